@@ -1,0 +1,1 @@
+"""Checked, step-by-step derivations for queues and Markov chains."""

@@ -1,0 +1,1 @@
+"""Sums, signs, exact solving and textbook form. Knows nothing of queues."""

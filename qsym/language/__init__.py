@@ -1,0 +1,1 @@
+"""From text to expressions: grammars, units and decoding."""

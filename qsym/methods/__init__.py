@@ -1,0 +1,1 @@
+"""From a model and a query to a derivation: one file for each method."""

@@ -1,0 +1,1 @@
+"""Models and queries as frozen data, and their readers."""

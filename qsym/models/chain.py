@@ -1,0 +1,70 @@
+"""A Markov chain, given by rules that hold across its states."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.atoms import Label
+from qsym.algebra.span import Span
+
+State = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Transition:
+    """A rule `source -> target : rate if guard`.
+
+    Each entry of `source` is the state variable of its position, or a value free of state variables.
+    """
+
+    source: tuple[sp.Expr, ...]
+    target: tuple[sp.Expr, ...]
+    rate: sp.Expr
+    guard: Boolean = sp.true
+    place: str = field(default="", compare=False)  # where the user wrote it, for messages
+
+
+@dataclass(frozen=True)
+class Chain:
+    """States are tuples of integers. A chain of named states has one variable, which numbers the `names`."""
+
+    spans: tuple[Span, ...]
+    transitions: tuple[Transition, ...]
+    where: Boolean = sp.true
+    names: tuple[str, ...] = ()
+    time: Literal["continuous", "discrete"] = "continuous"
+    start: tuple[tuple[tuple[sp.Expr, ...], sp.Expr], ...] = ()  # (state, probability)
+    customers: sp.Expr | None = None  # None where the states count nothing
+    servers: sp.Expr | None = None  # may be infinite
+    conditions: tuple[Boolean, ...] = ()  # on the parameters, beyond their being positive
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        return tuple(span.variable for span in self.spans)
+
+    @property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        parts = [self.where, self.customers, self.servers, *self.conditions]
+        parts += [bound for span in self.spans for bound in (span.low, span.high)]
+        parts += [part for state, chance in self.start for part in (*state, chance)]
+        parts += [part for t in self.transitions for part in (*t.source, *t.target, t.rate, t.guard)]
+        symbols = {symbol for part in parts if part is not None for symbol in part.free_symbols}
+        return frozenset(symbols - set(self.variables))
+
+    def contains(self, state: tuple[sp.Expr, ...]) -> Boolean:
+        """The condition for a state to lie in the state space."""
+        inside = sp.And(self.where, *(condition for span in self.spans for condition in span.conditions))
+        return inside.xreplace(dict(zip(self.variables, map(sp.S, state), strict=True)))
+
+    def applies(self, transition: Transition) -> Boolean:
+        """The condition on the state for a rule to apply, whether or not its target is a state."""
+        matches = (sp.Eq(variable, entry) for variable, entry in zip(self.variables, transition.source, strict=True))
+        return sp.And(transition.guard, *matches)
+
+    def label(self, state: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
+        """A state as the reader sees it."""
+        return (Label(self.names[int(state[0])]),) if self.names else tuple(map(sp.S, state))

@@ -1,0 +1,33 @@
+"""A model as the user gave it: the system, with its title and values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from qsym.models.chain import Chain
+
+
+@dataclass(frozen=True)
+class Kendall:
+    """The parts of a Kendall string that a page tells the reader about. A part that is left out is infinite."""
+
+    text: str  # in its standard spelling, such as "M/M/c/K"
+    servers: sp.Expr
+    room: sp.Expr = sp.oo
+    population: sp.Expr = sp.oo
+
+
+@dataclass(frozen=True)
+class Model:
+    """A queue or a Markov chain, as `qsym.load` returns it. Its attributes are internal."""
+
+    system: Chain
+    title: str = ""
+    description: str = ""  # the author's opening words
+    kendall: Kendall | None = None  # where the chain came from one
+    values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
+    queries: tuple[str, ...] = ()  # what `derive` works out when it is asked nothing; empty for the usual measures
+    origin: str = ""  # the file or string, for messages

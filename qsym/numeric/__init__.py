@@ -1,0 +1,1 @@
+"""From a model with values to numbers, without writing steps."""

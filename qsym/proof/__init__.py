@@ -1,0 +1,1 @@
+"""Steps, derivations, and the verifier that judges them."""

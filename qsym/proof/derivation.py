@@ -1,0 +1,98 @@
+"""A derivation: steps in reading order, with the prose and figures between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.models.chain import Chain
+from qsym.proof.step import Step, Text
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Prose. One that follows a display goes on from it, with no indent."""
+
+    text: Text
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Statements that stand each on its own, such as the balance equations of a chain."""
+
+    steps: tuple[Step, ...]
+    boxed: bool = False
+    proviso: tuple[Boolean, ...] = ()  # printed beside a box: the case in which it holds
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """A = B = C, a line for each step, with its reason beside it. All steps share a left side, printed once."""
+
+    steps: tuple[Step, ...]
+    boxed: bool = False  # the last line
+    proviso: tuple[Boolean, ...] = ()
+
+
+@dataclass(frozen=True)
+class Omitted:
+    """Steps that were checked like any other, but are too many or too long to print. Nothing refers to them."""
+
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """The diagram of a model."""
+
+    subject: Chain
+    caption: Text
+    cut: bool = False  # mark a cut between two neighbours of a line
+
+
+@dataclass(frozen=True)
+class Table:
+    header: tuple[Text, ...]
+    rows: tuple[tuple[Text, ...], ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A row of the closing table. A formula too long for it is referred to by its equation number."""
+
+    meaning: Text
+    step: Step
+    proviso: tuple[Boolean, ...] = ()
+    value: sp.Expr | None = None  # exact or a Float, where the model has values
+
+
+@dataclass(frozen=True)
+class Results:
+    rows: tuple[Result, ...]
+
+
+Block = Paragraph | Equations | Calculation | Omitted | Figure | Table | Results
+
+
+@dataclass(frozen=True)
+class Section:
+    title: Text  # empty for the opening
+    blocks: tuple[Block, ...]
+    level: int = 1  # 2 for a part of the section before
+
+
+@dataclass(frozen=True)
+class Derivation:
+    title: Text
+    sections: tuple[Section, ...]
+
+    @property
+    def steps(self) -> Iterator[Step]:
+        """Every step, in reading order."""
+        for section in self.sections:
+            for block in section.blocks:
+                if isinstance(block, Equations | Calculation | Omitted):
+                    yield from block.steps
