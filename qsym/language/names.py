@@ -1,0 +1,27 @@
+"""The one spelling of each name: μ₁, mu_1 and mu1 are all `mu1`."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+INFINITY = frozenset({"inf", "Inf", "INF", "infinity", "Infinity", "infty", "oo", "∞"})
+
+
+def _greek_name(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    return name.capitalize() if letter.isupper() else name
+
+
+_GREEK = {ord(letter): _greek_name(letter) for letter in "αβγδεζηθικλμνξοπρςστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ"}
+
+
+def canonical(name: str) -> str:
+    name = unicodedata.normalize("NFKC", name.strip()).translate(_GREEK).replace("{", "").replace("}", "")
+    name = re.sub(r"^([lL])amda(?![a-z])", r"\1ambda", name)
+    return re.sub(r"(?<=\D)_(?=\d)", "", name)
+
+
+def is_greek(name: str) -> bool:
+    """Whether a canonical name is a Greek letter, with or without a subscript."""
+    return re.split(r"[\d_]", name)[0] in _GREEK.values()

@@ -1,0 +1,111 @@
+"""From text to a syntax tree, which has no meaning yet."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from qsym.errors import InputError, LimitError
+from qsym.language.names import canonical
+from qsym.language.places import quoted
+
+MAX_LENGTH = 20_000
+MAX_DEPTH = 60
+
+Form = Literal["formula", "transition", "span", "query"]
+
+_SIGNS = str.maketrans("−–—‐‑×·⋅∗÷∕⁄⩽⩾≦≧", "-----****///≤≥≤≥", "\u200b\ufeff")
+_EXAMPLES = {
+    "transition": "a transition reads like `n -> n+1 : lambda if n < K`",
+    "span": "a state variable reads like `n in 0..K`",
+}
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """A part of a syntax tree: its kind is a rule of the grammar, and its marks are the signs and words in it."""
+
+    kind: str
+    text: str
+    parts: tuple[Phrase, ...]
+    marks: tuple[str, ...]
+
+    @property
+    def name(self) -> str | None:
+        """The canonical name, if the phrase is a name and nothing more."""
+        return canonical(self.marks[0]) if self.kind == "name" else None
+
+    @property
+    def entries(self) -> tuple[Phrase, ...]:
+        """The parts of (a, b), or else the phrase itself."""
+        return self.parts if self.kind == "round" else (self,)
+
+    def walk(self) -> list[Phrase]:
+        return [self, *(phrase for part in self.parts for phrase in part.walk())]
+
+
+def plain(text: str) -> str:
+    """Text with typographic signs put as the grammar knows them."""
+    return unicodedata.normalize("NFC", text).translate(_SIGNS).strip()
+
+
+def parse(text: str, form: Form) -> Phrase:
+    if len(text) > MAX_LENGTH:
+        raise LimitError(f"the text is too long: the limit is {MAX_LENGTH:,} characters")
+    text = plain(text)
+    try:
+        tree = _parser().parse(text, start=form)
+    except UnexpectedInput as error:
+        example = f"; {_EXAMPLES[form]}" if form in _EXAMPLES else ""
+        raise InputError(_complaint(text, error) + example) from None
+    return _phrase(tree, text, 0)
+
+
+def parse_formula(text: str) -> Phrase:
+    return parse(text, "formula").parts[0]
+
+
+@cache
+def _parser() -> Lark:
+    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", start=["formula", "transition", "span", "query"], propagate_positions=True)
+
+
+def _phrase(tree: Tree[Token], text: str, depth: int) -> Phrase:
+    if depth > MAX_DEPTH:
+        raise LimitError(f"the nesting is too deep: the limit is {MAX_DEPTH} levels")
+    parts = tuple(_phrase(child, text, depth + 1) for child in tree.children if isinstance(child, Tree))
+    marks = tuple(str(child) for child in tree.children if isinstance(child, Token))
+    return Phrase(str(tree.data), text[tree.meta.start_pos : tree.meta.end_pos], parts, marks)
+
+
+def _complaint(text: str, error: UnexpectedInput) -> str:
+    if not text:
+        return "nothing is written"
+    if isinstance(error, UnexpectedCharacters):
+        position, found = error.pos_in_stream or 0, error.char
+    elif isinstance(error, UnexpectedToken) and error.token.type != "$END":
+        position, found = error.token.start_pos or 0, str(error.token)
+    else:
+        unclosed = text.count("(") > text.count(")") or text.count("[") > text.count("]")
+        return "a bracket is not closed" if unclosed else "it ends too soon"
+    return f"{quoted(found)} at character {position + 1} makes no sense here{_hint(text, position)}"
+
+
+def _hint(text: str, position: int) -> str:
+    if position and re.match(r"\d,\d", text[position - 1 :]):
+        return " (decimals are written with a point)"
+    hints = {
+        "\\": " (write names without a backslash, as in `lambda`)",
+        "%": " (write 5% as `0.05`, and a remainder as `n mod 2`)",
+        "&": " (write `and`)",
+        "|": " (write `or`, or `abs(...)`)",
+        "{": " (use round brackets)",
+    }
+    return hints.get(text[position], "")
