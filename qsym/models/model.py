@@ -18,6 +18,7 @@ class Kendall:
     servers: sp.Expr
     room: sp.Expr = sp.oo
     population: sp.Expr = sp.oo
+    discipline: str = "FCFS"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,58 @@
+"""State spaces that are given state by state: as names, or as whole numbers."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import sympy as sp
+
+from qsym.algebra.atoms import unused_name, variable
+from qsym.algebra.span import Span
+from qsym.errors import InputError
+from qsym.language.places import advice, quoted
+from qsym.language.syntax import plain
+from qsym.models.chain import Chain, State
+
+
+def named_space(names: Sequence[str], taken: Iterable[sp.Symbol]) -> Chain:
+    """A chain with these states, and no transitions yet."""
+    index = variable(unused_name("nkis", taken))
+    return Chain((Span(index, sp.S.Zero, sp.Integer(len(names) - 1)),), (), names=tuple(names))
+
+
+def numbered_space(states: Collection[State], taken: Iterable[sp.Symbol]) -> Chain:
+    """A chain with just these states, and no transitions yet. Its customers are the sum of its variables."""
+    widths = sorted({len(state) for state in states})
+    if len(widths) > 1:
+        raise InputError(f"some states have {widths[0]} entries and some have {widths[-1]}")
+    variables = _variables(widths[0], list(taken))
+    columns = zip(variables, zip(*states, strict=True), strict=True)
+    spans = tuple(Span(name, sp.Integer(min(column)), sp.Integer(max(column))) for name, column in columns)
+    has_gaps = len(set(states)) < math.prod(span.high - span.low + 1 for span in spans)
+    where = sp.Or(*(sp.And(*map(sp.Eq, variables, state)) for state in set(states))) if has_gaps else sp.true
+    return Chain(spans, (), where, customers=sp.Add(*variables))
+
+
+def state_name(text: str) -> str:
+    """The one spelling of a name: "( up,down )" is "up, down"."""
+    name = plain(text)
+    if re.fullmatch(r"\([^()]*\)", name):
+        name = name[1:-1]
+    return ", ".join(" ".join(word.split()) for word in name.split(","))
+
+
+def position_of(text: str, names: Sequence[str]) -> int:
+    name = state_name(text)
+    if name not in names:
+        raise InputError(f"there is no state {quoted(name)}{advice(name, names, 'states')}")
+    return names.index(name)
+
+
+def _variables(width: int, taken: list[sp.Symbol]) -> list[sp.Symbol]:
+    variables: list[sp.Symbol] = []
+    for position in range(1, width + 1):
+        wishes = "nkij" if width == 1 else [f"{letter}{position}" for letter in "nkij"]
+        variables.append(variable(unused_name(wishes, [*taken, *variables])))
+    return variables

@@ -1,0 +1,58 @@
+"""From whatever a user calls a model to a `Model`."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+import sympy as sp
+
+from qsym.errors import InputError, UnsupportedError
+from qsym.language.decoding import read_text
+from qsym.language.places import at, quoted
+from qsym.models.arcs import is_graph, read_graph, read_matrix
+from qsym.models.kendall import expand, read_kendall
+from qsym.models.model import Model
+from qsym.models.model_file import read_model_file
+
+
+def load(source: object) -> Model:
+    """Read a Kendall string, the path of a model file, a SymPy matrix or a networkx graph."""
+    if isinstance(source, Model):
+        return source
+    if isinstance(source, os.PathLike):
+        return _from_file(Path(source))
+    if isinstance(source, str):
+        return _from_file(Path(source)) if _is_path(source) else _from_kendall(source)
+    if isinstance(source, sp.MatrixBase):
+        return Model(read_matrix(source), origin="the matrix")
+    if is_graph(source):
+        return Model(read_graph(source), title=str(getattr(source, "name", "")), origin="the graph")
+    raise InputError(
+        f"a model is a Kendall string, a model file, a SymPy matrix or a networkx graph, not {type(source).__name__}"
+    )
+
+
+def _is_path(text: str) -> bool:
+    if re.search(r"\.[A-Za-z]\w*$", text):
+        return True
+    return not re.match(r"\s*M\s*/\s*M\s*/", text, re.IGNORECASE) and os.path.exists(text)
+
+
+def _from_kendall(text: str) -> Model:
+    if not re.search(r"[/|∕]", text):
+        close = f"; did you mean `{text}.toml`?" if os.path.exists(f"{text}.toml") else ""
+        raise InputError(f"{quoted(text)} is neither a Kendall string, such as M/M/1, nor a .toml model file{close}")
+    with at(quoted(text)):
+        queue = read_kendall(text)
+        return Model(expand(queue), kendall=queue, origin=queue.text)
+
+
+def _from_file(path: Path) -> Model:
+    if path.suffix.lower() == ".csv":
+        raise UnsupportedError(f"{path}: .csv matrices are not supported yet; write the transitions in a .toml file")
+    if path.suffix.lower() != ".toml":
+        kind = "this is a folder, not a model file" if os.path.isdir(path) else "the name of a model file ends in .toml"
+        raise InputError(f"{path}: {kind}")
+    return read_model_file(read_text(path), str(path))

@@ -1,0 +1,114 @@
+"""What every chain must satisfy, as it is read and again once it has values."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.bounded import is_undefined, substitute
+from qsym.algebra.span import Span
+from qsym.errors import InputError
+from qsym.language.places import at
+from qsym.language.spelling import spell
+from qsym.models.chain import Chain, Transition
+from qsym.models.wording import label_word, place_of, spell_state
+
+
+def sound(chain: Chain) -> Chain:
+    """The chain without the rules that do nothing. Whatever makes no sense is refused."""
+    for span in chain.spans:
+        _check_span(span)
+    _check_counts(chain)
+    _check_start(chain)
+    rules = [rule for rule in chain.transitions if rule.guard != sp.false and rule.rate != 0]
+    for rule in rules:
+        with at(place_of(chain, rule)):
+            _check_move(rule)
+            _check_rate(chain, rule)
+    # In continuous time, a move from a state to itself changes nothing.
+    moves = tuple(rule for rule in rules if chain.time == "discrete" or rule.source != rule.target)
+    conditions = tuple(dict.fromkeys(condition for condition in chain.conditions if condition != sp.true))
+    return replace(chain, transitions=moves, conditions=conditions)
+
+
+def with_label_conditions(chain: Chain) -> Chain:
+    """A label such as 1 - p adds the condition that it is not negative."""
+    labels = [(rule.rate, rule.guard) for rule in chain.transitions] + [(chance, sp.true) for _, chance in chain.start]
+    conditions = list(chain.conditions)
+    for label, guard in dict.fromkeys(labels):
+        if label.free_symbols.isdisjoint(chain.variables) and not label.is_nonnegative:
+            provisos = (part for part in sp.And.make_args(guard) if part.free_symbols.isdisjoint(chain.variables))
+            conditions.append(sp.Or(sp.Not(sp.And(*provisos)), not_negative(label)))
+    return replace(chain, conditions=tuple(dict.fromkeys(part for part in conditions if part != sp.true)))
+
+
+def not_negative(label: sp.Expr) -> Boolean:
+    """(1 - p)*mu is not negative where 1 - p is not."""
+    return sp.Mul(*(factor for factor in sp.Mul.make_args(label) if not factor.is_positive)) >= 0
+
+
+def is_fractional(entry: sp.Expr) -> bool:
+    """Whether something that should be a whole number plainly is not."""
+    return is_undefined(entry) or (entry.is_integer is False and not entry.is_infinite)
+
+
+def _check_span(span: Span) -> None:
+    for bound in (span.low, span.high):
+        if is_fractional(bound):
+            raise InputError(f"the bound {spell(bound)} of {span.variable} is not a whole number")
+    if span.low == sp.oo or span.high == -sp.oo or (span.high - span.low).is_negative:
+        raise InputError(f"there are no states: {span.variable} runs from {spell(span.low)} to {spell(span.high)}")
+
+
+def _check_counts(chain: Chain) -> None:
+    if chain.where == sp.false:
+        raise InputError("there are no states: `where` is never true")
+    for key, part in (("where", chain.where), ("customers", chain.customers), ("servers", chain.servers)):
+        if part is not None and is_undefined(part):
+            raise InputError(f"`{key}` is undefined: it divides by zero")
+    if chain.servers is not None and (is_fractional(chain.servers) or chain.servers.is_extended_positive is False):
+        raise InputError(f"the number of servers must be a whole number and at least 1, not {spell(chain.servers)}")
+
+
+def _check_start(chain: Chain) -> None:
+    for state, chance in chain.start:
+        if any(is_fractional(entry) or entry.is_infinite for entry in state) or chain.contains(state) == sp.false:
+            raise InputError(f"the start, {spell_state(chain, state)}, is not a state of the chain")
+        if is_undefined(chance) or chance.is_negative:
+            raise InputError(f"the probability of starting in {spell_state(chain, state)} is negative or undefined")
+    total = sp.cancel(sp.Add(*(chance for _, chance in chain.start)))
+    if chain.start and total != 1:
+        raise InputError(f"the probabilities of `start` add up to {spell(total)}, not 1")
+
+
+def _check_move(rule: Transition) -> None:
+    for entry in (*rule.source, *rule.target):
+        if is_fractional(entry) or entry.is_infinite:
+            raise InputError(f"states are whole numbers, which {spell(entry)} is not")
+    if is_undefined(rule.guard):
+        raise InputError("the condition is undefined: it divides by zero")
+
+
+def _check_rate(chain: Chain, rule: Transition) -> None:
+    word = label_word(chain)
+    if is_undefined(rule.rate):
+        raise InputError(f"the {word} is undefined: it divides by zero, or is not a real number")
+    if rule.rate.has(sp.oo, -sp.oo):
+        raise InputError(f"the {word} is infinite")
+    if _is_plainly_negative(chain, rule.rate):
+        raise InputError(f"the {word} {spell(rule.rate)} is negative")
+    if chain.time == "discrete" and (rule.rate - 1).is_positive:
+        raise InputError(f"the probability {spell(rule.rate)} is greater than 1")
+
+
+def _is_plainly_negative(chain: Chain, rate: sp.Expr) -> bool:
+    if rate.free_symbols.isdisjoint(chain.variables):
+        return bool(rate.is_negative)
+    from_below = {
+        span.variable: span.low + sp.Dummy(integer=True, nonnegative=True) for span in chain.spans if span.low != -sp.oo
+    }
+    # -n*mu is negative wherever it is not zero. A rate such as (1 - K)*n*mu may be zero throughout.
+    positive_state = {variable: value + 1 for variable, value in from_below.items()}
+    return bool(substitute(rate, from_below).is_nonpositive and substitute(rate, positive_state).is_negative)

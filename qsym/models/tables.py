@@ -1,0 +1,92 @@
+"""The tables of a TOML file, with the line on which each entry stands."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from qsym.errors import InputError, LimitError
+from qsym.language.places import advice, quoted
+
+
+@dataclass(frozen=True)
+class Table:
+    entries: Mapping[str, object]
+    origin: str
+    text: str  # of the whole file, with its comment lines blanked
+    offset: int = 0  # where the table begins in it
+
+    def place(self, key: str | None = None) -> str:
+        return self._line(self.offset if key is None else self._find(key))
+
+    def allow(self, keys: Collection[str], elsewhere: Mapping[str, str]) -> None:
+        """Refuse any other key. `elsewhere` tells where the keys of other tables belong."""
+        for key in self.entries:
+            if key not in keys:
+                hint = f" here: it belongs {elsewhere[key]}" if key in elsewhere else advice(key, keys, "keys")
+                raise InputError(f"{self.place(key)}: there is no key {quoted(key)}{hint}")
+
+    def table(self, key: str) -> Table:
+        entries = self.entries.get(key, {})
+        if not isinstance(entries, dict):
+            raise InputError(f"{self.place(key)}: `{key}` must be a table, under the heading [{key}]")
+        return Table(entries, self.origin, self.text, self._find(key))
+
+    def string(self, key: str, default: str = "") -> str:
+        value = self.entries.get(key, default)
+        if not isinstance(value, str):
+            raise InputError(f"{self.place(key)}: `{key}` must be text in quotes")
+        return value
+
+    def strings(self, key: str) -> list[tuple[str, str]]:
+        """Each string of a list, with its place. One string is a list of one."""
+        value = self.entries.get(key, [])
+        position, found = self._find(key), []
+        for item in value if isinstance(value, list) else [value]:
+            if not isinstance(item, str):
+                raise InputError(f"{self.place(key)}: each entry of `{key}` must be text in quotes")
+            position = max(position, self.text.find(item, position + 1))
+            found.append((item, f"{self._line(position)}: {quoted(item)}"))
+        return found
+
+    def _find(self, key: str) -> int:
+        """tomllib keeps no positions, so look for the key before `=` or in a heading."""
+        pattern = re.compile(rf"""(?:^|(?<=[\[{{,.]))[ \t]*["']?{re.escape(key)}["']?[ \t]*[=\].]""", re.MULTILINE)
+        match = pattern.search(self.text, self.offset)
+        return match.start() if match else self.offset
+
+    def _line(self, position: int) -> str:
+        line = self.text.count("\n", 0, position) + 1
+        return f"{self.origin}, line {line}"
+
+
+def read_toml(text: str, origin: str) -> Table:
+    try:
+        entries = tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_complaint(str(error), text, origin)) from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise LimitError(f"{origin}: a number is too large, or the nesting too deep, for the limits of TOML") from None
+    return Table(entries, origin, re.sub(r"(?m)^[ \t]*#.*", "", text))
+
+
+def _complaint(message: str, text: str, origin: str) -> str:
+    match = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", message, re.DOTALL)
+    if not match:
+        return f"{origin}: this is not valid TOML: {message[0].lower()}{message[1:]}"
+    cause, line = match[1], text.split("\n")[int(match[2]) - 1]
+    return f"{origin}, line {match[2]}: {quoted(line)} is not valid TOML: {cause[0].lower()}{cause[1:]}{_hint(line)}"
+
+
+def _hint(line: str) -> str:
+    if re.search("[“”„‘’]", line):
+        return '; use straight quotes, "'
+    key, equals, value = line.partition("=")
+    if equals and not key.isascii() and not re.search("[\"']", key):
+        return f'; put this key in quotes, as "{key.strip()}"'
+    if equals and value.strip() and not re.search("[\"'\\[]", line):
+        return "; an expression or a name goes in quotes"
+    return "; is a comma missing on the line before?" if re.match(r"\s*[\"'][^=]*->", line) else ""
