@@ -1,0 +1,25 @@
+"""State diagrams: one layout, and a back end for each format.
+
+A chain becomes a `Sketch` (which states and rates to show), then a `Drawing` (where everything stands).
+"""
+
+from __future__ import annotations
+
+from qsym.proof.derivation import Figure
+from qsym.render.diagram.layout import draw
+from qsym.render.diagram.to_tikz import to_tikz
+from qsym.render.diagram.to_typst import to_typst
+
+__all__ = ["draw", "tikz", "typst"]
+
+
+def tikz(figure: Figure) -> str | None:
+    """A tikzpicture that needs only the library arrows.meta, or None if the chain cannot be drawn legibly."""
+    drawing = draw(figure)
+    return None if drawing is None else to_tikz(drawing)
+
+
+def typst(figure: Figure) -> str | None:
+    """The same picture as Typst markup."""
+    drawing = draw(figure)
+    return None if drawing is None else to_typst(drawing)

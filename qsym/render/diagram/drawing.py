@@ -1,0 +1,83 @@
+"""A finished diagram, in terms that know neither chains nor any output format."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from qsym.render.diagram.geometry import Box, Curve, Oval
+
+MILLIMETRE = 72 / 25.4
+MAX_WIDTH = 159 * MILLIMETRE
+MAX_HEIGHT = 150 * MILLIMETRE
+
+FONT_SIZE = 10.0
+LINE_WIDTH = 0.5
+HEAD_LENGTH, HEAD_WIDTH = 5.5, 4.2
+DOT_RADIUS, DOT_PITCH = 0.75, 4.5
+
+
+@dataclass(frozen=True)
+class Label:
+    """LaTeX mathematics, centred in the box that is kept clear for it."""
+
+    latex: str
+    box: Box
+
+    @property
+    def baseline(self) -> complex:
+        """The middle of the baseline. The axis of a formula lies a quarter of an em above it."""
+        return self.box.centre - 0.25j * FONT_SIZE
+
+
+@dataclass(frozen=True)
+class Node:
+    shape: Oval
+    label: Label
+
+
+@dataclass(frozen=True)
+class Dots:
+    """An ellipsis. Arrows stop at its shape, which is not drawn."""
+
+    shape: Oval
+    direction: complex
+
+    @property
+    def points(self) -> tuple[complex, ...]:
+        return tuple(self.shape.centre + step * DOT_PITCH * self.direction for step in (-1, 0, 1))
+
+
+@dataclass(frozen=True)
+class Arrow:
+    curve: Curve
+    label: Label
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Lengths are those at full size; a back end shrinks the whole by `scale`."""
+
+    nodes: tuple[Node | Dots, ...]
+    arrows: tuple[Arrow, ...]
+    cuts: tuple[Curve, ...] = ()  # straight and dashed
+
+    @property
+    def labels(self) -> tuple[Label, ...]:
+        return tuple(part.label for part in (*self.nodes, *self.arrows) if not isinstance(part, Dots))
+
+    @cached_property
+    def bounds(self) -> Box:
+        boxes = [node.shape.box for node in self.nodes] + [label.box for label in self.labels]
+        curves = [arrow.curve for arrow in self.arrows] + list(self.cuts)
+        tight = Box.around([p for box in boxes for p in box.corners] + [p for curve in curves for p in curve.points])
+        return Box(tight.centre, tight.width + 2, tight.height + 2)
+
+    @property
+    def scale(self) -> float:
+        return min(1.0, MAX_WIDTH / self.bounds.width, MAX_HEIGHT / self.bounds.height)
+
+
+def number(value: float, digits: int = 2) -> str:
+    """A length as the back ends write it: short, and never "-0"."""
+    return f"{round(value, digits) + 0.0:g}"

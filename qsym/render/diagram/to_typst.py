@@ -1,0 +1,91 @@
+"""A drawing in Typst's own shapes, which need no package."""
+
+from __future__ import annotations
+
+from qsym.render.diagram.drawing import (
+    DOT_RADIUS,
+    FONT_SIZE,
+    HEAD_LENGTH,
+    HEAD_WIDTH,
+    LINE_WIDTH,
+    Dots,
+    Drawing,
+    Label,
+    Node,
+    number,
+)
+from qsym.render.diagram.geometry import Curve, Oval, unit
+from qsym.render.typst_math import math
+
+# Larger than any label. A strut of this height fixes the baseline, whatever the formula beside it.
+_ROOM = 600.0
+_STRUT = 60.0
+
+
+def to_typst(drawing: Drawing) -> str:
+    """Markup for one box."""
+    page = _Page(drawing)
+    lines = [
+        f"set text(size: {page.length(FONT_SIZE)})",
+        f"let pen = {LINE_WIDTH}pt + black",
+        "let at(x, y, body) = place(top + left, dx: x, dy: y, body)",
+        f"let strut = box(height: {number(_STRUT)}pt, baseline: {number(_STRUT / 2)}pt)",
+        f"let tag(x, y, body) = at(x - {number(_ROOM / 2)}pt, y - {number(_STRUT / 2)}pt, "
+        f"box(width: {number(_ROOM)}pt, height: {number(_STRUT)}pt, align(top + center, strut + body)))",
+    ]
+    lines += [line for node in drawing.nodes for line in page.node(node)]
+    lines += [line for arrow in drawing.arrows for line in page.arrow(arrow.curve)]
+    lines += [page.cut(cut) for cut in drawing.cuts]
+    lines += [page.label(label) for label in drawing.labels]
+    body = "".join(f"  {line}\n" for line in lines)
+    return (
+        f"#box(width: {page.length(drawing.bounds.width)}, height: {page.length(drawing.bounds.height)}, {{\n{body}}})"
+    )
+
+
+class _Page:
+    """Typst measures from the top left corner, downward."""
+
+    def __init__(self, drawing: Drawing) -> None:
+        low, high = drawing.bounds.corners
+        self.origin, self.scale = complex(low.real, high.imag), drawing.scale
+
+    def length(self, length: float) -> str:
+        return f"{number(length * self.scale)}pt"
+
+    def point(self, point: complex) -> str:
+        return f"{self.length(point.real - self.origin.real)}, {self.length(self.origin.imag - point.imag)}"
+
+    def points(self, *points: complex) -> str:
+        return ", ".join(f"({self.point(point)})" for point in points)
+
+    def node(self, node: Node | Dots) -> list[str]:
+        if isinstance(node, Dots):
+            return [self.oval(Oval(point, DOT_RADIUS), "fill: black") for point in node.points]
+        return [self.oval(node.shape, "stroke: pen")]
+
+    def oval(self, oval: Oval, paint: str) -> str:
+        box = oval.box
+        corner = box.centre + complex(-box.width, box.height) / 2
+        size = f"width: {self.length(box.width)}, height: {self.length(box.height)}"
+        return f"at({self.point(corner)}, rect({size}, radius: {self.length(oval.radius)}, {paint}))"
+
+    def arrow(self, curve: Curve) -> list[str]:
+        # The shaft stops in the notch of the head, so that the tip stays sharp.
+        t = next((t / 200 for t in range(200, 0, -1) if abs(curve.at(t / 200) - curve.end) > 0.6 * HEAD_LENGTH), 0.5)
+        shaft = curve.until(t)
+        back = unit(shaft.end - curve.end)
+        base, wing = curve.end + HEAD_LENGTH * back, 0.5j * HEAD_WIDTH * back
+        head = self.points(curve.end, base + wing, curve.end + 0.7 * HEAD_LENGTH * back, base - wing)
+        controls = self.points(shaft.first, shaft.second, shaft.end)
+        return [
+            f"at(0pt, 0pt, curve(stroke: pen, curve.move({self.points(shaft.start)}), curve.cubic({controls})))",
+            f"at(0pt, 0pt, polygon(fill: black, {head}))",
+        ]
+
+    def cut(self, cut: Curve) -> str:
+        stroke = f'(paint: luma(50%), thickness: {LINE_WIDTH}pt, dash: "dashed")'
+        return f"at(0pt, 0pt, line(start: {self.points(cut.start)}, end: {self.points(cut.end)}, stroke: {stroke}))"
+
+    def label(self, label: Label) -> str:
+        return f"tag({self.point(label.baseline)}, ${math(label.latex).strip()}$)"
