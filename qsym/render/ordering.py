@@ -1,0 +1,166 @@
+"""The order in which a textbook writes the terms of a sum and the factors of a product."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy as sp
+
+from qsym.algebra.atoms import DELTA_T, Label, LittleO, Quantity, Statistic, Unknown
+from qsym.render.alphabet import GREEK
+
+Key = tuple[Any, ...]
+OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative)
+
+
+def flattened(expression: sp.Basic, kind: type) -> Iterator[sp.Expr]:
+    """The terms or factors, through the nesting that unevaluated expressions have."""
+    if isinstance(expression, kind):
+        for argument in expression.args:  # type: ignore[attr-defined]
+            yield from flattened(argument, kind)
+    else:
+        yield expression
+
+
+def is_negative(term: sp.Basic) -> bool:
+    """Whether the term is written with a minus sign."""
+    return sum(bool(factor.is_Number and factor.is_extended_negative) for factor in flattened(term, sp.Mul)) % 2 == 1
+
+
+def base_and_exponent(factor: sp.Basic) -> tuple[sp.Expr, sp.Expr]:
+    # Not as_base_exp, which turns (1/2)^n into 2^-n.
+    return (factor.base, factor.exp) if isinstance(factor, sp.Pow) else (factor, sp.S.One)
+
+
+def ordered_terms(unordered: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """By rising power or index, except that a sum opens with a positive term if it has one."""
+    terms = sorted(unordered, key=_term_key)
+    opening = next((i for i, term in enumerate(terms) if not is_negative(term) and not term.has(LittleO)), 0)
+    return [terms[opening], *terms[:opening], *terms[opening + 1 :]]
+
+
+def ordered_factors(factors: Iterable[sp.Expr]) -> list[sp.Expr]:
+    return sorted(factors, key=_factor_key)
+
+
+def ordered(items: Iterable[sp.Basic]) -> list[sp.Basic]:
+    """The arguments of min or max, or conditions: variables, then parameters, then numbers."""
+    return sorted(items, key=lambda x: (not x.free_symbols, not _has_variable(x), _names(x), _spelling(x)))
+
+
+def is_variable(x: sp.Basic) -> bool:
+    """State variables and indices are the integers that have no sign."""
+    return bool(x.is_Symbol and x.is_integer and not x.is_positive)
+
+
+def is_probability(factor: sp.Basic) -> bool:
+    if isinstance(factor, Statistic):
+        return factor.operator == "P"
+    return isinstance(factor, Quantity) and factor.name in ("P", "p", "pi") and bool(factor.index)
+
+
+def _has_variable(x: sp.Basic) -> bool:
+    return any(map(is_variable, x.free_symbols))
+
+
+def _counts(x: sp.Basic) -> bool:
+    """Whether it is made of numbers and integer symbols alone."""
+    return all(symbol.is_integer for symbol in x.free_symbols) and not x.has(Unknown, Label, *OPERATORS)
+
+
+def _term_key(term: sp.Expr) -> Key:
+    factors = [factor for factor in flattened(term, sp.Mul) if not factor.is_Number]
+    sign, spelling = is_negative(term), _spelling(term)
+    if term.has(LittleO):
+        return (7, spelling)
+    if sums := sorted((x for x in sp.preorder_traversal(term) if isinstance(x, sp.Sum)), key=_spelling):
+        low = min((total.limits[0][1] for total in sums), key=_index_key)
+        return (1 if low == 0 else 3 if low.is_Number else 6, _index_key(low), sign, _degree(factors), spelling)
+    if unknowns := term.atoms(Unknown):
+        return (2, min(map(_unknown_key, unknowns)), sign, term.has(DELTA_T), _degree(factors), _names(term), spelling)
+    counts, others = [x for x in factors if _counts(x)], [x for x in factors if not _counts(x)]
+    falling = tuple(-part for part in _degree(counts))
+    if not others:
+        return (0, falling, bool(factors), sign, not _has_variable(term), _names(term), spelling)
+    return (4, term.has(DELTA_T), _degree(others), sign, _monomial(others), falling, spelling)
+
+
+def _degree(factors: Iterable[sp.Expr]) -> tuple[int, float]:
+    """Of the numerator: how many exponents are symbolic, and what their numeric parts add up to."""
+    symbolic, numeric = 0, 0.0
+    for base, exponent in map(base_and_exponent, factors):
+        if not is_negative(exponent):
+            symbolic += not exponent.is_Number or isinstance(base, sp.exp)
+            numeric += _offset(exponent)
+    return symbolic, numeric
+
+
+def _offset(x: sp.Basic) -> float:
+    return sum(float(term) for term in flattened(x, sp.Add) if term.is_Number)
+
+
+def _monomial(factors: Iterable[sp.Expr]) -> Key:
+    """λ² before λμ before μ²."""
+    return tuple(sorted((_names(base), -_offset(exponent)) for base, exponent in map(base_and_exponent, factors)))
+
+
+def _index_key(entry: sp.Basic) -> Key:
+    symbolic = [term for term in flattened(entry, sp.Add) if not term.is_Number]
+    return (sorted(map(_spelling, symbolic)), _offset(entry))
+
+
+def _unknown_key(unknown: sp.Basic) -> Key:
+    if isinstance(unknown, Quantity):
+        return (is_probability(unknown), _name_key(unknown.name), tuple(map(_index_key, unknown.index)))
+    return (is_probability(unknown), _name_key(_spelling(unknown)), ())
+
+
+def _factor_key(factor: sp.Expr) -> Key:
+    base, exponent = base_and_exponent(factor)
+    size = [_degree(x for x in flattened(term, sp.Mul) if not x.is_Number) for term in flattened(base, sp.Add)]
+    adds = not any(map(is_negative, flattened(base, sp.Add)))
+    among_equals = _unknown_key(base) if isinstance(base, Unknown) else ()
+    offset = abs(_offset(base)) if _counts(base) else 0
+    return (_rank(base, exponent), among_equals, len(size), sorted(size), _names(base), adds, offset, _spelling(factor))
+
+
+def _rank(base: sp.Expr, exponent: sp.Expr) -> int:
+    if isinstance(base, OPERATORS):
+        return 14 if exponent == 1 else 12
+    if isinstance(base, LittleO | sp.Piecewise):
+        return 13
+    if isinstance(base, Unknown):
+        return 11 if is_probability(base) else 10
+    if isinstance(base, sp.exp):
+        return 8
+    if not exponent.is_Number:
+        return 6 if _counts(base) else 7
+    if base.is_Number:
+        return 0
+    if base == DELTA_T:
+        return 9
+    if _counts(base):
+        return 1 if base.is_Symbol else 3 if isinstance(base, sp.factorial) else 2
+    return 4 if base.is_Symbol else 5
+
+
+def _names(x: sp.Basic) -> Key:
+    return tuple(sorted(_name_key(symbol.name) for symbol in x.free_symbols))
+
+
+def _name_key(name: str) -> Key:
+    """Latin before Greek, but the time t after both; mu2 before mu10."""
+    stem = re.split(r"[_0-9]", name)[0]
+    return (2 if name == "t" else int(stem in GREEK), stem.casefold(), len(name), name)
+
+
+def _spelling(x: sp.Basic) -> str:
+    """A last tie-break that does not depend on hashes or on the order of arguments."""
+    if x.is_Rational:
+        return f"{x.p:x}/{x.q:x}"  # Python refuses to write very long integers in decimal
+    if not x.args:
+        return str(x)
+    parts = list(map(_spelling, x.args))
+    return f"{type(x).__name__}({','.join(sorted(parts) if x.is_Add or x.is_Mul else parts)})"

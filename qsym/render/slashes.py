@@ -1,0 +1,46 @@
+"""Where a stacked fraction would be too small to read, or cannot be had, it is written with a slash."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import fields, replace
+from typing import Any
+
+from qsym.render import notation as n
+from qsym.render.notation import Node
+
+
+def on_one_line(node: Node) -> Node:
+    """With no stacked fraction."""
+    node = _rebuilt(node, on_one_line)
+    return n.slashed(node) if isinstance(node, n.Fraction) else node
+
+
+def in_text(node: Node) -> Node:
+    """For running text, or the inside of a fraction: λ/μ and 1/(μ − λ), but nothing that needs more brackets."""
+    if isinstance(node, n.Factors | n.Applied):
+        return _rebuilt(node, lambda part: displayed(part) if isinstance(part, n.Fraction) else in_text(part))
+    if isinstance(node, n.Fraction) and not n.height(node.top) and not n.height(node.bottom):
+        return on_one_line(node)
+    return displayed(node) if isinstance(node, n.Fraction | n.Scripted | n.Big) else _rebuilt(node, in_text)
+
+
+def displayed(node: Node) -> Node:
+    """For a display: stacked, except in scripts and inside another fraction."""
+    if isinstance(node, n.Scripted | n.Big):
+        below, above = (part and on_one_line(part) for part in (node.below, node.above))
+        node = replace(node, below=below, above=above)
+    return _rebuilt(node, in_text if isinstance(node, n.Fraction) else displayed)
+
+
+def _rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
+    def changed(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(changed, value))
+        return change(value) if isinstance(value, Node) else value
+
+    if isinstance(node, n.Factors):
+        return n.product(map(change, node.items))
+    if isinstance(node, n.Applied) and isinstance(node.operator, n.Fraction):
+        return replace(node, body=change(node.body))  # d/dx is one sign
+    return replace(node, **{field.name: changed(getattr(node, field.name)) for field in fields(node)})

@@ -1,0 +1,177 @@
+"""A derivation as plain Unicode text."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, zip_longest
+
+import sympy as sp
+
+from qsym.models.chain import Chain
+from qsym.proof.derivation import Derivation
+from qsym.render import notation as n
+from qsym.render.document import (
+    Display,
+    Findings,
+    Heading,
+    Line,
+    Mark,
+    Part,
+    Picture,
+    Prose,
+    Reference,
+    Run,
+    Table,
+    document,
+)
+from qsym.render.escape import tidy
+from qsym.render.unicode import spell, unicode
+
+_MARGIN = "    "
+_MOST_TRANSITIONS = 24
+_TIE = "\N{NO-BREAK SPACE}"
+
+
+def terminal(derivation: Derivation, width: int = 100) -> str:
+    page, width = document(derivation), max(width, 30)
+    blocks = [_underlined(page.title, "═", width), *(_part(part, width) for part in page.parts)]
+    blocks.append(_wrapped(_text(page.remark), width))
+    lines = (line.replace(_TIE, " ").rstrip() for block in blocks if block for line in (*block, ""))
+    return "\n".join(lines)
+
+
+def _part(part: Part, width: int) -> list[str]:
+    match part:
+        case Heading(title, level):
+            return _underlined(title, "─" if level == 1 else "┄", width)
+        case Prose(words):
+            return _wrapped(_text(words), width)
+        case Display():
+            return [_MARGIN + line for line in _display(part, width - len(_MARGIN))]
+        case Picture(figure):
+            moves = (line for move in _transitions(figure.subject) for line in _broken(move, width - len(_MARGIN)))
+            return ["Transitions:", *(_MARGIN + line for line in moves)]
+        case Table(header, rows):
+            return _table(list(map(_text, header)), [list(map(_text, cells)) for cells in rows], width)
+        case Findings():
+            return _findings(part, width)
+
+
+def _text(run: Run) -> str:
+    def piece_text(piece: str | n.Node | Reference | Mark) -> str:
+        if isinstance(piece, n.Node):
+            spelt = spell(piece)
+            return spelt.replace(" ", _TIE) if len(spelt) <= 24 else spelt
+        if isinstance(piece, Reference):
+            return f"({piece.number})"
+        return piece.sign if isinstance(piece, Mark) else tidy(piece)
+
+    return "".join(map(piece_text, run))
+
+
+def _wrapped(words: str, width: int) -> list[str]:
+    return textwrap.wrap(words, max(width, 1), break_on_hyphens=False)
+
+
+def _underlined(title: Run, rule: str, width: int) -> list[str]:
+    lines = _wrapped(_text(title), width)
+    return [*lines, rule * max(map(len, lines))] if lines else []
+
+
+def _broken(formula: str, width: int) -> list[str]:
+    """Before the outermost sign that leaves the line fairly full; failing that, anywhere."""
+    lines = []
+    while len(formula) > width:
+        depths = list(accumulate((c in "([{") - (c in ")]}") for c in formula[: width + 1]))
+        spaces = [i for i in range(width // 3, width + 1) if formula[i] == " " and formula[:i].strip()]
+        end = min(spaces, key=lambda i: (formula[i + 1 : i + 2] not in "+−=", depths[i], -i), default=width)
+        lines.append(formula[:end])
+        formula = "    " + formula[end:].lstrip()
+    return [*lines, formula]
+
+
+def _display(display: Display, width: int) -> Iterator[str]:
+    numbers = max((len(line.number) + 4 for line in display.lines if line.number), default=0)
+    room = width - numbers
+    left = max(len(spell(line.left)) for line in display.lines)
+    bodies = [_line(line, left if left <= room // 2 else 0, room) for line in display.lines]
+    reasons = [_text(line.reason) for line in display.lines]
+    ends = [(len(body[-1]) + 4, len(reason)) for body, reason in zip(bodies, reasons, strict=True) if reason]
+    beside = [(start, length) for start, length in ends if start + length <= room]
+    column = max((start for start, _ in beside), default=0)
+    for line, body, reason in zip(display.lines, bodies, reasons, strict=True):
+        start = max(len(body[-1]) + 4, min(column, room - len(reason)))
+        is_beside = start + len(reason) <= room
+        last = body[-1].ljust(start) + reason if is_beside else body[-1]
+        yield from body[:-1]
+        yield last.ljust(room) + f"({line.number})".rjust(numbers) if line.number else last
+        indent = min(left + 7, room // 3)
+        yield from () if is_beside else (" " * indent + words for words in _wrapped(reason, room - indent))
+
+
+def _line(line: Line, left_width: int, room: int) -> list[str]:
+    left = spell(line.left).rjust(left_width)
+    tail = spell(line.ranges) + (f"   {spell(line.proviso)}" if line.proviso != n.NOTHING else "") + line.stop
+    relation, *marks = n.row(line.right).items
+    head = left + spell(relation)
+    rows = _rows_of(marks[0]) if len(marks) == 1 else []
+    if rows and len(head) + max(map(len, rows)) + len(tail) + 2 <= room:
+        body = [(head if i == (len(rows) - 1) // 2 else " " * len(head)) + row for i, row in enumerate(rows)]
+        body[(len(rows) - 1) // 2] += tail
+    else:
+        body = _broken(left + spell(line.right) + tail, room - 2)
+    # A result is marked in the margin.
+    return [("▶ " if line.boxed and i == 0 else "  ") + row for i, row in enumerate(body)]
+
+
+def _rows_of(node: n.Node) -> list[str]:
+    """A matrix or a list of cases, a line for each row. Anything else has no rows."""
+    if not isinstance(node, n.Grid | n.Cases) or len(node.rows) < 2:
+        return []
+    cells = [list(map(spell, row)) for row in node.rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    is_matrix = isinstance(node, n.Grid)
+    rows = ["   ".join(map(str.center if is_matrix else str.ljust, row, widths)) for row in cells]
+    first, middle, last = ("⎡⎤", "⎢⎥", "⎣⎦") if is_matrix else ("⎧ ", "⎨ ", "⎩ ")
+    edges = [first, *[middle] * (len(rows) - 2), last]
+    return [f"{edge[0]} {row} {edge[1]}".rstrip() for edge, row in zip(edges, rows, strict=True)]
+
+
+def _transitions(chain: Chain) -> Iterator[str]:
+    def state(entries: tuple[sp.Expr, ...]) -> str:
+        label = chain.label(entries) if all(sp.S(entry).is_number for entry in entries) else entries
+        return unicode(label[0] if len(label) == 1 else sp.Tuple(*label))
+
+    for rule in chain.transitions[:_MOST_TRANSITIONS]:
+        guard = "" if rule.guard == sp.true else f"  if {unicode(rule.guard)}"
+        word = "at rate" if chain.time == "continuous" else "with probability"
+        yield f"{state(rule.source)} → {state(rule.target)}  {word} {unicode(rule.rate)}{guard}"
+    if len(chain.transitions) > _MOST_TRANSITIONS:
+        yield f"and {len(chain.transitions) - _MOST_TRANSITIONS} more"
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> list[str]:
+    widths = [max(map(len, column)) for column in zip_longest(header, *rows, fillvalue="")]
+    while sum(widths) + 3 * (len(widths) - 1) > width and max(widths) > 1:
+        widths[widths.index(max(widths))] -= 1
+
+    def lines(cells: Sequence[str]) -> list[str]:
+        wrapped = zip_longest(*map(_wrapped, cells, widths), fillvalue="")
+        return ["   ".join(map(str.ljust, parts, widths)) for parts in wrapped]
+
+    heading = [*lines(header), "   ".join("─" * size for size in widths)] if header else []
+    return heading + [line for cells in rows for line in lines(cells)]
+
+
+def _findings(findings: Findings, width: int) -> list[str]:
+    rows = []
+    for row in findings.rows:
+        formula = spell(n.row(row.left, row.right))
+        if len(formula) > width // 2 and row.number:
+            formula = f"{spell(row.left)}: see ({row.number})"
+        number = f"({row.number})" if row.number else ""
+        rows.append([_text(row.meaning), formula, spell(row.where), spell(row.value), number])
+    header = ["Quantity", "Formula", "Holds for", "Value", "Eq."]
+    kept = [i for i in range(len(header)) if any(cells[i] for cells in rows)]
+    return _table([header[i] for i in kept], [[cells[i] for i in kept] for cells in rows], width)
