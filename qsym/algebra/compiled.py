@@ -49,7 +49,7 @@ def to_sympy(value: Any) -> sp.Basic:
         return sp.true if value else sp.false
     if isinstance(value, int):
         return sp.Integer(value)
-    return sp.Rational(int(value.p), int(value.q), 1) if isinstance(value, fmpq) else value
+    return sp.Rational.from_coprime_ints(int(value.p), int(value.q)) if isinstance(value, fmpq) else value
 
 
 def from_sympy(value: sp.Basic) -> Any:

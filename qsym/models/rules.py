@@ -54,7 +54,7 @@ def _solved(
     offset, moving = entry.as_independent(variable, as_Add=True)
     if len(unknown) > 1 or moving not in (variable, -variable):
         raise InputError(
-            f"a transition cannot start from `{spell(entry)}`: start it from `{variable}`, and say which states with `if`"
+            f"a transition cannot start from `{spell(entry)}`: start it from `{variable}`, and add an `if`"
         )
     return {variable: (actual - offset.xreplace(written)) * (moving / variable)}
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from os.path import commonprefix
 
 import sympy as sp
 
@@ -36,7 +35,7 @@ def _is_slip(one: str, other: str) -> bool:
         return len(one) > 1 and one[1:].islower() and other[1:].islower()
     if max(len(one), len(other)) < 4 or not (_is_word(one) and _is_word(other)):
         return False
-    same = len(commonprefix([one, other]))
+    same = next((i for i, (x, y) in enumerate(zip(one, other, strict=False)) if x != y), min(len(one), len(other)))
     a, b = one[same:], other[same:]
     changed = a[1:] == b[1:] and same > 0 and len(a) > 1 and one[same - 1] != "_"
     return changed or a[1:] == b or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
