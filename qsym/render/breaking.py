@@ -55,6 +55,13 @@ def _best_break(waiting: list[Piece], room: float) -> int:
     """How many pieces go on this line: the shallowest break that leaves it fairly full, and the latest of those."""
     used, choices = extent(waiting[0].node), []
     for count, piece in enumerate(waiting[1:], start=1):
+        # One broken bracket ends and another begins: each has lines of its own.
+        if (
+            count + 1 < len(waiting)
+            and count > 1
+            and min(waiting[count - 1].depth, waiting[count + 1].depth) > piece.depth
+        ):
+            return count
         choices.append((used >= 0.4 * room, -piece.depth if used >= 0.4 * room else 0, count))
         used += extent(piece.joint) + extent(piece.node)
         if used > room:
@@ -86,8 +93,8 @@ def _opened(node: Node, room: float, depth: int) -> list[Piece]:
             return [
                 piece for before, item, after in _phrases(items) for piece in _between(before, item, after, room, depth)
             ]
-        case n.Fenced(body, (brackets)):
-            size = (1, 3, 4)[n.height(body)]
+        case n.Fenced(body, brackets):
+            size = n.height(body)
             return _between(n.Bracket(brackets[0], True, size), body, n.Bracket(brackets[1], False, size), room, depth)
         case n.Fraction() | n.Slashed():
             return pieces(_as_product(node.top, node.bottom, room), room, depth)
@@ -123,7 +130,8 @@ def _factors(items: tuple[Node, ...], room: float, depth: int) -> Iterator[Piece
     for before, item in zip((None, *items), items, strict=False):
         first, *rest = pieces(item, room, depth)
         # A long bracket should open on the line of its coefficient.
-        late = replace(first, depth=depth + 2 * bool(rest), restart=n.TIMES)
+        follows_coefficient = rest and before and extent(before) <= room / 3
+        late = replace(first, depth=depth + 2 * bool(follows_coefficient), restart=n.TIMES)
         yield replace(late, joint=_JOINTS[n.joint(before, item)]) if before else first
         yield from rest
 
@@ -144,6 +152,7 @@ def _phrases(items: tuple[Node, ...]) -> list[tuple[Node, Node, Node]]:
 
 
 def _as_product(top: Node, bottom: Node, room: float) -> Node:
+    top = n.bracketed(top) if n.is_open_ended(top) else top
     if extent(bottom) <= room - 10:
         return n.product([n.Fraction(n.ONE, bottom), top])
     base = bottom if isinstance(bottom, n.Fenced) else n.bracketed(bottom)
@@ -153,7 +162,7 @@ def _as_product(top: Node, bottom: Node, room: float) -> Node:
 
 def _scripted(node: n.Scripted, room: float, depth: int) -> list[Piece]:
     scripts = extent(replace(node, base=n.NOTHING))
-    if scripts <= room / 2:
+    if scripts <= max(room / 2, _NARROWEST):
         *parts, last = pieces(node.base, room - scripts, depth)
         return [*parts, replace(last, node=replace(node, base=last.node))]
     parts = pieces(node.base, room, depth)

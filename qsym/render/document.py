@@ -245,6 +245,8 @@ def _remark(derivation: d.Derivation) -> Run:
     total = counts.total()
     if not total:
         return ()
+    if counts["proved"] == total:
+        return ("Every step of this derivation is proved symbolically.",)
     accounts = [
         text(
             "{} {} {}{}",

@@ -7,23 +7,21 @@ import unicodedata
 
 from qsym.render.alphabet import GREEK_NAMES
 
+_COMMANDS = (
+    "≤le ≥ge ≠neq ≈approx →to ←leftarrow ↔leftrightarrow ∞infty ×times ·cdot ±pm ∈in "
+    "⋯cdots ⋮vdots ⋱ddots †dagger ‡ddagger •bullet ςvarsigma"
+)
+_LETTERS = "ßss æae ÆAE œoe ŒOE øo ØO łl ŁL ıi"
 MATH_SIGNS = {
     **{letter: "\\" + name for letter, name in GREEK_NAMES.items()},
-    **dict(
-        zip(
-            "≤≥≠≈→←↔∞×·±∈",
-            r"\le \ge \neq \approx \to \leftarrow \leftrightarrow \infty \times \cdot \pm \in".split(),
-            strict=True,
-        )
-    ),
-    **dict(zip("⋯⋮⋱†‡•ς", r"\cdots \vdots \ddots \dagger \ddagger \bullet \varsigma".split(), strict=True)),
+    **{entry[0]: "\\" + entry[1:] for entry in _COMMANDS.split()},
     "−": "-",
     "ℤ": r"\mathbb{Z}",
 }
 _CHARACTERS = {
     **{sign: rf"\ensuremath{{{command}}}" for sign, command in MATH_SIGNS.items()},
     **{character: "\\" + character for character in "&%#_{}"},
-    **{c: f"\\{name}{{}}" for c, name in zip("ßæÆœŒøØłŁı", "ss ae AE oe OE o O l L i".split(), strict=True)},
+    **{entry[0]: f"\\{entry[1:]}{{}}" for entry in _LETTERS.split()},
     "\\": r"\textbackslash{}",
     "$": r"\textup{\symbol{36}}",  # \$ and \pounds would load a bitmap font
     "£": r"\textit{\symbol{36}}",
@@ -70,7 +68,7 @@ def _character(character: str) -> str:
         return _CHARACTERS[character]
     if character.isascii():
         return character
-    letter, *accents = unicodedata.normalize("NFKD", character).translate(_LOOKALIKES)
+    letter, *accents = list(unicodedata.normalize("NFKD", character).translate(_LOOKALIKES))
     if not accents and (letter.isascii() or letter in _CHARACTERS):
         return _character(letter)
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:

@@ -15,7 +15,7 @@ from qsym.render.slashes import displayed
 _SIGNS = {**MATH_SIGNS, "…": r"\dots", " ": "\\ ", n.THIN.text: r"\,", n.QUAD.text: r"\quad", n.WIDE.text: r"\qquad"}
 _BIG = {"Σ": r"\sum", "Π": r"\prod", "∫": r"\int", "lim": r"\lim"}
 _BRACKETS = {"⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil"}
-_SIZES = ("", r"\big", r"\Big", r"\bigg", r"\Bigg")
+_SIZES = (r"\big", r"\bigg", r"\Bigg")
 _OPERATORS = frozenset(("min", "max", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh"))
 _JOINTS = {"": "", "space": r"\,", "dot": r"\cdot"}
 _COMMAND_AT_END = re.compile(r"\\[A-Za-z]+$")
@@ -53,7 +53,7 @@ def write(node: Node) -> str:
         case n.Binomial(top, bottom):
             return rf"\binom{{{write(top)}}}{{{write(bottom)}}}"
         case n.Scripted(base, below, above):
-            return (write(base) or "{}") + _script("_", below) + _script("^", above)
+            return (write(base) or r"\text{}") + _script("_", below) + _script("^", above)
         case n.Big(sign, below, above):
             return _BIG[sign] + _script("_", below) + _script("^", above)
         case n.Applied(operator, body):
@@ -63,7 +63,7 @@ def write(node: Node) -> str:
             sized = (r"\left" + left, r"\right" + right) if n.height(body) else (left, right)
             return _joined((sized[0], write(body), sized[1]))
         case n.Bracket(text, opening, size):
-            return (size and _SIZES[size] + ("l" if opening else "r") or "") + _BRACKETS.get(text, text)
+            return _SIZES[size] + ("l" if opening else "r") + _BRACKETS.get(text, text)
         case n.Factorial(body):
             return write(body) + "!"
         case n.Root(body):

@@ -11,12 +11,13 @@ from qsym.render.document import Display, Findings, Line, Mark, Reference, Run, 
 from qsym.render.latex import write
 from qsym.render.measure import TEXT, text_width, width
 from qsym.render.notation import Node
-from qsym.render.slashes import displayed, in_text
+from qsym.render.slashes import displayed, in_text, rebuilt
 
 MEASURE = 460.0  # the text is 472pt wide; the rest is for errors of estimate
 CELL_GAP = 12.0
 STRETCH = 160.0  # the most of a line of text that is never broken
 _REASON_GAP = 25.0
+_MARK = 5.0
 _NARROWEST_REASON = 105.0
 _SMALL = 0.925  # the width of a reason's type against the text's
 _LONGEST_BOX = 14  # lines; a box cannot cross to the next page
@@ -58,7 +59,11 @@ class Columns:
 
 def inline(node: Node, room: float) -> list[Node]:
     """A formula in running text, in stretches between which the line may end."""
-    return [n.row(piece.joint, piece.node) for piece in pieces(in_text(node), room)]
+    return [n.row(piece.joint, _with_small_brackets(piece.node)) for piece in pieces(in_text(node), room)]
+
+
+def _with_small_brackets(node: Node) -> Node:
+    return replace(node, size=0) if isinstance(node, n.Bracket) else rebuilt(node, _with_small_brackets)
 
 
 def unbroken(words: str, room: float) -> list[str]:
@@ -74,10 +79,10 @@ def unbroken(words: str, room: float) -> list[str]:
 def run_width(run: Run) -> float:
     def piece_width(piece: str | Node | Reference | Mark) -> float:
         if isinstance(piece, Node):
-            return width(write(in_text(piece)), TEXT)
+            return width(write(n.row(*inline(piece, STRETCH))), TEXT)
         if isinstance(piece, Reference):
             return text_width(f"({piece.number})")
-        return 5.0 if isinstance(piece, Mark) else text_width(piece)
+        return _MARK if isinstance(piece, Mark) else text_width(piece)
 
     return sum(map(piece_width, run))
 
@@ -91,8 +96,8 @@ def alignment(display: Display) -> Alignment:
     set_lines = [replace(line, left=displayed(line.left), right=displayed(line.right)) for line in display.lines]
     if not display.chained or len(set_lines) == 1:
         set_lines = [_boxed_whole(line, room) for line in set_lines]
-    if not _can_align(set_lines, room, display.chained):
-        set_lines = [part for line in set_lines for part in _flush_left(line, display.chained)]
+    longest = _longest_left(set_lines, room, display.chained)
+    set_lines = [part for line in set_lines for part in _flush_left(line, longest, display.chained)]
     left = max(extent(line.left) for line in set_lines)
     rows = [row for line in set_lines for row in _rows(line, room - left)]
     return _with_reasons(rows, room - left)
@@ -106,15 +111,17 @@ def _boxed_whole(line: Line, room: float) -> Line:
     return replace(line, left=n.NOTHING, right=whole, ranges=n.NOTHING, boxed=False)
 
 
-def _can_align(set_lines: Sequence[Line], room: float, chained: bool) -> bool:
+def _longest_left(set_lines: Sequence[Line], room: float, chained: bool) -> float:
+    """The widest left side that can stand before the column of signs."""
+    if not chained and any(isinstance(line.right, n.Boxed) for line in set_lines):
+        return max((extent(line.left) for line in set_lines if line.boxed and extent(line.left) < room / 4), default=0)
     left = max(extent(line.left) for line in set_lines)
     right = max(extent(n.row(line.right, _tail(line))) + 7 * line.boxed for line in set_lines)
-    mixes_boxes = left > 0 and not chained and any(isinstance(line.right, n.Boxed) for line in set_lines)
-    return not mixes_boxes and (left + right <= room or left <= room / 4)
+    return left if left + right <= room else room / 4
 
 
-def _flush_left(line: Line, chained: bool) -> Iterator[Line]:
-    if line.left == n.NOTHING:
+def _flush_left(line: Line, longest: float, chained: bool) -> Iterator[Line]:
+    if extent(line.left) <= longest:
         yield line
     elif chained or line.boxed:
         yield Line(n.NOTHING, line.left)
@@ -130,13 +137,15 @@ def _tail(line: Line) -> Node:
 
 def _rows(line: Line, room: float) -> list[Row]:
     rights, tail = _box(line.right, room - 5) if line.boxed else lines(line.right, room - 5), _tail(line)
+    last = len(rights) - 1
     if extent(rights[-1]) + extent(tail) <= room:
         rights[-1] = n.row(rights[-1], tail)
     else:
         rights += lines(n.row(*(mark for i, mark in enumerate(n.row(tail).items) if i or mark != n.COMMA)), room)
     rows = [Row(right=right) for right in rights]
     rows[0] = replace(rows[0], left=line.left)
-    rows[-1] = replace(rows[-1], reason=line.reason, number=line.number)
+    rows[last] = replace(rows[last], number=line.number)
+    rows[-1] = replace(rows[-1], reason=line.reason)
     return rows
 
 
@@ -153,12 +162,14 @@ def _with_reasons(rows: list[Row], room: float) -> Alignment:
     """In a column of their own where each then takes at most two lines; otherwise wherever each has room."""
     column = room - max(extent(row.right) for row in rows) - _REASON_GAP
     widest = _SMALL * max(run_width(row.reason) for row in rows)
+    if widest <= _MARK:
+        return Alignment(tuple(rows), reasons_in_column=False)
     if widest <= column or (column >= _NARROWEST_REASON and widest <= 1.8 * column):
         return Alignment(tuple(_wrapped(row, column) for row in rows), reasons_in_column=True)
     placed = []
     for row in rows:
         needed = _SMALL * run_width(row.reason)
-        if not row.reason or extent(row.right) + 20 + needed <= room or needed <= 5:
+        if not row.reason or extent(row.right) + 20 + needed <= room or needed <= _MARK:
             placed.append(row)
         else:
             placed += [replace(row, reason=()), _wrapped(Row(reason=row.reason), room - 20)]

@@ -114,7 +114,8 @@ def _atom(tokens: deque[str], style: int) -> float:
 
 def _construction(command: str, tokens: deque[str], style: int) -> float:
     if command in (r"\frac", r"\binom"):
-        return max(_atom(tokens, style + 1), _atom(tokens, style + 1)) + (2.4 if command == r"\frac" else 14.8)
+        surround = 2.4 if command == r"\frac" else 14.8 if style == DISPLAY else 9.2
+        return max(_atom(tokens, style + 1), _atom(tokens, style + 1)) + surround
     if command == r"\sqrt":
         return _atom(tokens, style) + 10.0
     if command == r"\boxed":
@@ -122,7 +123,8 @@ def _construction(command: str, tokens: deque[str], style: int) -> float:
     if command == r"\shrink":
         return float(_verbatim(tokens)) * _atom(tokens, DISPLAY)
     if re.fullmatch(r"\\(left|right|[bB]igg?[lr]?)", command):
-        return (6.7 if tokens and tokens.popleft() in "[]|" else 8.6) * _SCALE[min(style, SCRIPTSCRIPT)]
+        is_square = bool(tokens) and tokens.popleft() in "[]|"
+        return (6.7 if is_square else 8.6) - 1.5 * (style > DISPLAY)
     if command.startswith(r"\begin{"):
         return _environment(command[7:-1], tokens)
     return 10.0

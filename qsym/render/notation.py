@@ -165,7 +165,7 @@ class Grid(Node):
 
 @dataclass(frozen=True)
 class Bracket(Node):
-    """One bracket of a pair that spans lines. Its size runs from 0, that of a letter, to 4."""
+    """One bracket of a pair that spans lines. Its size is the `height` of what the pair holds."""
 
     text: str
     opening: bool

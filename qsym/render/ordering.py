@@ -122,8 +122,17 @@ def _factor_key(factor: sp.Expr) -> Key:
     size = [_degree(x for x in flattened(term, sp.Mul) if not x.is_Number) for term in flattened(base, sp.Add)]
     adds = not any(map(is_negative, flattened(base, sp.Add)))
     among_equals = _unknown_key(base) if isinstance(base, Unknown) else ()
-    offset = abs(_offset(base)) if _counts(base) else 0
-    return (_rank(base, exponent), among_equals, len(size), sorted(size), _names(base), adds, offset, _spelling(factor))
+    numbers = sorted(abs(x) for term in flattened(base, sp.Add) for x in flattened(term, sp.Mul) if x.is_Rational)
+    return (
+        _rank(base, exponent),
+        among_equals,
+        len(size),
+        sorted(size),
+        _names(base),
+        adds,
+        numbers,
+        _spelling(factor),
+    )
 
 
 def _rank(base: sp.Expr, exponent: sp.Expr) -> int:

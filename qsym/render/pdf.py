@@ -76,9 +76,10 @@ def _complaint(log: str) -> str:
 def run_typst(source: str) -> bytes:
     import typst as compiler
 
-    # An empty root leaves the document no file to read.
     with tempfile.TemporaryDirectory(prefix="qsym-") as folder:
+        notes = Path(folder, "notes.typ")
+        notes.write_text(source, encoding="utf-8")
         try:
-            return compiler.compile(source.encode(), root=folder, format="pdf")
+            return compiler.compile(notes, format="pdf")
         except RuntimeError as error:
             raise QsymError(f"Typst could not set the page: {error}") from error

@@ -12,17 +12,17 @@ from qsym.render.notation import Node
 
 def on_one_line(node: Node) -> Node:
     """With no stacked fraction."""
-    node = _rebuilt(node, on_one_line)
+    node = rebuilt(node, on_one_line)
     return n.slashed(node) if isinstance(node, n.Fraction) else node
 
 
 def in_text(node: Node) -> Node:
     """For running text, or the inside of a fraction: λ/μ and 1/(μ − λ), but nothing that needs more brackets."""
     if isinstance(node, n.Factors | n.Applied):
-        return _rebuilt(node, lambda part: displayed(part) if isinstance(part, n.Fraction) else in_text(part))
+        return rebuilt(node, lambda part: displayed(part) if isinstance(part, n.Fraction) else in_text(part))
     if isinstance(node, n.Fraction) and not n.height(node.top) and not n.height(node.bottom):
         return on_one_line(node)
-    return displayed(node) if isinstance(node, n.Fraction | n.Scripted | n.Big) else _rebuilt(node, in_text)
+    return displayed(node) if isinstance(node, n.Fraction | n.Scripted | n.Big) else rebuilt(node, in_text)
 
 
 def displayed(node: Node) -> Node:
@@ -30,10 +30,12 @@ def displayed(node: Node) -> Node:
     if isinstance(node, n.Scripted | n.Big):
         below, above = (part and on_one_line(part) for part in (node.below, node.above))
         node = replace(node, below=below, above=above)
-    return _rebuilt(node, in_text if isinstance(node, n.Fraction) else displayed)
+    return rebuilt(node, in_text if isinstance(node, n.Fraction) else displayed)
 
 
-def _rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
+def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
+    """With each part changed, and any brackets that the change calls for."""
+
     def changed(value: Any) -> Any:
         if isinstance(value, tuple):
             return tuple(map(changed, value))

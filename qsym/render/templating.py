@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 
-def fill(template: str, filters: Mapping[str, Callable[..., object]], **values: object) -> str:
+def fill(template: str, filters: Mapping[str, Any], **values: object) -> str:
     from jinja2 import PackageLoader, StrictUndefined
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 

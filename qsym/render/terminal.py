@@ -153,6 +153,11 @@ def _transitions(chain: Chain) -> Iterator[str]:
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> list[str]:
     widths = [max(map(len, column)) for column in zip_longest(header, *rows, fillvalue="")]
+    if len(widths) > 2 and sum(min(size, 9) + 3 for size in widths) - 3 > width:
+        half = len(widths) // 2 + 1
+        first = _table(header[:half], [cells[:half] for cells in rows], width)
+        header, *rows = ([*cells[:1], *cells[half:]] for cells in (header, *rows))
+        return [*first, "", *_table(header, rows, width)]
     while sum(widths) + 3 * (len(widths) - 1) > width and max(widths) > 1:
         widths[widths.index(max(widths))] -= 1
 
@@ -168,7 +173,7 @@ def _findings(findings: Findings, width: int) -> list[str]:
     rows = []
     for row in findings.rows:
         formula = spell(n.row(row.left, row.right))
-        if len(formula) > width // 2 and row.number:
+        if len(formula) > 0.45 * width and row.number:
             formula = f"{spell(row.left)}: see ({row.number})"
         number = f"({row.number})" if row.number else ""
         rows.append([_text(row.meaning), formula, spell(row.where), spell(row.value), number])

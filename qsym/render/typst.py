@@ -42,7 +42,7 @@ def _piece(piece: str | Node | Reference | Mark, room: float) -> str:
         return f"#{string(f'({piece.number})')};"
     if isinstance(piece, Mark):
         return f"#super({string(piece.sign)});"
-    return _BREAK.join(f"${_math(stretch)}$" for stretch in layout.inline(piece, room))
+    return "$" + f'${_BREAK}$"" '.join(map(_math, layout.inline(piece, room))) + "$"
 
 
 def _diagram(figure: Figure) -> str | None:

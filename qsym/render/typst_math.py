@@ -42,7 +42,7 @@ def math(latex_text: str) -> str:
             held.append(own)
         elif token not in (r"\displaystyle", r"\allowbreak"):
             plain.append(token)
-    source = "".join(plain).replace("{}_", r"\text{}_").replace("{}^", r"\text{}^").strip()
+    source = "".join(plain).strip()
     converted = tex2typst(source + " ", frac_to_slash=False) if source else ""
     # TeX sets a slash close; Typst would space it like an operator.
     converted = converted.replace(" \\/ ", "\\/")
@@ -51,6 +51,8 @@ def math(latex_text: str) -> str:
 
 def _own(token: str, tokens: Iterator[str]) -> str | None:
     """The translation of what begins with this token, if it is not left to tex2typst."""
+    if token == r"\qquad":
+        return 'wide ""'  # so that a sign after it is spaced as between two terms
     if token in _WORDS:
         return _WORDS[token].format(string(unescape(_group(tokens))))
     if token == r"\boxed":
@@ -107,4 +109,5 @@ def _environment(name: str, rows: list[list[str]]) -> str:
         "cases": 'delim: #("{", none), align: #left, column-gap: #1em, row-gap: #0.6em',
         "aligned": "delim: #none, align: #left, column-gap: #0em, row-gap: #0.6em",
     }.get(name, "delim: #none")
-    return f"mat({options}, {'; '.join(', '.join(map(cell, cells)) for cells in rows)})"
+    # A semicolon straight after embedded code would end the code, not the row.
+    return f"mat({options}, {' ; '.join(', '.join(map(cell, cells)) for cells in rows)})"
