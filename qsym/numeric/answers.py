@@ -1,0 +1,141 @@
+"""The numbers that answer queries. Every measure is a mean under the steady-state law, or a ratio of two."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+
+import sympy as sp
+from flint import arb, ctx
+
+from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
+from qsym.language.spelling import spell
+from qsym.models import flows
+from qsym.models.chain import Chain
+from qsym.models.explore import is_explicit
+from qsym.models.model import Model
+from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.numeric.birth_death import BirthDeathLaw
+from qsym.numeric.finite import FiniteLaw
+from qsym.numeric.law import DivergentError, Law
+from qsym.numeric.line import is_birth_death, recurrent_line
+from qsym.numeric.real import Real, add, divide, is_sharp, is_zero, multiply, real, subtract, to_sympy
+
+_PRECISIONS = (384, 1536)  # bits; the second is for answers in which much cancels
+_LONGEST_LINE_AS_GRAPH = 500
+
+
+def numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
+    """For a model with no parameters left: exact numbers where possible, else Floats good to 30 digits."""
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision):
+            measures = _Measures(model, steady_state(model.system))
+            answers = [measures.answer(query) for query in queries]
+        if all(map(is_sharp, answers)):
+            break
+    return [to_sympy(answer) for answer in answers]
+
+
+def steady_state(chain: Chain) -> Law:
+    if chain.time == "discrete":
+        raise UnsupportedError("chains in discrete time are not supported yet")
+    if not is_birth_death(chain):
+        if not is_explicit(chain):
+            raise UnsupportedError(
+                "of chains with infinitely many states, only birth-death chains are supported yet: "
+                "one variable with a least value, which moves by 1 at a time. Give the variables finite bounds"
+            )
+        return FiniteLaw(chain)
+    if chain.spans[0].high - chain.spans[0].low < _LONGEST_LINE_AS_GRAPH:
+        return FiniteLaw(chain)
+    return BirthDeathLaw(recurrent_line(chain))
+
+
+class _Measures:
+    def __init__(self, model: Model, law: Law) -> None:
+        self.model, self.chain, self.law = model, model.system, law
+        self.mean = cache(self._mean)
+
+    def answer(self, query: Query) -> Real:
+        match query:
+            case StateProbability(state):
+                if sp.Tuple(*state).has(*self.chain.variables):
+                    raise InputError("this is a formula for every state, not a number: name one state, as in P(3)")
+                return self.probability(sp.And(*map(sp.Eq, self.chain.variables, state)))
+            case Probability(event):
+                return self.probability(event)
+            case Mean(function):
+                return self.mean(function)
+            case Variance(function):
+                return subtract(self.mean(function**2), multiply(self.mean(function), self.mean(function)))
+            case Measure(name):
+                return self.measure(name)
+
+    def probability(self, event: sp.Basic) -> Real:
+        return self.mean(flows.indicator(event))
+
+    def measure(self, name: str) -> Real:
+        chain = self.chain
+        match name:
+            case "P0":
+                return self.probability(sp.Eq(flows.customers(chain), 0))
+            case "L":
+                return self.mean(flows.customers(chain))
+            case "Lq":
+                return self.mean(flows.waiting(chain))
+            case "throughput":
+                return self.mean(flows.admitted(chain))
+            case "W":
+                return self._per_admitted(flows.customers(chain), name)
+            case "Wq":
+                return self._per_admitted(flows.waiting(chain), name)
+            case "P_wait":
+                return self._per_admitted(flows.delayed(chain), name)
+            case "P_block":
+                return self._blocking()
+            case "utilisation":
+                return self._utilisation()
+        raise UnsupportedError(f"there is no way to work out {name} yet")
+
+    def _per_admitted(self, function: sp.Expr, name: str) -> Real:
+        throughput = self.measure("throughput")
+        if is_zero(throughput):
+            raise NoAnswerError(f"{name} has no value, since no customer is admitted in the steady state")
+        return divide(self.mean(function), throughput)
+
+    def _blocking(self) -> Real:
+        if self.model.kendall is None and not is_zero(self.probability(sp.Not(flows.arrivals_are_known(self.chain)))):
+            raise UnsupportedError(
+                "P_block needs the rate of arrivals in every state, and in some no rule tells whether nobody comes or "
+                "everybody is turned away. Write arrivals with no guard, as in `n -> n+1 : lambda`, so that the bound "
+                "of the state space refuses them; or ask for the probability of the full states, as in P(n == K)"
+            )
+        refused = self.mean(flows.refused(self.chain))
+        offered = add(refused, self.measure("throughput"))
+        if is_zero(offered):
+            raise NoAnswerError("P_block has no value, since no customer arrives in the steady state")
+        return divide(refused, offered)
+
+    def _utilisation(self) -> Real:
+        servers = flows.servers(self.chain)
+        if servers == sp.oo or not servers.is_number or servers == 0:
+            raise NoAnswerError(
+                "utilisation is the busy share of a fixed, finite number of servers, "
+                f"and here that number is {spell(servers)}"
+            )
+        return divide(self.mean(flows.busy(self.chain)), real(servers))
+
+    def _mean(self, function: sp.Expr) -> Real:
+        if function.is_Rational:
+            return real(function)
+        try:
+            mean = self.law.mean(function)
+        except ZeroDivisionError:
+            raise NoAnswerError(f"{spell(function)} has no mean: it is undefined in some state") from None
+        except DivergentError:
+            raise NoAnswerError(
+                f"the mean of {spell(function)} is infinite or undefined: its sum over the states diverges"
+            ) from None
+        if isinstance(mean, arb) and not mean.is_finite():
+            raise LimitError(f"qsym cannot bound the mean of {spell(function)}, which may be undefined in some state")
+        return mean
