@@ -11,6 +11,7 @@ from qsym.errors import LimitError
 
 MAX_DIGITS = 200_000
 MAX_EXPONENT = 100_000  # of a symbol
+MAX_FACTORS = 1_000
 
 
 def require_digits(digits: float, limit: int = MAX_DIGITS) -> None:
@@ -27,11 +28,13 @@ def digits(number: sp.Expr) -> float:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    if exponent.is_number and exponent.is_finite:
+    # Expanding 2^(n + 1000) makes 2^1000, so the constant part of the exponent is what matters.
+    size = abs(exponent.as_independent(*exponent.free_symbols, as_Add=True)[0])
+    if size.is_finite and size > 1:
         coefficient, rest = base.as_independent(*base.free_symbols, as_Add=False)
-        if rest != 1 and abs(exponent) > MAX_EXPONENT:
+        if rest != 1 and size > MAX_EXPONENT:
             raise LimitError(f"an exponent is too large: the limit is {MAX_EXPONENT:,}")
-        require_digits(sum(map(digits, sp.Mul.make_args(coefficient))) * abs(exponent))
+        require_digits(sum(map(digits, sp.Mul.make_args(coefficient))) * size)
     return base**exponent
 
 
@@ -49,6 +52,8 @@ def binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
     if n.is_Rational and k.is_Rational:
         factors = min(abs(k), abs(n - k)) if n.is_Integer and n >= 0 else abs(k) + (0 if k.is_Integer else abs(n))
         require_digits(factors * digits(abs(n) + abs(k) + 1))
+    elif k.is_Integer and k > MAX_FACTORS:
+        raise LimitError(f"a binomial coefficient is too large: the limit is {MAX_FACTORS:,} symbolic factors")
     return sp.binomial(n, k)
 
 

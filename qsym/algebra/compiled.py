@@ -65,6 +65,10 @@ def _mixed(formula: sp.Basic, variables: tuple[sp.Symbol, ...]) -> Function:
     if isinstance(formula, sp.Piecewise) and all(_is_rational(piece.cond, variables) for piece in formula.args):
         pieces = [(compiled(value, variables), compiled(case, variables)) for value, case in formula.args]
         return lambda point: next((value(point) for value, case in pieces if case(point) is True), sp.nan)
+    if formula.is_Mul:
+        constant, moving = formula.as_independent(*variables, as_Add=False)
+        if moving != 1 and _is_rational(moving, variables):
+            return _multiple(compiled(moving, variables), constant)
     parts = list(dict.fromkeys(_rational_parts(formula, variables)))
     functions = [compiled(part, variables) for part in parts]
 
@@ -73,6 +77,20 @@ def _mixed(formula: sp.Basic, variables: tuple[sp.Symbol, ...]) -> Function:
         return from_sympy(substitute(formula, dict(zip(parts, map(to_sympy, values), strict=True))))
 
     return lambda point: finish(*[function(point) for function in functions])
+
+
+def _multiple(function: Function, constant: sp.Expr) -> Function:
+    """n*mu, the commonest symbolic rate. Its factors are known to be in order, which spares SymPy's slow checks."""
+    coefficient, rest = constant.as_coeff_Mul(rational=True)
+    factors = sp.Mul.make_args(rest)
+
+    def value(point: Point) -> Any:
+        number = coefficient * to_sympy(function(point))
+        if not number.is_Rational or number.p == 0 or number is sp.S.One or rest.is_Add or rest.is_Number:
+            return from_sympy(number * rest)
+        return sp.Mul(number, *factors, evaluate=False)
+
+    return value
 
 
 def _rational_parts(formula: sp.Basic, variables: tuple[sp.Symbol, ...]) -> Iterator[sp.Basic]:

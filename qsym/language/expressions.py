@@ -129,6 +129,8 @@ class _Reader:
             value = getattr(self, f"_{phrase.kind}")(phrase)
         except ZeroDivisionError:
             value = sp.zoo
+        except (TypeError, ValueError):  # SymPy's ways of refusing, say, the remainder of an infinite number
+            value = sp.nan
         if bounded.is_undefined(value):
             fault = "is undefined: it divides by zero" if value.has(sp.zoo) else "is not a real number"
             raise InputError(f"{quoted(phrase.text)} {fault}")
@@ -174,9 +176,6 @@ class _Reader:
         return value
 
     def _juxtaposition(self, phrase: Phrase) -> sp.Expr:
-        if phrase.parts[0].name == "mod" and phrase.parts[1].kind == "round":
-            head = self._apply("mod", phrase.parts[1].parts)
-            return sp.Mul(head, *map(self.number, phrase.parts[2:]))
         for left, right in pairwise(phrase.parts):
             _refuse_unclear_neighbours(left, right, phrase)
         for name, bracket in _calls(phrase):

@@ -24,6 +24,8 @@ class _Speller(StrPrinter):  # type: ignore[misc]
         return str(words[0] + "".join(f" - {word[1:]}" if word[0] == "-" else f" + {word}" for word in words[1:]))
 
     def _print_Pow(self, formula: sp.Expr, rational: bool = False) -> str:
+        if formula.exp.is_Integer and formula.exp < -1:
+            return f"1/{self._print(sp.Pow(formula.base, -formula.exp, evaluate=False))}"
         return str(super()._print_Pow(formula, rational)).replace("**", "^")
 
     def _print_Mul(self, formula: sp.Expr) -> str:
@@ -32,10 +34,14 @@ class _Speller(StrPrinter):  # type: ignore[misc]
     def _print_Min(self, formula: sp.Expr) -> str:
         return self._call(type(formula).__name__.lower(), formula)
 
-    _print_Max = _print_Abs = _print_Min
+    _print_Max = _print_Abs = _print_Mod = _print_Min
 
-    def _print_Mod(self, formula: sp.Expr) -> str:
-        return self._call("Mod", formula)
+    def _print_gamma(self, formula: sp.Expr) -> str:
+        return f"({self._print(formula.args[0] - 1)})!"
+
+    def _print_Pi(self, formula: sp.Expr) -> str:
+        """A `pi` would be read back as a parameter."""
+        return "(4*(1/2)!^2)"
 
     def _print_factorial(self, formula: sp.Expr) -> str:
         (n,) = formula.args

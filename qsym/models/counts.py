@@ -52,5 +52,4 @@ def _offsets(difference: sp.Expr, variables: Collection[sp.Symbol]) -> set[sp.Sy
     offset, state = moving.as_independent(*variables, as_Add=True)
     if not state.free_symbols or not all(symbol.is_integer for symbol in state.free_symbols):
         return set()
-    terms = [term for term in sp.Add.make_args(offset) if term.is_polynomial()]
-    return unrounded(terms)
+    return {term for term in offset.as_coefficients_dict() if term.is_Symbol}

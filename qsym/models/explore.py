@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -102,11 +102,21 @@ def _whole(entries: list[Any]) -> State:
 
 def _checked(value: Any, word: str) -> sp.Expr:
     rate = to_sympy(value)
-    if not rate.is_Rational and (is_undefined(rate) or rate.has(sp.oo, -sp.oo)):
+    coefficient, rest = rate.as_coeff_Mul(rational=True)
+    sign = _sign(rest)
+    if sign is None:
         raise InputError(f"the {word} is undefined")
-    if rate.p < 0 if rate.is_Rational else rate.is_negative:
+    if sign * coefficient.p < 0:
         raise InputError(f"the {word} {spell(rate)} is negative")
     return rate
+
+
+@lru_cache(maxsize=1024)
+def _sign(factor: sp.Expr) -> int | None:
+    """0 where it is unknown, None where the factor is undefined. SymPy is slow at this, and factors repeat."""
+    if is_undefined(factor) or factor.has(sp.oo, -sp.oo):
+        return None
+    return 1 if factor.is_positive else -1 if factor.is_negative else 0
 
 
 def _check_total(chain: Chain, state: State, total: sp.Expr) -> None:

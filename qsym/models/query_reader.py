@@ -155,6 +155,10 @@ def _probability(bracket: Phrase, chain: Chain) -> Query:
         return Probability(sp.And(*(condition(part, scope) for part in bracket.parts)))
     if chain.names:
         return _named_state(bracket.text[1:-1], chain)
+    if any(re.fullmatch("[A-Za-z]{2,}", part.name or "") and part.name not in scope.symbols for part in bracket.parts):
+        raise InputError(
+            f"the states have no names: ask with numbers or a condition, as in P({chain.variables[0]} > 0)"
+        )
     return _state_probability(read_state(bracket, chain.variables, scope))
 
 

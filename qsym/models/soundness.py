@@ -39,12 +39,19 @@ def with_label_conditions(chain: Chain) -> Chain:
     conditions = list(chain.conditions)
     for label, guard in dict.fromkeys(labels):
         if label.free_symbols.isdisjoint(chain.variables) and not label.is_nonnegative:
-            provisos = (part for part in sp.And.make_args(guard) if part.free_symbols.isdisjoint(chain.variables))
-            conditions.append(sp.Or(sp.Not(sp.And(*provisos)), not_negative(label)))
+            provisos = [part for part in sp.And.make_args(guard) if part.free_symbols.isdisjoint(chain.variables)]
+            if not any(_ensures_sign(proviso, label) for proviso in provisos):
+                conditions.append(sp.Or(sp.Not(sp.And(*provisos)), _not_negative(label)))
     return replace(chain, conditions=tuple(dict.fromkeys(part for part in conditions if part != sp.true)))
 
 
-def not_negative(label: sp.Expr) -> Boolean:
+def _ensures_sign(proviso: Boolean, label: sp.Expr) -> bool:
+    """As in `x - y if x > y`."""
+    is_inequality = isinstance(proviso, sp.Le | sp.Lt | sp.Ge | sp.Gt)
+    return is_inequality and bool(sp.cancel(label / (proviso.gts - proviso.lts)).is_nonnegative)
+
+
+def _not_negative(label: sp.Expr) -> Boolean:
     """(1 - p)*mu is not negative where 1 - p is not."""
     return sp.Mul(*(factor for factor in sp.Mul.make_args(label) if not factor.is_positive)) >= 0
 
@@ -68,6 +75,8 @@ def _check_counts(chain: Chain) -> None:
     for key, part in (("where", chain.where), ("customers", chain.customers), ("servers", chain.servers)):
         if part is not None and is_undefined(part):
             raise InputError(f"`{key}` is undefined: it divides by zero")
+    if chain.servers is not None and chain.servers.has(*chain.variables):
+        raise InputError("the number of servers cannot depend on the state")
     if chain.servers is not None and (is_fractional(chain.servers) or chain.servers.is_extended_positive is False):
         raise InputError(f"the number of servers must be a whole number and at least 1, not {spell(chain.servers)}")
 

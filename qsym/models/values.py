@@ -149,5 +149,5 @@ def _with_value_conditions(chain: Chain, values: Values) -> Chain:
         return chain
     doubtful = [value for value in values.values() if not value.is_number and not value.is_nonnegative]
     added = [value >= 0 for value in doubtful if value.free_symbols <= chain.parameters and value != chain.servers]
-    added += [chain.servers >= 1] if chain.servers in doubtful else []
+    added += [chain.servers >= 1] if chain.servers is not None and chain.servers in doubtful else []
     return with_label_conditions(replace(chain, conditions=(*chain.conditions, *added)))
