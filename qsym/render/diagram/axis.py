@@ -62,11 +62,13 @@ def shown(chain: Chain, axis: int, counts: StandIns, detail: Detail) -> list[sp.
 def stretches(chain: Chain, axis: int, counts: StandIns, names: list[sp.Expr]) -> list[Stretch] | None:
     """The whole axis, in order. None if these stand-ins put the names out of order or out of range."""
     free, high = _range(chain, axis, counts)
-    parts = []
+    parts: list[Stretch] = []
     for name in names:
         at = value(name, counts)
         if not free <= at <= high:
             return None
+        if parts and at == free and sp.expand(name - parts[-1].name) != 1:
+            return None  # neighbours only by the chance of these stand-ins
         parts += [Stretch(free, at - 1)] if at > free else []
         parts.append(Stretch(at, at, name))
         free = at + 1
@@ -88,6 +90,7 @@ def _landmarks(chain: Chain, axis: int, counts: StandIns, detail: Detail) -> lis
     around = [mark + step for mark in marks for step in range(-detail.around, detail.around + 1)]
     # A long jump is shown with both its ends, at the bounds where it starts or stops being possible.
     lengths = [step if value(step, counts) > 0 else -step for step in jumps(chain, axis) if step not in (1, -1)]
+    lengths = [length for length in lengths if detail.around or length.free_symbols]  # else it ends in an ellipsis
     landings = [name + length for length in lengths for name in first]
     landings += [name - length for length in lengths for name in last[:1]]
     return first + last + around + landings

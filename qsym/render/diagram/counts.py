@@ -7,10 +7,12 @@ of that kind, while the labels keep the symbols.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import combinations, permutations, product
 
 import sympy as sp
 from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.span import Span
 from qsym.models.chain import Chain, Transition
@@ -30,9 +32,18 @@ def shift(chain: Chain, rule: Transition, axis: int) -> sp.Expr | None:
     return None if step.has(*chain.variables) else step
 
 
+def plain_rules(chain: Chain) -> list[Transition]:
+    """The rules, with a target such as max(n - r, 0) split into its cases. They may promise moves too many."""
+    return [
+        replace(rule, target=target)
+        for rule in chain.transitions
+        for target in product(*map(_branches, rule.target, chain.variables))
+    ]
+
+
 def jumps(chain: Chain, axis: int) -> list[sp.Expr]:
     """The steps of the rules that hold all along an axis."""
-    steps = (shift(chain, rule, axis) for rule in chain.transitions if rule.source[axis] == chain.variables[axis])
+    steps = (shift(chain, rule, axis) for rule in plain_rules(chain) if rule.source[axis] == chain.variables[axis])
     return list(dict.fromkeys(step for step in steps if step is not None and step != 0))
 
 
@@ -52,24 +63,48 @@ def finite_bounds(span: Span) -> list[sp.Expr]:
     return [bound for bound in (span.low, span.high) if bound not in (sp.oo, -sp.oo)]
 
 
-def stand_ins(chain: Chain) -> list[StandIns]:
-    """One choice for each order of the counts that the chain allows, the most telling first."""
+def stand_ins(chain: Chain) -> list[list[StandIns]]:
+    """Families to try. Each opens with its most telling choice; a picture must hold under the others too."""
     axes = range(len(chain.spans))
-    marks = [thresholds(chain, axis) for axis in axes]
     steps = [step for axis in axes for step in jumps(chain, axis)]
-    parts = [*steps, *(part for axis in axes for part in (*marks[axis], *finite_bounds(chain.spans[axis])))]
-    counts = {symbol for part in (*parts, *_comparisons(chain)) for symbol in part.free_symbols} - set(chain.variables)
+    sights = [sight for axis in axes for sight in _in_sight(chain, axis)]
+    parts = [*steps, *_comparisons(chain), *(bound for span in chain.spans for bound in finite_bounds(span))]
+    parts += [mark for axis in axes for mark in thresholds(chain, axis)]
+    counts = {symbol for part in parts for symbol in part.free_symbols} - set(chain.variables)
     if len(counts) > MAX_COUNTS or not all(count.is_integer for count in counts):
         raise UndrawableError
     # A step is best seen when it is short beside the other counts.
     ordered = sorted(counts, key=lambda count: (not any(step.has(count) for step in steps), count.name))
-    numbers = (abs(n) for part in (*parts, *chain.conditions) for n in part.atoms(sp.Integer))
-    large = max(numbers, default=sp.S.One) + 1
+    largest = max((abs(n) for part in (*parts, *chain.conditions) for n in part.atoms(sp.Integer)), default=sp.S.One)
+
+    def unseen(choice: StandIns) -> list[Boolean]:
+        return [sight for sight in sights if not sight.xreplace(choice)]
+
+    families = ([choice for choice in family if _allows(chain, choice)] for family in _families(ordered, largest))
+    ranked = [sorted(family, key=lambda choice: len(unseen(choice))) for family in families if family]
+    fewest = min((len(unseen(family[0])) for family in ranked), default=0)
+    # With c beyond a bound of 30, a picture would hold for such c only, and not say so.
+    sound = (family for family in ranked if all(len(sight.free_symbols) > 1 for sight in unseen(family[0])))
+    return [family for family in sound if len(unseen(family[0])) == fewest]
+
+
+def _families(counts: list[sp.Symbol], largest: sp.Integer) -> Iterator[list[StandIns]]:
+    """Values for the counts, in every order: above the `largest` number of the model, or else below it."""
+    orders = list(permutations(counts))
     for spread in _SPREADS:
-        choices = [{c: large * k + 1 for c, k in zip(order, spread, strict=False)} for order in permutations(ordered)]
-        if allowed := [choice for choice in choices if _allows(chain, choice)]:
-            return sorted(allowed, key=lambda choice: _out_of_range(chain, marks, choice))
-    raise UndrawableError
+        yield [{c: (largest + 1) * k + 1 for c, k in zip(order, spread, strict=False)} for order in orders]
+    for shares in (len(counts) + 1, 2 * len(counts) + 4):
+        below = [{c: sp.Max(largest * k // shares, 2) for k, c in enumerate(order, 1)} for order in orders]
+        # Small values may meet a number of the model by chance. Their neighbours give that away.
+        yield below + [{**choice, c: choice[c] + nudge} for choice in below for c in counts for nudge in (1, -1)]
+
+
+def _in_sight(chain: Chain, axis: int) -> list[Boolean]:
+    """The conditions for the thresholds and the jumps to fall within the bounds, where that is open."""
+    span = chain.spans[axis]
+    sights = [side for mark in thresholds(chain, axis) for side in (span.low <= mark, mark <= span.high)]
+    sights += [abs(step) <= span.high - span.low for step in jumps(chain, axis) if step.free_symbols]
+    return [sight for sight in sights if sight.free_symbols and sp.expand(sight.lhs - sight.rhs).free_symbols]
 
 
 def _comparisons(chain: Chain) -> list[Relational]:
@@ -116,12 +151,3 @@ def _branches(expression: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
 def _allows(chain: Chain, choice: StandIns) -> bool:
     conditions = [*chain.conditions, *(span.low <= span.high for span in chain.spans)]
     return all(condition.xreplace(choice) != sp.false for condition in conditions)
-
-
-def _out_of_range(chain: Chain, marks: list[list[sp.Expr]], choice: StandIns) -> int:
-    """How many thresholds fall outside the state space."""
-    return sum(
-        not span.low.xreplace(choice) <= mark.xreplace(choice) <= span.high.xreplace(choice)
-        for span, along in zip(chain.spans, marks, strict=True)
-        for mark in along
-    )

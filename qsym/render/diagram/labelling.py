@@ -9,11 +9,11 @@ from qsym.render.diagram.drawing import Arrow, Label
 from qsym.render.diagram.geometry import Box, Curve, Ink, Oval
 from qsym.render.diagram.routing import Route
 
-OWN_GAP = 2.0
+OWN_GAP = 2.5
 # Further from any other arrow than from its own, so that nobody doubts which it belongs to.
-OTHER_GAP = 5.0
-LABEL_GAP = 4.0
-NODE_GAP = 2.0
+OTHER_GAP = 6.0
+LABEL_GAP = 7.0
+NODE_GAP = 3.0
 HEAD_GAP = 3.5
 
 _STATIONS = (0.5, 0.43, 0.57, 0.36, 0.64, 0.29, 0.71, 0.22, 0.78, 0.16)

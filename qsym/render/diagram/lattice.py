@@ -12,7 +12,7 @@ import sympy as sp
 
 from qsym.models.chain import Chain, State, Transition
 from qsym.render.diagram.axis import Detail, Stretch, shown, stretches, value
-from qsym.render.diagram.counts import StandIns, shift, stand_ins
+from qsym.render.diagram.counts import StandIns, plain_rules, shift, stand_ins
 from qsym.render.diagram.rates import Rules
 from qsym.render.diagram.sketch import Move, Place, Sketch, UndrawableError, staying
 
@@ -27,17 +27,19 @@ class _Arc(NamedTuple):
     target: Cell
     rate: sp.Expr
     long: bool
+    deep: bool = False  # an end is hidden, and is not the nearest state of its gap
 
 
 def excerpt(chain: Chain, detail: Detail) -> Sketch:
-    # Without stand-ins to choose or ellipses to fill, the form of the guards does not matter.
-    counts, *others = [{}] if _is_small(chain, detail) else stand_ins(chain)
-    names = [shown(chain, axis, counts, detail) for axis in range(len(chain.spans))]
-    sketch = _sketch(chain, counts, names)
-    # The picture must not rest on an order of the counts that it does not show, such as K < N behind min(K, N).
-    if sketch is None or any(_sketch(chain, other, names) not in (None, sketch) for other in others):
-        raise UndrawableError
-    return sketch
+    # Without ellipses to fill, the form of the guards does not matter.
+    families: list[list[StandIns]] = [[{}]] if _is_small(chain, detail) else stand_ins(chain)
+    for counts, *others in families:
+        names = [shown(chain, axis, counts, detail) for axis in range(len(chain.spans))]
+        sketch = _sketch(chain, counts, names)
+        # The picture must not rest on an order of the counts that it does not show, such as K < N behind min(K, N).
+        if sketch is not None and all(_sketch(chain, other, names) in (None, sketch) for other in others):
+            return sketch
+    raise UndrawableError
 
 
 def _is_small(chain: Chain, detail: Detail) -> bool:
@@ -61,6 +63,7 @@ class _Lattice:
 
     def __init__(self, rules: Rules, axes: list[list[Stretch]]) -> None:
         self.rules, self.chain, self.axes = rules, rules.chain, axes
+        self.patterns = plain_rules(self.chain)
         cells = product(*(range(len(axis)) for axis in axes))
         self.cells = [cell for cell in cells if any(map(rules.contains, self._samples(cell)))]
         self.visible: dict[State, Names] = {
@@ -73,20 +76,26 @@ class _Lattice:
         leaving = {state: self.rules.moves(state, names) for state, names in self.visible.items()}
         arcs = [self._arc(state, target, rate) for state in leaving for target, rate in leaving[state].items()]
         arcs += [arc for state in self.visible for arc in self._from_hiding(state)]
-        cells = sorted({*self.cells, *(cell for arc in arcs for cell in (arc.source, arc.target))})
-        index = {cell: position for position, cell in enumerate(cells)}
-        moves = [Move(index[arc.source], index[arc.target], arc.rate, arc.long) for arc in arcs]
+        # On a line, a gap that a jump reaches deep into gets a second ellipsis, so that the jump looks long.
+        ends = [(cell, arc.deep) for arc in arcs for cell in (arc.source, arc.target) if self._names(cell) is None]
+        wide = {cell for cell, deep in ends if deep and len(cell) == 1}
+        cells = sorted([*{*self.cells, *(cell for cell, _ in ends)}, *wide])
+
+        def place(cell: Cell, other: Cell, deep: bool) -> int:
+            return cells.index(cell) + (cell in wide and deep == (other < cell))
+
+        moves = [Move(place(a, b, deep), place(b, a, deep), rate, long) for a, b, rate, long, deep in arcs]
         for state, rates in leaving.items():
-            moves += staying(self.chain, index[self._cell(state)], rates.values())
-        return Sketch(_upright([self._place(cell, cells) for cell in cells]), tuple(moves))
+            moves += staying(self.chain, cells.index(self._cell(state)), rates.values())
+        return Sketch(_upright([self._place(position, cells) for position in range(len(cells))]), tuple(moves))
 
     def _from_hiding(self, target: State) -> Iterator[_Arc]:
         """The arrows from ellipses to a state that is shown."""
-        sources = dict(source for rule in self.chain.transitions for source in self._shifted_from(rule, target))
+        sources = dict(source for rule in self.patterns for source in self._shifted_from(rule, target))
         for source, names in sources.items():
             if source not in self.visible and self.rules.contains(source):
                 yield from (self._arc(source, target, r) for r in self.rules.moves(source, names, target).values())
-        resets = [rule for rule in self.chain.transitions if self._resets_to(rule, target)]
+        resets = [rule for rule in self.patterns if self._resets_to(rule, target)]
         for cell in self.cells if resets else ():
             if self._names(cell) is None and (rate := self._common_rate(cell, target, set(sources))) is not None:
                 yield _Arc(cell, self._cell(target), rate, long=True)
@@ -115,12 +124,10 @@ class _Lattice:
 
     def _arc(self, source: State, target: State, rate: sp.Expr) -> _Arc:
         long = any(abs(a - b) > 1 for a, b in zip(source, target, strict=True))
-        return _Arc(self._end(source), self._end(target), rate, long)
-
-    def _end(self, state: State) -> Cell:
-        """On an endless line, a jump deep into the tail gets an ellipsis of its own, so that it looks long."""
-        cell, tail = self._cell(state), self.axes[0][-1]
-        return (cell[0] + 1,) if len(cell) == 1 and tail.high == math.inf and state[0] > tail.low else cell
+        hidden = source if target in self.visible else target
+        gap = self._stretches(self._cell(hidden))[0]
+        deep = hidden[0] != (gap.low if hidden == max(source, target) else gap.high)
+        return _Arc(self._cell(source), self._cell(target), rate, long, deep)
 
     def _cell(self, state: State) -> Cell:
         return tuple(
@@ -129,7 +136,7 @@ class _Lattice:
         )
 
     def _stretches(self, cell: Cell) -> list[Stretch]:
-        return [axis[min(position, len(axis) - 1)] for axis, position in zip(self.axes, cell, strict=True)]
+        return [axis[position] for axis, position in zip(self.axes, cell, strict=True)]
 
     def _samples(self, cell: Cell) -> Iterator[State]:
         return product(*(part.samples for part in self._stretches(cell)))
@@ -138,8 +145,9 @@ class _Lattice:
         names = tuple(part.name for part in self._stretches(cell))
         return None if None in names else names
 
-    def _place(self, cell: Cell, cells: list[Cell]) -> Place:
-        column, row = (*cell, 0)[:2]
+    def _place(self, position: int, cells: list[Cell]) -> Place:
+        cell = cells[position]
+        column, row = cell if len(cell) == 2 else (position, 0)
         across, up = (*(part.name is None for part in self._stretches(cell)), False)[:2]
         # Dots on the slanting edge of a triangle follow the edge.
         slanting = across and up and (column + 1, row) not in cells and (column - 1, row + 1) in cells
@@ -147,10 +155,12 @@ class _Lattice:
 
 
 def _upright(places: list[Place]) -> tuple[Place, ...]:
-    """Close up empty rows and columns, and lay a tall grid on its side."""
+    """Close up empty rows and columns, and lay a tall grid or a lone diagonal flat."""
     columns, rows = (sorted({place.cell[axis] for place in places}) for axis in (0, 1))
     places = [replace(place, cell=(columns.index(place.cell[0]), rows.index(place.cell[1]))) for place in places]
-    if len(rows) > len(columns) + 1 or len(columns) == 1:
+    if len(places) in (len(columns), len(rows)):
+        return tuple(Place(place.state, (column, 0)) for column, place in enumerate(places))
+    if len(rows) > len(columns) + 1:
         places = [
             replace(place, cell=place.cell[::-1], run=complex(place.run.imag, place.run.real)) for place in places
         ]

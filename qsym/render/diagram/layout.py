@@ -26,11 +26,11 @@ GOOD_SCALE, LEAST_SCALE = 0.74, 0.6  # of type set at 10 points
 MAX_STATES, MAX_MOVES, MAX_CROSSINGS = 16, 48, 16  # of a graph that has no line or grid to follow
 MAX_CANDIDATES = 4096  # tuples to search for the few states that `where` leaves
 
-LINE_DETAILS = (Detail(9, 3, 2, 1), Detail(6, 2, 2, 1), Detail(4, 2, 1, 1), Detail(3, 1, 1, 0))
+LINE_DETAILS = (Detail(9, 3, 2, 1), Detail(6, 2, 2, 1), Detail(4, 2, 1, 1), Detail(3, 2, 1, 0))
 GRID_DETAILS = (Detail(6, 2, 2, 1), Detail(4, 2, 2, 1), Detail(3, 2, 1, 0))
 STRETCHES = tuple(1.14**step for step in range(11))
 
-# A sketch with its nodes in order, waiting to be told how far to stretch.
+# A way to lay a sketch out, given how far to stretch it.
 Plan = Callable[[float], Drawing | None]
 
 

@@ -42,7 +42,7 @@ def crossings(positions: Positions, links: Links) -> int:
 
 
 def _clutter(positions: Positions, links: Links) -> float:
-    """Crossings, links that graze a state, and links that are long beside the closest pair of states."""
+    """Crossings, links that graze a state or each other, and links that are long beside the closest states."""
     closest = max(min(abs(a - b) for a, b in combinations(positions, 2)), 1e-6)
     grazes = sum(
         distance_to_segment(position, positions[a], positions[b]) < 0.4 * closest
@@ -51,7 +51,16 @@ def _clutter(positions: Positions, links: Links) -> float:
         if state != a and state != b
     )
     length = sum(abs(positions[a] - positions[b]) for a, b in links) / closest / max(len(links), 1)
-    return crossings(positions, links) + 3 * grazes + 2 * length
+    return crossings(positions, links) + 3 * grazes + 2 * length + 0.3 * _slivers(positions, links)
+
+
+def _slivers(positions: Positions, links: Links) -> int:
+    """How many pairs of links leave a state within 33 degrees of each other."""
+    return sum(
+        dot(first, second) > 0.84
+        for state, around in enumerate(_neighbours(len(positions), links))
+        for first, second in combinations([unit(positions[other] - positions[state]) for other in around], 2)
+    )
 
 
 def _neighbours(size: int, links: Links) -> list[list[int]]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import cmath
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from qsym.render.diagram.geometry import Box, Curve, Ink, Oval, cross, dot, turn, unit
@@ -10,6 +12,8 @@ from qsym.render.diagram.lettering import rate_label
 from qsym.render.diagram.sketch import Move, Sketch
 
 NODE_CLEARANCE = 4.0
+END_CLEARANCE = 3.2
+DETOURS = (28.0, 40.0, 54.0, 70.0)  # degrees
 LOOP_SIZE = 27.0
 
 
@@ -24,11 +28,11 @@ def along_line(sketch: Sketch, shapes: Sequence[Oval], stretch: float) -> list[R
     long = {key: m for key, m in moves.items() if m.long or abs(m.source - m.target) > 1}
     short = {key: m for key, m in moves.items() if key not in long and m.source != m.target}
     pairs = {(move.source, move.target) for move in short.values()}
-    bend = 30 if any(pair[::-1] in pairs for pair in pairs) else 0
-    routes = {key: Route(_bent(shapes[m.source], shapes[m.target], bend), (1,)) for key, m in short.items()}
+    bent = any(pair[::-1] in pairs for pair in pairs)
+    routes = {key: Route(_hop(shapes[m.source], shapes[m.target], bent), (1,)) for key, m in short.items()}
     for side in (1, -1):
         arches = {key: move for key, move in long.items() if side * (move.target - move.source) > 0}
-        crowded = bool(bend) and any(side * (target - source) > 0 for source, target in pairs)
+        crowded = bent and any(side * (target - source) > 0 for source, target in pairs)
         routes |= _arches(arches, shapes, side, stretch, crowded)
     outward = {0: -1 + 0j, len(shapes) - 1: 1 + 0j}
     return _with_loops(sketch, shapes, routes, [outward.get(place, 1j) for place in range(len(shapes))])
@@ -36,47 +40,81 @@ def along_line(sketch: Sketch, shapes: Sequence[Oval], stretch: float) -> list[R
 
 def in_plane(sketch: Sketch, shapes: Sequence[Oval]) -> list[Route] | None:
     """Straight where that is free; two arrows between the same nodes bend apart."""
-    middle = sum(shape.centre for shape in shapes) / len(shapes)
+    centres = [shape.centre for shape in shapes]
+    middle = sum(centres) / len(centres)
     pairs = {(move.source, move.target) for move in sketch.moves}
     routes: dict[int, Route] = {}
-    taken: set[tuple[int, int, float]] = set()
     for key, move in sorted(enumerate(sketch.moves), key=lambda item: item[1].long):
-        if move.source == move.target:
-            continue
-        source, target = shapes[move.source], shapes[move.target]
-        outer = _outer_side(source.centre, target.centre, middle)
-        for bend in _bends(source, target, outer, two_way=(move.target, move.source) in pairs):
-            curve = _bent(source, target, bend)
-            if (move.source, move.target, bend) not in taken and _is_free(curve, move, shapes):
-                side = outer if bend == 0 else 1 if bend > 0 else -1
-                routes[key] = Route(curve, (side, -side))
-                taken |= {(move.source, move.target, bend), (move.target, move.source, -bend)}
-                break
-        else:
-            return None
+        if move.source != move.target:
+            free = (route for route in _courses(move, shapes, pairs) if _is_free(route.curve, move, shapes))
+            if (route := _least_cramped(free, list(routes.values()))) is None:
+                return None
+            routes[key] = route
     return _with_loops(sketch, shapes, routes, [unit(shape.centre - middle) for shape in shapes])
 
 
-def _outer_side(start: complex, end: complex, middle: complex) -> int:
-    """The side that faces away from the middle; for an arrow through the middle, the upper side."""
-    away = cross(unit(end - start), start - middle)
-    return 1 if (away if abs(away) > 1 else dot(1j * (end - start), 0.1 + 1j)) > 0 else -1
-
-
-def _bends(source: Oval, target: Oval, outer: int, two_way: bool) -> list[float]:
-    """Angles to try, in degrees to the left."""
-    detours = [28.0, 40.0, 54.0, 70.0]
-    if two_way:
+def _courses(move: Move, shapes: Sequence[Oval], pairs: set[tuple[int, int]]) -> Iterator[Route]:
+    """The ways an arrow might go, the most direct first."""
+    source, target, centres = shapes[move.source], shapes[move.target], [shape.centre for shape in shapes]
+    outer = _outer_side(source.centre, target.centre, centres)
+    if (move.target, move.source) in pairs:
         # A long pair bends less, to stay a narrow pair.
-        slight = min(18.0, max(10.0, 1500 / abs(target.centre - source.centre)))
-        return [slight, *detours, *(-bend for bend in detours)]
-    return [0.0, *(side * bend for bend in detours for side in (outer, -outer))]
+        opening = _opening(move, centres, pairs)
+        bend = opening * min(1.0, max(0.5, 90 / abs(target.centre - source.centre)))
+        yield Route(_bent(source, target, bend, opening), (1, -1))
+        detours = [(side, bend) for side in (1, -1) for bend in DETOURS]
+    else:
+        yield Route(_bent(source, target, 0, 0), (outer, -outer))
+        detours = [(side, bend) for bend in DETOURS for side in (outer, -outer)]
+    for side, bend in detours:
+        for spread in (bend, bend - 20, bend + 20):
+            yield Route(_bent(source, target, side * bend, side * spread), (side, -side))
 
 
-def _bent(source: Oval, target: Oval, bend: float) -> Curve:
+def _least_cramped(courses: Iterable[Route], drawn: Sequence[Route]) -> Route | None:
+    """The first course whose ends keep off those of the other arrows; failing that, the first that is no double."""
+    ends = [end for route in drawn for end in (route.curve.start, route.curve.end)]
+    fallback = None
+    for route in courses:
+        rooms = [
+            min((abs(own - end) for end in ends), default=math.inf) for own in (route.curve.start, route.curve.end)
+        ]
+        if min(rooms) >= END_CLEARANCE:
+            return route
+        if fallback is None and max(rooms) >= END_CLEARANCE:
+            fallback = route
+    return fallback
+
+
+def _outer_side(start: complex, end: complex, centres: Sequence[complex]) -> int:
+    """For an arrow on the edge of the picture, the side that faces out; for any other, the upper side."""
+    along = unit(end - start)
+    left, right = (any(side * cross(along, centre - start) > 1 for centre in centres) for side in (1, -1))
+    if left != right:
+        return 1 if right else -1
+    return 1 if dot(1j * along, 0.1 + 1j) > 0 else -1
+
+
+def _opening(move: Move, centres: Sequence[complex], pairs: set[tuple[int, int]]) -> float:
+    """How many degrees a pair of arrows may open to each side, and keep off the other arrows at its ends."""
+    angles = [
+        abs(cmath.phase((centres[a + b - end] - centres[end]) / (centres[other] - centres[end])))
+        for end, other in ((move.source, move.target), (move.target, move.source))
+        for a, b in pairs
+        if a != b and end in (a, b) and other not in (a, b)
+    ]
+    return min(18.0, max(9.0, math.degrees(min(angles, default=math.pi)) / 4))
+
+
+def _hop(source: Oval, target: Oval, bent: bool) -> Curve:
+    """Between neighbours on a line. Wide hops bend less, so that all rise to about one height."""
+    gap = source.box.gap(target.box)
+    return _bent(source, target, min(30.0, 1150 / gap), 30) if bent else _bent(source, target, 0, 0)
+
+
+def _bent(source: Oval, target: Oval, bend: float, spread: float) -> Curve:
+    """An arrow that sets out `bend` degrees to the left, from a point `spread` degrees round the rim."""
     along = unit(target.centre - source.centre)
-    # However slight the bend, the ends of a pair of arrows must lie apart.
-    spread = bend and max(abs(bend), 18) * bend / abs(bend)
     start, end = source.rim(along * turn(spread), along), target.rim(-along * turn(-spread), -along)
     arm = (end - start) * (0.39 if bend else 1 / 3)
     return Curve(start, start + arm * turn(bend), end - arm * turn(-bend), end)
@@ -101,7 +139,7 @@ def _arches(
         low, high = spans[key]
         beneath = [height for k, height in heights.items() if low <= spans[k][0] and spans[k][1] <= high]
         width = abs(shapes[high].centre - shapes[low].centre)
-        least = max((46 if crowded else 34) * stretch**0.5, min(0.22 * width, 55 * stretch))
+        least = max((50 if crowded else 34) * stretch**0.5, min(0.22 * width, 55 * stretch))
         heights[key] = max([least, *(height + 20 * stretch**0.5 for height in beneath)])
         ends = []
         for place in (moves[key].source, moves[key].target):
@@ -130,16 +168,19 @@ def _with_loops(
     loops = {key: move for key, move in enumerate(sketch.moves) if key not in routes}
     ink = Ink(route.curve for route in routes.values()) if loops else Ink()
     for key, move in loops.items():
-        compass = [turn(90 + 45 * step) for step in (0, 4, 2, 6, 1, 3, 5, 7)]
-        compass.sort(
-            key=lambda direction: round(abs(direction.real * direction.imag) - dot(direction, wishes[move.source]), 3)
-        )
-        curve = min((_loop(shapes[move.source], way) for way in compass), key=lambda c: _crowding(c, move, shapes, ink))
+        candidates = (_loop(shapes[move.source], way) for way in _compass(wishes[move.source]))
+        curve = min(candidates, key=lambda loop: _crowding(loop, move, shapes, ink))
         routes[key] = Route(curve, (1,))
         ink.add(curve)
     ordered = [routes[key] for key in range(len(sketch.moves))]
     free = all(_is_free(route.curve, move, shapes) for route, move in zip(ordered, sketch.moves, strict=True))
     return ordered if free else None
+
+
+def _compass(wish: complex) -> list[complex]:
+    """Eight directions, from the one nearest the `wish`, with a liking for level and upright."""
+    ways = [turn(90 + 45 * step) for step in (0, 4, 2, 6, 1, 3, 5, 7)]
+    return sorted(ways, key=lambda way: round(abs(way.real * way.imag) - dot(way, wish), 3))
 
 
 def _loop(shape: Oval, direction: complex) -> Curve:

@@ -15,6 +15,7 @@ Nodes = Sequence[Node | Dots]
 
 LEAST_RADIUS, GREATEST_RADIUS, DOTS_RADIUS = 12.5, 16.5, 11.0
 SHORTEST_ARROW = 28.0
+ARCH_FOOT = 17.0  # the room that arches take beside a node
 CUT_MARGIN = 11.0  # from the node on the left to the cut
 
 
@@ -23,7 +24,10 @@ def sized(sketch: Sketch) -> Nodes:
     labels = [None if place.state is None else state_label(place.state) for place in sketch.places]
     needed = [label.box.width / 2 + 3 for label in labels if label is not None]
     round_ones = max(needed) <= GREATEST_RADIUS
-    radius = max(LEAST_RADIUS, *needed) if round_ones else LEAST_RADIUS
+    # Where most states are joined both ways, the heads of the arrows need a longer rim.
+    dense = len(sketch.moves) >= max(10, len(sketch.places) ** 2 / 2)
+    least = GREATEST_RADIUS if dense else LEAST_RADIUS
+    radius = max(least, *needed) if round_ones else least
     return [
         Dots(Oval(0j, DOTS_RADIUS), unit(place.run)) if label is None else _node(label, radius)
         for place, label in zip(sketch.places, labels, strict=True)
@@ -40,7 +44,7 @@ def on_grid(sketch: Sketch, nodes: Nodes, stretch: float, cut: int | None = None
     ]
     pitches = [_pitch(sketch, column, halves, column == cut) for column in range(columns - 1)]
     xs = [0.0, *accumulate(stretch * pitch for pitch in pitches)]
-    rise = stretch * (max(node.shape.box.height for node in nodes) + SHORTEST_ARROW + 4) if rows > 1 else 0
+    rise = stretch * (max(node.shape.box.height for node in nodes) + SHORTEST_ARROW + 8) if rows > 1 else 0
     return [_moved(node, complex(xs[column], row * rise)) for node, (column, row) in zip(nodes, cells, strict=True)]
 
 
@@ -76,13 +80,25 @@ def _pitch(sketch: Sketch, column: int, halves: list[float], cut: bool) -> float
         return max((rate_label(move.rate).box.width for move in moves), default=0)
 
     ends, across = halves[column] + halves[column + 1], widest(column, column + 1)
-    if cut:
-        return 2 * max(halves[column : column + 2]) + 2 * CUT_MARGIN + across + 10
     if all(place.cell[1] == 0 for place in sketch.places):
-        # Labels stand above and below the line, so they may reach over the nodes.
         loops = (widest(column, column) + widest(column + 1, column + 1)) / 2
-        return max(ends + SHORTEST_ARROW, across + 12, loops + 8)
-    return max(ends + max(SHORTEST_ARROW + 4, across + 2), widest(column, column) + widest(column + 1, column + 1) + 26)
+        past_cut = 2 * (halves[column] + CUT_MARGIN) + across + 16 + max(halves[column] - halves[column + 1], 0)
+        return max(_pitch_on_line(sketch, column, ends, loops), past_cut if cut else 0)
+    beside = max(widest(column, column), widest(column + 1, column + 1))
+    return max(ends + max(SHORTEST_ARROW + 8, across + 4), beside + 42)
+
+
+def _pitch_on_line(sketch: Sketch, column: int, ends: float, loops: float) -> float:
+    """Labels stand above and below a line, so they may reach over the nodes, unless an arch comes down there."""
+    pair = {column, column + 1}
+    if all(sketch.places[place].state is None for place in pair):
+        return ends + 10
+    needs = [ends + SHORTEST_ARROW, loops + 8]
+    for hop in (move for move in sketch.moves if {move.source, move.target} == pair):
+        side = [move for move in sketch.moves if (move.target - move.source) * (hop.target - hop.source) > 1]
+        feet = sum(any(place in (arch.source, arch.target) for arch in side) for place in pair)
+        needs.append(rate_label(hop.rate).box.width + 14 + ARCH_FOOT * feet)
+    return max(needs)
 
 
 def _columns(sketch: Sketch, move: Move) -> tuple[int, ...]:

@@ -29,6 +29,7 @@ def to_typst(drawing: Drawing) -> str:
         f"set text(size: {page.length(FONT_SIZE)})",
         f"let pen = {LINE_WIDTH}pt + black",
         "let at(x, y, body) = place(top + left, dx: x, dy: y, body)",
+        'let tight(body) = { show regex("[+−]"): math.class.with("normal"); body }',
         f"let strut = box(height: {number(_STRUT)}pt, baseline: {number(_STRUT / 2)}pt)",
         f"let tag(x, y, body) = at(x - {number(_ROOM / 2)}pt, y - {number(_STRUT / 2)}pt, "
         f"box(width: {number(_ROOM)}pt, height: {number(_STRUT)}pt, align(top + center, strut + body)))",
@@ -88,4 +89,7 @@ class _Page:
         return f"at(0pt, 0pt, line(start: {self.points(cut.start)}, end: {self.points(cut.end)}, stroke: {stroke}))"
 
     def label(self, label: Label) -> str:
-        return f"tag({self.point(label.baseline)}, ${math(label.latex).strip()}$)"
+        formula = f"${math(label.latex).strip()}$"
+        # In TeX, braces take the space from around a sign. Typst has to be told.
+        tight = "{+}" in label.latex or "{-}" in label.latex
+        return f"tag({self.point(label.baseline)}, {f'tight({formula})' if tight else formula})"
