@@ -122,6 +122,8 @@ def oversized():
             (step(Quantity("Q"), sp.ImmutableMatrix([[-lam, lam, CDOTS], [mu, 0, CDOTS], [VDOTS, VDOTS, DDOTS]])),)
         ),
         Table(tuple(text("Column {}", k) for k in range(16)), (tuple((k * lam**k,) for k in range(16)),)),
+        Equations((step(L, sp.ImmutableMatrix(70, 2, lambda i, j: i + j)),), boxed=True),
+        Equations((step(L, sp.Piecewise(*((lam / (k + mu), sp.Eq(n, k)) for k in range(30)))),), boxed=True),
         Table((("[a]",), ("*b",)), (((AWKWARD,), (long,)),)),
         Results(tuple(Result((AWKWARD,), result, (rho < 1, c <= K), sp.Rational(1, 3**40)) for result in results)),
         title=AWKWARD + " " + "Supercalifragilistic" * 6,

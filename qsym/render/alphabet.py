@@ -21,7 +21,6 @@ def named(name: str, index: tuple[Node, ...] = ()) -> Node:
     stem, *subscripts = name.split("_")
     if not stem or "" in subscripts:
         stem, subscripts = name, []
-    # With x1 beside x_1 the two would print alike; such a model is its author's to mend.
     if numbered := re.fullmatch(r"(\D+)([0-9]+)", stem):
         stem, subscripts = numbered[1], [numbered[2], *subscripts]
     letter = Name(GREEK.get("lambda" if stem == "lamda" else stem, stem))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from qsym.render import notation as n
 from qsym.render.latex import write
@@ -12,8 +13,10 @@ from qsym.render.measure import text_width, width
 from qsym.render.notation import Node
 
 INDENT = 20.0  # of a line that goes on from the one above
+TALLEST = 18  # in lines of a display: the most that is kept on one page
 _NARROWEST = 60.0
 _SMALLEST_SCALE = 0.6  # below this a matrix is split by columns
+_Row = TypeVar("_Row")
 _JOINTS = {"": n.NOTHING, "space": n.THIN, "dot": n.DOT}
 
 
@@ -25,15 +28,28 @@ class Piece:
     depth: int  # a break before it is the worse, the deeper it lies
     joint: Node = n.NOTHING  # on the same line
     restart: Node = n.NOTHING  # on a new line
+    opens_line: bool = False
 
 
 def extent(node: Node) -> float:
     return width(write(node))
 
 
+def tallness(node: Node) -> float:
+    """In lines of a display. A row of a matrix takes half of one."""
+    if isinstance(node, n.Grid | n.Cases):
+        least = 0.5 if isinstance(node, n.Grid) else 1.0
+        return sum(max(least, 0.75 * max(map(n.height, cells), default=0)) for cells in node.rows)
+    return max(map(tallness, node.parts()), default=1.0)
+
+
+def fits(node: Node, room: float) -> bool:
+    return extent(node) <= room and tallness(node) <= TALLEST
+
+
 def lines(node: Node, room: float) -> list[Node]:
     """Lines no wider than `room`. All but the first begin with their indent."""
-    if extent(node) <= room:
+    if fits(node, room):
         return [node]
     waiting, done = pieces(node, room - INDENT - extent(n.TIMES)), list[Node]()
     while waiting:
@@ -55,6 +71,8 @@ def _best_break(waiting: list[Piece], room: float) -> int:
     """How many pieces go on this line: the shallowest break that leaves it fairly full, and the latest of those."""
     used, choices = extent(waiting[0].node), []
     for count, piece in enumerate(waiting[1:], start=1):
+        if piece.opens_line:
+            return count
         # One broken bracket ends and another begins: each has lines of its own.
         if (
             count + 1 < len(waiting)
@@ -72,7 +90,7 @@ def _best_break(waiting: list[Piece], room: float) -> int:
 def pieces(node: Node, room: float, depth: int = 0) -> list[Piece]:
     """The node, opened just far enough that each piece fits the room."""
     room = max(room, _NARROWEST)
-    if extent(node) <= room:
+    if fits(node, room):
         return [Piece(node, depth)]
     first, *rest = _opened(node, room, depth + 1)
     return [replace(first, depth=depth), *rest]
@@ -112,7 +130,13 @@ def _opened(node: Node, room: float, depth: int) -> list[Piece]:
         case n.Numeral(text) | n.Word(text) | n.Name(text):
             return [Piece(replace(node, text=part), depth) for part in chopped(text, min(room, 100.0) / 1.1)]
         case n.Cases(rows):
-            return [Piece(n.Cases(tuple(line for case in rows for line in _case(*case, rows, room - 30))), depth)]
+            cases = tuple(line for case in rows for line in _case(*case, rows, room - 30))
+            return [Piece(n.Cases(part), depth, opens_line=bool(i)) for i, part in enumerate(_row_blocks(cases))]
+        case n.Grid(rows) if tallness(node) > TALLEST:
+            dots, blocks = ((n.Sign("⋮"),) * len(rows[0]),), _row_blocks(rows)
+            grids = (n.Grid(dots * (i > 0) + part + dots * (i < len(blocks) - 1)) for i, part in enumerate(blocks))
+            first, *rest = (piece for grid in grids for piece in pieces(grid, room, depth))
+            return [first, *(replace(piece, opens_line=True) for piece in rest)]
         case n.Grid() if room < _SMALLEST_SCALE * extent(node):
             return _column_blocks(node, room, depth)
     return [Piece(shrunk(node, room), depth)]
@@ -132,7 +156,12 @@ def _factors(items: tuple[Node, ...], room: float, depth: int) -> Iterator[Piece
         # A long bracket should open on the line of its coefficient.
         follows_coefficient = rest and before and extent(before) <= room / 3
         late = replace(first, depth=depth + 2 * bool(follows_coefficient), restart=n.TIMES)
-        yield replace(late, joint=_JOINTS[n.joint(before, item)]) if before else first
+        if before is None:
+            yield first
+        else:
+            # An opened fraction may begin with a number.
+            joint = "dot" if rest and isinstance(item, n.Fraction) else n.joint(before, item)
+            yield replace(late, joint=_JOINTS[joint])
         yield from rest
 
 
@@ -162,7 +191,7 @@ def _as_product(top: Node, bottom: Node, room: float) -> Node:
 
 def _scripted(node: n.Scripted, room: float, depth: int) -> list[Piece]:
     scripts = extent(replace(node, base=n.NOTHING))
-    if scripts <= max(room / 2, _NARROWEST):
+    if scripts <= max(room / 2, 2 * _NARROWEST):
         *parts, last = pieces(node.base, room - scripts, depth)
         return [*parts, replace(last, node=replace(node, base=last.node))]
     parts = pieces(node.base, room, depth)
@@ -191,6 +220,12 @@ def _case(value: Node, condition: Node, rows: tuple[tuple[Node, Node], ...], roo
     values, conditions = lines(value, room - column), lines(condition, column)
     lefts = values + [n.NOTHING] * (len(conditions) - 1)
     return list(zip(lefts, [n.NOTHING] * (len(values) - 1) + conditions, strict=True))
+
+
+def _row_blocks(rows: tuple[_Row, ...]) -> list[tuple[_Row, ...]]:
+    """Few enough to stay on one page, however tall each is."""
+    size = int(TALLEST / 1.5) - 1
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
 def _column_blocks(grid: n.Grid, room: float, depth: int) -> list[Piece]:

@@ -74,8 +74,8 @@ def write(node: Node) -> str:
             return rf"\shrink{{{scale:.2f}}}{{{write(body)}}}"
         case n.Cases(rows):
             return _environment("cases", rows)
-        case n.Grid(rows, bracketed):
-            return _environment("pmatrix" if bracketed else "matrix", rows)
+        case n.Grid(rows):
+            return _environment("pmatrix", rows)
         case n.Stack(rows):
             return _environment("aligned", rows)
     raise TypeError(f"no LaTeX for {node!r}")

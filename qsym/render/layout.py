@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from qsym.render import notation as n
-from qsym.render.breaking import chopped, extent, lines, pieces
+from qsym.render.breaking import TALLEST, chopped, extent, fits, lines, pieces, tallness
 from qsym.render.document import Display, Findings, Line, Mark, Reference, Run, Table
 from qsym.render.latex import write
 from qsym.render.measure import TEXT, text_width, width
@@ -20,7 +20,6 @@ _REASON_GAP = 25.0
 _MARK = 5.0
 _NARROWEST_REASON = 105.0
 _SMALL = 0.925  # the width of a reason's type against the text's
-_LONGEST_BOX = 14  # lines; a box cannot cross to the next page
 
 
 @dataclass(frozen=True)
@@ -106,7 +105,7 @@ def alignment(display: Display) -> Alignment:
 def _boxed_whole(line: Line, room: float) -> Line:
     """A result that stands alone has its left side in the box too."""
     whole = n.Boxed(n.row(line.left, line.right, line.ranges))
-    if not line.boxed or extent(whole) > room:
+    if not line.boxed or not fits(whole, room):
         return line
     return replace(line, left=n.NOTHING, right=whole, ranges=n.NOTHING, boxed=False)
 
@@ -152,7 +151,7 @@ def _rows(line: Line, room: float) -> list[Row]:
 def _box(right: Node, room: float) -> list[Node]:
     relation, *marks = n.row(right).items
     inside = lines(marks[0] if len(marks) == 1 else n.row(*marks), room - extent(relation) - 10)
-    if len(inside) > _LONGEST_BOX:
+    if sum(map(tallness, inside)) > TALLEST:  # a box cannot cross to the next page
         return lines(right, room)
     body = inside[0] if len(inside) == 1 else n.Stack(tuple((n.NOTHING, line) for line in inside))
     return [n.row(relation, n.Boxed(body))]
@@ -239,7 +238,7 @@ def findings_columns(findings: Findings) -> Columns:
 
 def _formula(left: Node, right: Node, number: str, room: float) -> Cell:
     whole = n.row(left, right)
-    if extent(whole) <= room:
+    if fits(whole, room):
         return Displayed(whole)
     return (left, ": see ", Reference(number)) if number else (whole,)
 

@@ -157,10 +157,9 @@ class Cases(Node):
 
 @dataclass(frozen=True)
 class Grid(Node):
-    """A matrix. One that is split by columns has only some of its brackets."""
+    """A matrix."""
 
     rows: tuple[tuple[Node, ...], ...]
-    bracketed: bool = True
 
 
 @dataclass(frozen=True)
