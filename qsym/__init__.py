@@ -1,1 +1,58 @@
 """Checked, step-by-step derivations for queues and Markov chains."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from qsym.errors import InputError, LimitError, NoAnswerError, QsymError, UnsupportedError, VerificationError
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Derivation",
+    "Formula",
+    "InputError",
+    "LimitError",
+    "Model",
+    "NoAnswerError",
+    "Number",
+    "QsymError",
+    "Step",
+    "UnsupportedError",
+    "VerificationError",
+    "__version__",
+    "build",
+    "derive",
+    "evaluate",
+    "formula",
+    "load",
+]
+
+if TYPE_CHECKING:
+    from qsym.api.course import build
+    from qsym.api.derivations import Derivation, Step, derive
+    from qsym.api.formulas import Formula, formula
+    from qsym.api.numbers import Number, evaluate
+    from qsym.models.load import load
+    from qsym.models.model import Model
+else:
+    # Each name is imported when it is first used, so that `qsym --help` does not wait for SymPy.
+    _HOMES = {
+        "build": "qsym.api.course",
+        "Derivation": "qsym.api.derivations",
+        "Step": "qsym.api.derivations",
+        "derive": "qsym.api.derivations",
+        "Formula": "qsym.api.formulas",
+        "formula": "qsym.api.formulas",
+        "Number": "qsym.api.numbers",
+        "evaluate": "qsym.api.numbers",
+        "load": "qsym.models.load",
+        "Model": "qsym.models.model",
+    }
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'qsym' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+    def __dir__():
+        return __all__

@@ -34,8 +34,8 @@ def null_vector(arcs: Sequence[Mapping[int, sp.Expr]]) -> list[sp.Expr]:
     ring = _Polynomials(rates)
     if not ring.generators:
         numbers = {rate: fmpq(*map(int, sp.Rational(rate).as_numer_denom())) for rate in rates}
-        weights = integer_null_vector([{j: numbers[rate] for j, rate in row.items()} for row in arcs])
-        return [sp.Integer(int(weight)) for weight in weights]
+        integers = integer_null_vector([{j: numbers[rate] for j, rate in row.items()} for row in arcs])
+        return [sp.Integer(int(weight)) for weight in integers]
     ratios = {rate: ring.ratio(rate) for rate in rates}
     homogeneous = _is_homogeneous(list(ratios.values()))
     if homogeneous:  # the unit of time is free, and FLINT is much quicker with one variable less
@@ -120,7 +120,7 @@ def _by_elimination(rows: list[dict[int, Element]], one: Element, budget: _Budge
     """
     determinants: dict[int, Element] = {}  # a block is named after the last state to join it
     touched: list[set[int]] = [set() for _ in rows]
-    removed = []
+    removed: list[tuple[int, dict[int, Element]]] = []
 
     def determinant(blocks: set[int]) -> Element:
         return math.prod((determinants[block] for block in blocks), start=one)

@@ -16,7 +16,7 @@ def converges(ratio: sp.Expr, factor: sp.Expr = sp.S.One) -> bool | None:
         return next((verdict for verdict in verdicts if verdict is not None), None)
     above, below = (part / ratio_parts[1].leading_coefficient() for part in ratio_parts)
     degree = below.degree()
-    if factor_parts[0] == 0:
+    if factor_parts[0].is_zero():
         return True
     if above.degree() != degree:
         return above.degree() < degree

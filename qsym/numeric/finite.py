@@ -56,7 +56,7 @@ def _without_subtraction(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
     order = _affordable_order(arcs)
     balls = {rate: ball(rate) for rate in {rate for row in arcs for rate in row.values()}}
     rows = [{j: balls[rate].mid() for j, rate in row.items()} for row in arcs]
-    inflows = []
+    inflows: list[tuple[int, dict[int, Real]]] = []
     for k, around in order:
         progress.report(f"eliminating state {len(inflows) + 1:,} of {len(rows):,}")
         outflow = sum(rows[k].values())
@@ -72,7 +72,7 @@ def _without_subtraction(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
     weights = [arb(1)] * len(rows)
     for k, inflow in reversed(inflows):
         weights[k] = sum((weights[i] * share for i, share in inflow.items()), arb(0)).mid()
-    # Balls would swell at each step, so only their middles were kept. The relative error is at most about n^3 roundings.
+    # Balls would swell at each step, so only their middles were kept. The error is of the order of n^3 roundings.
     rounding = max((rate.rad() / rate.mid()).upper() for rate in [*balls.values(), 1 / arb(3)])
     error = 1 + arb(0, 1) * rounding * 100 * len(rows) ** 3
     return [weight * error for weight in weights]

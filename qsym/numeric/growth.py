@@ -33,8 +33,7 @@ class Scale(NamedTuple):
         return Scale(self.base**exponent, self.power * exponent, self.logs * exponent)
 
 
-@dataclass(frozen=True)
-class Growth:
+class Growth(NamedTuple):
     """Over the range, the formula is the scale times some number of the interval."""
 
     factor: Interval
@@ -58,6 +57,7 @@ class Range:
             return 1 if factor.a > 0 else -1
         if isinstance(formula, sp.exp) or (formula.is_Pow and self.sign(formula.base) == 1):
             return 1
+        signs: list[int | None]
         signs = [self.sign(part) for part in formula.args] if formula.is_Mul or formula.is_Add else [None]
         if None in signs:
             return None

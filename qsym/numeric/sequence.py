@@ -60,6 +60,14 @@ def _is_integer(x: Real) -> bool:
     return isinstance(x, fmpq) and x.q == 1
 
 
+def _sum(*terms: Real) -> Real:
+    return sum(terms)
+
+
+def _product(*factors: Real) -> Real:
+    return math.prod(factors)
+
+
 def _power(base: Real, exponent: Real) -> Real:
     if not _is_integer(exponent):
         return ball(base) ** ball(exponent)
@@ -72,8 +80,8 @@ def _factorial(x: Real) -> Real:
 
 
 _OPERATIONS: dict[Any, Callable[..., Real]] = {
-    sp.Add: lambda *terms: sum(terms),
-    sp.Mul: lambda *factors: math.prod(factors),
+    sp.Add: _sum,
+    sp.Mul: _product,
     sp.Pow: _power,
     sp.exp: lambda x: ball(x).exp(),
     sp.log: lambda x: ball(x).log(),

@@ -118,7 +118,7 @@ def _heavy_tail(above: Any, below: Any, polynomial: Any) -> Real | None:
         if error == 0 and power >= order:
             return y[order]
     roots = (abs(arb(part[i])).root(degree - i).upper() for part in (above, below) for i in range(degree) if part[i])
-    start = 200 * order + 100 * sum(int(root.ceil().unique_fmpz()) for root in roots)
+    start = 200 * order + 100 * sum(math.ceil(float(root)) for root in roots)
     gap = shifted(below - above, start)
     if start > MOST_TERMS or error.degree() > common.degree() - 2 or min(gap.coeffs()) < 0:
         return None

@@ -1,0 +1,6 @@
+"""`python -m qsym`."""
+
+from qsym.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="qsym")

@@ -1,0 +1,1 @@
+"""What `import qsym` offers: one file for each command."""

@@ -1,0 +1,41 @@
+"""Formulas as SymPy's users have them: with plain symbols, and as text that `sympify` reads back."""
+
+from __future__ import annotations
+
+import builtins
+import keyword
+
+import sympy as sp
+from flint import fmpz
+from sympy.printing.str import StrPrinter
+
+_TAKEN = frozenset([*sp.__all__, *dir(builtins), *keyword.kwlist])
+_LONGEST_SUM = 200  # Python's compiler gives up on a chain of some thousand additions
+
+
+def with_plain_symbols(formula: sp.Basic) -> sp.Basic:
+    """Symbols lose their assumptions, so that they equal the user's own, and lambda is spelt as SymPy spells it."""
+    symbols = [symbol for symbol in formula.atoms(sp.Symbol) if not symbol.is_Dummy]
+    plain = {symbol: sp.Symbol("lamda" if symbol.name == "lambda" else symbol.name) for symbol in symbols}
+    return formula.xreplace(plain)
+
+
+def sympy_text(formula: sp.Basic) -> str:
+    return str(_Printer().doprint(formula))
+
+
+class _Printer(StrPrinter):  # type: ignore[misc]
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        name = str(symbol.name)
+        return name if name.isascii() and name.isidentifier() and name not in _TAKEN else f"Symbol({name!r})"
+
+    def _print_Add(self, formula: sp.Expr, order: str | None = None) -> str:
+        if len(formula.args) > _LONGEST_SUM:
+            return f"Add({', '.join(map(self._print, formula.args))})"
+        return str(super()._print_Add(formula, order))
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        # Python declines to print an integer of thousands of digits, and FLINT does not.
+        return str(fmpz(int(number.p))) + ("" if number.q == 1 else f"/{fmpz(int(number.q))}")
+
+    _print_Integer = _print_Rational

@@ -1,0 +1,122 @@
+"""The terminal: what is printed where, progress, and how a command ends."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import shutil
+import sys
+import time
+import unicodedata
+from typing import Any, NoReturn
+
+import click
+
+from qsym import progress
+from qsym.errors import QsymError
+
+_REFUSED, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_QUIET_SECONDS, _PAUSE_SECONDS = 1.0, 0.1
+
+
+class Commands(click.Group):
+    """Runs a command so that it never ends in a traceback."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        _accept_any_character()
+        _status.begin()
+        try:
+            with progress.listening(_status.show):
+                return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except KeyboardInterrupt:
+            sys.exit(_INTERRUPTED)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it ends
+            sys.exit(_PIPE_CLOSED)
+        except Exception as error:
+            if os.environ.get("QSYM_DEBUG"):
+                raise
+            _refuse(error)
+        finally:
+            _status.clear()
+
+
+def say(text: str, *, aside: bool = False) -> None:
+    """Print to standard output, or aside to standard error."""
+    _status.clear()
+    print(text, file=sys.stderr if aside else sys.stdout, flush=True)
+
+
+def _refuse(error: Exception) -> NoReturn:
+    if isinstance(error, QsymError | OSError):
+        reason = str(error)
+    elif isinstance(error, MemoryError):
+        reason = "the work needs more memory than there is"
+    else:
+        reason = f"internal error: {type(error).__name__}: {error} (set QSYM_DEBUG=1 to see where)"
+    say(f"qsym: {reason}", aside=True)
+    sys.exit(_REFUSED)
+
+
+class _StatusLine:
+    """One line on a terminal that tells what is being done, once the work has lasted a while."""
+
+    due = float("inf")
+    shown = 0
+
+    def begin(self) -> None:
+        self.due = time.monotonic() + _QUIET_SECONDS if sys.stderr.isatty() else float("inf")
+
+    def show(self, message: str) -> None:
+        if time.monotonic() >= self.due:
+            line = f"{message} ..."[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{line:<{self.shown}}", end="", file=sys.stderr, flush=True)
+            self.due, self.shown = time.monotonic() + _PAUSE_SECONDS, len(line)
+
+    def clear(self) -> None:
+        if self.shown:
+            print(f"\r{' ' * self.shown}\r", end="", file=sys.stderr, flush=True)
+            self.shown = 0
+
+
+_status = _StatusLine()
+
+_SIGNS = {"−": "-", "–": "-", "—": "--", "·": "*", "×": "*", "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->"}
+_SIGNS |= {"∞": "inf", "∑": "sum", "∏": "prod", "√": "sqrt", "…": "...", "⋯": "...", "⋮": ":", "′": "'", "’": "'"}
+_SIGNS |= {"─": "-", "━": "-", "═": "=", "│": "|", "⌊": "floor(", "⌋": ")", "⌈": "ceil(", "⌉": ")"}
+
+
+def _accept_any_character() -> None:
+    codecs.register_error("qsym-spell", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="qsym-spell")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return in_ascii(error.object[error.start : error.end]), error.end
+
+
+def in_ascii(text: str) -> str:
+    """For a terminal that lacks these characters: λ² becomes lambda^2."""
+    spelt, previous = "", ""
+    for character in text:
+        script = {"<super>": "^", "<sub>": "_"}.get(unicodedata.decomposition(character).partition(" ")[0], "")
+        parts = character if character in _SIGNS else unicodedata.normalize("NFKD", character)
+        spelt += (script if script != previous else "") + "".join(map(_letter, parts))
+        previous = script
+    return spelt
+
+
+def _letter(character: str) -> str:
+    name = unicodedata.name(character, "")
+    if character.isascii() or character in _SIGNS:
+        return _SIGNS.get(character, character)
+    if name.startswith("GREEK"):
+        word = name.split()[-1].lower().replace("lamda", "lambda")
+        return word.title() if "CAPITAL" in name else word
+    return "+" if name.startswith("BOX") else "" if unicodedata.combining(character) else "?"
