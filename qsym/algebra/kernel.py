@@ -22,6 +22,7 @@ Element: TypeAlias = Any  # an fmpz or an fmpz_mpoly
 Ratio: TypeAlias = tuple[Element, Element]
 
 MOST_WORK = 10**9  # roughly, products of two terms or of two machine words: some ten seconds
+MOST_OPERATIONS = 5 * 10**7  # in one elimination, whatever its numbers
 MOST_TERMS = 500_000  # in the whole answer
 
 
@@ -55,8 +56,18 @@ def integer_null_vector(arcs: Sequence[Mapping[int, fmpq]]) -> list[fmpz]:
     return _weights([{j: (rate.p, rate.q) for j, rate in row.items()} for row in arcs], fmpz(1))
 
 
-def elimination_order(arcs: Sequence[Mapping[int, object]]) -> Iterator[tuple[int, set[int]]]:
+def elimination_order(arcs: Sequence[Mapping[int, object]]) -> list[tuple[int, set[int]]]:
     """Every row but one, with its neighbours when its turn comes. The row with the fewest goes first."""
+    order, operations = [], 0
+    for k, around in _by_least_degree(arcs):
+        order.append((k, around))
+        operations += len(around) ** 2
+        if operations > MOST_OPERATIONS:
+            raise LimitError(f"solving for these {len(arcs):,} states takes more than {MOST_OPERATIONS:,} operations")
+    return order
+
+
+def _by_least_degree(arcs: Sequence[Mapping[int, object]]) -> Iterator[tuple[int, set[int]]]:
     neighbours = [set(row) for row in arcs]
     for i, row in enumerate(arcs):
         for j in row:
@@ -125,7 +136,7 @@ def _by_elimination(rows: list[dict[int, Element]], one: Element, budget: _Budge
     def determinant(blocks: set[int]) -> Element:
         return math.prod((determinants[block] for block in blocks), start=one)
 
-    for k, around in elimination_order(rows):
+    for k, around in _affordable_order(rows):
         progress.report(f"eliminating state {len(removed) + 1:,} of {len(rows):,}")
         pivot = determinants[k] = sum(rows[k].values())
         inflow = {}
@@ -148,6 +159,20 @@ def _by_elimination(rows: list[dict[int, Element]], one: Element, budget: _Budge
         budget.spend(weights[last], [determinants[k], *inflow.values()])
         weights[k] = sum(weights[i] * rate for i, rate in inflow.items()) / determinants[k]
     return [weights[i] for i in range(len(rows))]
+
+
+def _affordable_order(rows: list[dict[int, Element]]) -> list[tuple[int, set[int]]]:
+    """Work that will pass the budget is refused before it starts, from a low guess of its numbers' lengths."""
+    work = 0.0
+    joined = [1] * len(rows)  # the size of the block that a row will head
+    order = elimination_order(rows)
+    turn = {k: position for position, (k, _) in enumerate(order)}
+    for k, around in order:
+        work += len(around) ** 2 * (50 + (joined[k] / 40) ** 1.6)
+        joined[min(around, key=lambda i: turn.get(i, len(rows)))] += joined[k]
+    if work > MOST_WORK:
+        raise _too_large(len(rows))
+    return order
 
 
 def _lcm(elements: Sequence[Element], one: Element) -> Element:

@@ -17,8 +17,6 @@ from qsym.models.classes import recurrent_class
 from qsym.models.explore import explore
 from qsym.numeric.real import Real, add, ball, divide, multiply, real
 
-MOST_OPERATIONS = 10**8
-
 
 class FiniteLaw:
     """Transient states are left out: their probability is 0."""
@@ -53,7 +51,7 @@ def _weights(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
 
 def _without_subtraction(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
     """Grassmann, Taksar and Heyman's elimination. Nothing is subtracted, so even the least weight keeps its digits."""
-    order = _affordable_order(arcs)
+    order = elimination_order(arcs)
     balls = {rate: ball(rate) for rate in {rate for row in arcs for rate in row.values()}}
     rows = [{j: balls[rate].mid() for j, rate in row.items()} for row in arcs]
     inflows: list[tuple[int, dict[int, Real]]] = []
@@ -76,13 +74,3 @@ def _without_subtraction(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
     rounding = max((rate.rad() / rate.mid()).upper() for rate in [*balls.values(), 1 / arb(3)])
     error = 1 + arb(0, 1) * rounding * 100 * len(rows) ** 3
     return [weight * error for weight in weights]
-
-
-def _affordable_order(arcs: Sequence[Mapping[int, Real]]) -> list[tuple[int, set[int]]]:
-    order, operations = [], 0
-    for k, around in elimination_order(arcs):
-        order.append((k, around))
-        operations += len(around) ** 2
-        if operations > MOST_OPERATIONS:
-            raise LimitError(f"solving for these {len(arcs):,} states takes more than {MOST_OPERATIONS:,} operations")
-    return order

@@ -75,6 +75,14 @@ def _power(base: Real, exponent: Real) -> Real:
     return base ** int(exponent) if short else ball(base) ** int(exponent)
 
 
+def _exponential(x: Real) -> Real:
+    return ball(x).exp()
+
+
+def _logarithm(x: Real) -> Real:
+    return ball(x).log()
+
+
 def _factorial(x: Real) -> Real:
     return fmpq(math.factorial(int(x))) if _is_integer(x) and 0 <= x <= _EXACT_BITS // 8 else ball(x + 1).gamma()
 
@@ -83,7 +91,7 @@ _OPERATIONS: dict[Any, Callable[..., Real]] = {
     sp.Add: _sum,
     sp.Mul: _product,
     sp.Pow: _power,
-    sp.exp: lambda x: ball(x).exp(),
-    sp.log: lambda x: ball(x).log(),
+    sp.exp: _exponential,
+    sp.log: _logarithm,
     sp.factorial: _factorial,
 }
