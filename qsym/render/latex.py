@@ -114,7 +114,7 @@ def _environment(name: str, rows: Iterable[Iterable[Node]]) -> str:
     lines = [" & ".join(map(cell, cells)).strip() for cells in rows]
     is_tall = any(r"\frac" in line or r"\sum" in line for line in lines)
     # A square bracket that opens a line would be taken for an optional argument.
-    body = (r" \\[1.5ex] " if is_tall and name != "aligned" else r" \\ ").join(
+    body = (r" \\[2ex] " if is_tall and name != "aligned" else r" \\ ").join(
         "{}" + line if line.startswith("[") else line for line in lines
     )
     return rf"\begin{{{name}}} {body} \end{{{name}}}"

@@ -38,6 +38,11 @@ class Alignment:
     rows: tuple[Row, ...]
     reasons_in_column: bool
 
+    def holds_after(self, position: int) -> bool:
+        """Whether a row stays on one page with the next: all do in a short display, and the ends of a long one."""
+        is_low = all(tallness(row.right) <= TALLEST / 4 for row in self.rows[position : position + 2])
+        return is_low and (len(self.rows) <= 4 or position in (0, len(self.rows) - 2))
+
 
 @dataclass(frozen=True)
 class Displayed:

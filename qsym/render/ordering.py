@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from enum import IntEnum, auto
 from typing import Any
 
 import sympy as sp
@@ -13,6 +14,27 @@ from qsym.render.alphabet import GREEK
 
 Key = tuple[Any, ...]
 OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative)
+
+
+class _Rank(IntEnum):
+    """The kinds of factor, from left to right."""
+
+    NUMBER = auto()
+    COUNT = auto()
+    COUNT_BRACKET = auto()
+    FACTORIAL = auto()
+    COUNT_POWER = auto()
+    PARAMETER = auto()
+    LONE_POWER = auto()
+    BRACKET = auto()
+    POWER = auto()
+    EXPONENTIAL = auto()
+    UNKNOWN = auto()
+    INTERVAL = auto()
+    PROBABILITY = auto()
+    OPERATOR_POWER = auto()
+    CASES = auto()
+    OPERATOR = auto()
 
 
 def flattened(expression: sp.Basic, kind: type) -> Iterator[sp.Expr]:
@@ -42,7 +64,11 @@ def ordered_terms(unordered: Iterable[sp.Expr]) -> list[sp.Expr]:
 
 
 def ordered_factors(factors: Iterable[sp.Expr]) -> list[sp.Expr]:
-    return sorted(factors, key=_factor_key)
+    factors = list(factors)
+    in_brackets = {
+        symbol for x in factors if _rank(*base_and_exponent(x)) == _Rank.BRACKET for symbol in x.free_symbols
+    }
+    return sorted(factors, key=lambda factor: _factor_key(factor, in_brackets))
 
 
 def ordered(items: Iterable[sp.Basic]) -> list[sp.Basic]:
@@ -71,6 +97,7 @@ def _counts(x: sp.Basic) -> bool:
 
 
 def _term_key(term: sp.Expr) -> Key:
+    """Counts, a sum from zero, unknowns, other sums from a number, parameters, a sum over a tail, and o(Δt)."""
     factors = [factor for factor in flattened(term, sp.Mul) if not factor.is_Number]
     sign, spelling = is_negative(term), _spelling(term)
     if term.has(LittleO):
@@ -84,7 +111,9 @@ def _term_key(term: sp.Expr) -> Key:
     falling = tuple(-part for part in _degree(counts))
     if not others:
         return (0, falling, bool(factors), sign, not _has_variable(term), _names(term), spelling)
-    return (4, term.has(DELTA_T), _degree(others), sign, _monomial(others), falling, spelling)
+    # A capital is a bound, so ρᶜ is the lower power beside ρᴷ.
+    bounded = any(x.name.isupper() for factor in others for x in base_and_exponent(factor)[1].free_symbols)
+    return (4, term.has(DELTA_T), bounded, _degree(others), sign, _monomial(others), falling, spelling)
 
 
 def _degree(factors: Iterable[sp.Expr]) -> tuple[int, float]:
@@ -117,42 +146,39 @@ def _unknown_key(unknown: sp.Basic) -> Key:
     return (is_probability(unknown), _name_key(_spelling(unknown)), ())
 
 
-def _factor_key(factor: sp.Expr) -> Key:
+def _factor_key(factor: sp.Expr, in_brackets: set[sp.Symbol]) -> Key:
     base, exponent = base_and_exponent(factor)
-    size = [_degree(x for x in flattened(term, sp.Mul) if not x.is_Number) for term in flattened(base, sp.Add)]
+    rank = _rank(base, exponent)
+    if rank == _Rank.POWER and base.is_Symbol and base not in in_brackets:
+        rank = _Rank.LONE_POWER  # aᶜ(1 − ρ), but (1 − ρ)ρⁿ
+    terms = [list(flattened(term, sp.Mul)) for term in flattened(base, sp.Add)]
+    degrees = sorted(_degree(x for x in term if not x.is_Number) for term in terms)
+    numbers = sorted(abs(x) for term in terms for x in term if x.is_Rational)
     adds = not any(map(is_negative, flattened(base, sp.Add)))
-    among_equals = _unknown_key(base) if isinstance(base, Unknown) else ()
-    numbers = sorted(abs(x) for term in flattened(base, sp.Add) for x in flattened(term, sp.Mul) if x.is_Rational)
-    return (
-        _rank(base, exponent),
-        among_equals,
-        len(size),
-        sorted(size),
-        _names(base),
-        adds,
-        numbers,
-        _spelling(factor),
-    )
+    unknowns = sorted(map(_unknown_key, base.atoms(Unknown)))
+    return (rank, unknowns, len(terms), degrees, _names(base), adds, numbers, _spelling(factor))
 
 
-def _rank(base: sp.Expr, exponent: sp.Expr) -> int:
+def _rank(base: sp.Expr, exponent: sp.Expr) -> _Rank:
     if isinstance(base, OPERATORS):
-        return 14 if exponent == 1 else 12
+        return _Rank.OPERATOR if exponent == 1 else _Rank.OPERATOR_POWER
     if isinstance(base, LittleO | sp.Piecewise):
-        return 13
+        return _Rank.CASES
     if isinstance(base, Unknown):
-        return 11 if is_probability(base) else 10
+        return _Rank.PROBABILITY if is_probability(base) else _Rank.UNKNOWN
     if isinstance(base, sp.exp):
-        return 8
+        return _Rank.EXPONENTIAL
     if not exponent.is_Number:
-        return 6 if _counts(base) else 7
+        return _Rank.COUNT_POWER if _counts(base) else _Rank.POWER
     if base.is_Number:
-        return 0
+        return _Rank.NUMBER
     if base == DELTA_T:
-        return 9
+        return _Rank.INTERVAL
+    if isinstance(base, sp.factorial):
+        return _Rank.FACTORIAL
     if _counts(base):
-        return 1 if base.is_Symbol else 3 if isinstance(base, sp.factorial) else 2
-    return 4 if base.is_Symbol else 5
+        return _Rank.COUNT if base.is_Symbol else _Rank.COUNT_BRACKET
+    return _Rank.PARAMETER if base.is_Symbol else _Rank.BRACKET
 
 
 def _names(x: sp.Basic) -> Key:

@@ -30,7 +30,17 @@ def displayed(node: Node) -> Node:
     if isinstance(node, n.Scripted | n.Big):
         below, above = (part and on_one_line(part) for part in (node.below, node.above))
         node = replace(node, below=below, above=above)
-    return rebuilt(node, in_text if isinstance(node, n.Fraction) else displayed)
+    return rebuilt(node, _in_fraction if isinstance(node, n.Fraction) else displayed)
+
+
+def _in_fraction(node: Node) -> Node:
+    return displayed(node) if _has_long_fraction(node) else in_text(node)
+
+
+def _has_long_fraction(node: Node) -> bool:
+    if isinstance(node, n.Fraction):
+        return any(isinstance(part, n.Terms) for part in node.parts())
+    return any(map(_has_long_fraction, node.parts()))
 
 
 def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:

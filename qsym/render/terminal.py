@@ -118,7 +118,10 @@ def _line(line: Line, left_width: int, room: int) -> list[str]:
     rows = _rows_of(marks[0]) if len(marks) == 1 else []
     if rows and len(head) + max(map(len, rows)) + len(tail) + 2 <= room:
         body = [(head if i == (len(rows) - 1) // 2 else " " * len(head)) + row for i, row in enumerate(rows)]
-        body[(len(rows) - 1) // 2] += tail
+        if isinstance(marks[0], n.Grid):
+            body[(len(rows) - 1) // 2] += tail
+        elif tail.strip(",. "):  # beside a case, it would seem to belong to that case alone
+            body.append(" " * len(head) + tail.lstrip(", "))
     else:
         body = _broken(left + spell(line.right) + tail, room - 2)
     # A result is marked in the margin.

@@ -41,7 +41,7 @@ def _piece(piece: str | Node | Reference | Mark, room: float) -> str:
     if isinstance(piece, Reference):
         return f"#{string(f'({piece.number})')};"
     if isinstance(piece, Mark):
-        return f"#super({string(piece.sign)});"
+        return f'$""^{piece.sign}$'
     return "$" + f'${_BREAK}$"" '.join(map(_math, layout.inline(piece, room))) + "$"
 
 

@@ -55,7 +55,7 @@ def test_a_step_that_is_not_displayed_is_quoted():
 
 def test_each_relation_has_its_own_source_line():
     source = [line.strip() for line in article(finite_queue()).splitlines()]
-    assert r"1 &=P_0\sum_{n=0}^K \rho^n \why{by (1)} \\" in source
+    assert r"1 &=P_0\sum_{n=0}^K \rho^n \why{by (1)} \\*" in source
     assert r"&\boxed{P_0=\frac{1-\rho}{1-\rho^{K+1}}}\qquad(\rho\neq1) \tag{2}" in source
 
 
