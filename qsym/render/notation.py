@@ -265,7 +265,8 @@ def joint(left: Node, right: Node) -> Literal["", "space", "dot"]:
     is_word = any(isinstance(end, Name | Word) and len(end.text) > 1 for end in (first, last))
     like_call = isinstance(left, Scripted) and isinstance(right, Fenced) and height(right) > 0
     is_tall = isinstance(left, Fraction) or isinstance(first, Fraction)
-    return "space" if is_word or like_call or is_tall or isinstance(left, Factorial) else ""
+    has_factorial = isinstance(left, Factorial) or isinstance(right, Factorial)  # 2c! is not (2c)!
+    return "space" if is_word or like_call or is_tall or has_factorial else ""
 
 
 def _first(node: Node) -> Node:

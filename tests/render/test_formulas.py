@@ -46,6 +46,7 @@ SPELLINGS = [
     (a**n * c ** (c - n) * P(0) / sp.factorial(c), r"\frac{a^n}{c!\,c^{n-c}}\,P_0", "[aⁿ/(c! cⁿ⁻ᶜ)]P₀"),
     ((1 - rho) * a**c, r"a^c(1-\rho)", "aᶜ(1 − ρ)"),
     (DELTA_T * Quantity("mu", [n]) * P(n), r"\mu_n\,\Delta t\,P_n", "μₙ Δt Pₙ"),
+    (2 * sp.factorial(c), r"2\,c!", "2 c!"),
     (rho ** (K - c), r"\rho^{K-c}", "ρᴷ⁻ᶜ"),
     (L / (lam * (1 - P(K))), r"\frac{L}{\lambda(1-P_K)}", "L/[λ(1 − P_K)]"),
     (1 / (1 - lam / mu), r"\frac{1}{1-\lambda/\mu}", "1/(1 − λ/μ)"),
