@@ -1,0 +1,184 @@
+"""The signs that an expression may take under known facts."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from qsym.algebra.normal import NormalForm
+from qsym.algebra.ratio import Ratio
+from qsym.algebra.span import Span
+
+if TYPE_CHECKING:
+    from qsym.algebra.facts import Facts
+
+Signs = frozenset[int]
+POSITIVE, ZERO, NEGATIVE = Signs({1}), Signs({0}), Signs({-1})
+ANY = POSITIVE | ZERO | NEGATIVE
+
+
+def of(x: sp.Expr, facts: Facts) -> Signs:
+    """The signs that no test rules out. The tests run from cheap to dear."""
+    found = _declared(x)
+    for test in (_by_shape, _by_bounds, _by_factors):
+        if len(found) > 1:
+            found &= test(x, facts)
+    return found
+
+
+def _times(first: Signs, second: Signs) -> Signs:
+    return Signs(a * b for a in first for b in second)
+
+
+def _plus(first: Signs, second: Signs) -> Signs:
+    return Signs().union(*(ANY if a * b < 0 else {a or b} for a in first for b in second))
+
+
+def _declared(x: sp.Expr) -> Signs:
+    if not (x.is_Atom or (x.is_number and not x.has(sp.Sum, sp.Product))):
+        return ANY
+    open_to = {1: x.is_extended_positive, 0: x.is_zero, -1: x.is_extended_negative}
+    return Signs(sign for sign, possible in open_to.items() if possible is not False) or ANY
+
+
+def _by_shape(x: sp.Expr, facts: Facts) -> Signs:
+    def inner(part: sp.Expr) -> Signs:
+        return facts.signs(part, split=False)
+
+    if x.is_Add:
+        return reduce(_plus, map(inner, x.args)) & _of_power_gap(x, facts)
+    if x.is_Mul:
+        return reduce(_times, map(inner, x.args))
+    if x.is_Pow:
+        base = inner(x.base)
+        if base == POSITIVE or (x.exp.is_odd and (x.exp.is_positive or 0 not in base)):
+            return base
+        if 0 in base and not x.exp.is_positive:
+            return ANY
+        return _times(base, base) - NEGATIVE if x.exp.is_even or -1 not in base else ANY - ({0} - base)
+    if isinstance(x, sp.exp):
+        return POSITIVE
+    if isinstance(x, sp.log) and inner(x.args[0]) == POSITIVE:
+        return inner(x.args[0] - 1)
+    if isinstance(x, sp.factorial):
+        return POSITIVE if inner(x.args[0] + 1) == POSITIVE else ANY
+    if isinstance(x, sp.binomial):
+        upper, lower = x.args
+        return POSITIVE if all(inner(part + 1) == POSITIVE for part in (upper, lower, upper - lower)) else ANY
+    if isinstance(x, sp.Sum | sp.Product) and len(x.limits) == 1:
+        return _of_series(x, facts)
+    if isinstance(x, sp.Min | sp.Max):
+        pick = min if isinstance(x, sp.Min) else max
+        return reduce(lambda first, second: Signs(pick(a, b) for a in first for b in second), map(inner, x.args))
+    if isinstance(x, sp.Piecewise):
+        return Signs().union(*(facts.given(condition).signs(value) for value, condition in x.args))
+    return ANY - NEGATIVE if isinstance(x, sp.Abs) else ANY
+
+
+def _of_series(x: sp.Sum | sp.Product, facts: Facts) -> Signs:
+    span = Span(*x.limits[0])
+    fresh = span._replace(variable=sp.Symbol(f"{span.variable.name}'", integer=True))
+    terms = facts.given(*fresh.conditions).signs(x.function.xreplace({span.variable: fresh.variable}))
+    if isinstance(x, sp.Product):
+        return POSITIVE if terms <= POSITIVE else ANY
+    total = _plus(terms, terms)
+    if span.high != sp.oo and not facts.holds(span.high >= span.low):
+        return total | ZERO
+    if total in (POSITIVE | ZERO, NEGATIVE | ZERO) and facts.is_nonzero(x.function.subs(span.variable, span.low)):
+        return total - ZERO
+    return total
+
+
+def _of_power_gap(x: sp.Expr, facts: Facts) -> Signs:
+    """u - v, where u/v is b^e with b > 0, has the sign of (b - 1)e."""
+    if len(x.args) != 2:
+        return ANY
+    first, second = x.args
+    powers = (-first / second).as_powers_dict()
+    symbolic = [exponent for base, exponent in powers.items() if base == sp.E or not exponent.is_Number]
+    if not symbolic or not all(facts.signs(base, split=False) == POSITIVE for base in powers):
+        return ANY
+    shares = {base: sp.cancel(exponent / symbolic[0]) for base, exponent in powers.items()}
+    if not all(share.is_Rational for share in shares.values()):
+        return ANY
+    base = sp.Mul(*(base**share for base, share in shares.items()))
+    parts = (base - 1, symbolic[0], -second)
+    return reduce(_times, (facts.signs(part, split=False) for part in parts))
+
+
+def _by_bounds(x: sp.Expr, facts: Facts) -> Signs:
+    if (resolved := facts.resolve(x)) != x:
+        return facts.signs(resolved, split=False)
+    if x.is_Mul or x.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
+        return ANY
+    # Clearing a denominator first keeps 1 - lambda/mu comparable with mu > lambda.
+    top, bottom = sp.fraction(sp.together(x)) if x.has(sp.Pow) else (x, sp.S.One)
+    return facts.linear_signs(top if bottom.is_positive else x)
+
+
+def _by_factors(x: sp.Expr, facts: Facts) -> Signs:
+    if not x.is_Add or not x.has(sp.Pow, sp.Mul):
+        return ANY
+    form = NormalForm()
+    try:
+        whole = form(x)
+    except ZeroDivisionError:
+        return ANY
+    if not form.reduced(whole):
+        return ZERO
+    (content, _), factors = whole.factors()
+    found = POSITIVE if content > 0 else NEGATIVE
+    for factor, power in factors:
+        written = form.expression(factor)
+        sign = ANY if written in (x, -x) else facts.signs(written, split=False)
+        if len(sign) > 1:
+            sign &= _by_slack(factor, form, facts)
+        sign = sign - ZERO if power < 0 else sign
+        found = _times(found, sign if power % 2 else _times(sign, sign) - NEGATIVE)
+    return found
+
+
+def _by_slack(polynomial: Ratio, form: NormalForm, facts: Facts) -> Signs:
+    """Trade each bound for a slack variable that is free to be any positive number, then read off the terms."""
+    bounds = [(form(bound), strict) for bound, strict in facts.bounds if not bound.has(sp.oo, -sp.oo)]
+    counts = [atom for atom in form.atoms if atom.is_Symbol and atom.is_integer and atom.is_positive]
+    bounds = [(form(count - 1), False) for count in counts] + bounds
+    while bounds:
+        bound, strict = bounds.pop(0)
+        slack = form(sp.Dummy(positive=True) if strict else sp.Dummy(nonnegative=True))
+        if change := _freed(bound, slack, form):
+            polynomial = polynomial.substitute(*change)
+            bounds = [(other.substitute(*change), strict) for other, strict in bounds]
+    parts = (polynomial.numerator, polynomial.denominator)
+    return reduce(_times, (_of_terms(part, form, facts) for part in parts))
+
+
+def _freed(bound: Ratio, slack: Ratio, form: NormalForm) -> tuple[int, Ratio] | None:
+    """A symbol, and its value in terms of the slack, such that the bound holds by itself."""
+    if not form.expression(bound.denominator).is_positive:
+        return None
+    options = []
+    for generator in bound.generators:
+        symbol = form.atoms[generator]
+        if symbol.is_Symbol and bound.degree(generator) == 1:
+            rest, slope = bound.numerator.coefficients(generator)
+            rising, falling = form.expression(slope).is_positive, form.expression(slope).is_negative
+            if falling and symbol.is_positive and form.expression(rest).is_positive:
+                options.append((0, generator, -rest / slope / (slack + 1)))
+            elif rising:
+                options.append((1 if form.expression(rest).is_nonpositive else 2, generator, (slack - rest) / slope))
+    return min(options, key=lambda option: option[:2])[1:] if options else None
+
+
+def _of_terms(polynomial: Ratio, form: NormalForm, facts: Facts) -> Signs:
+    total = ZERO
+    for powers, coefficient in polynomial.terms():
+        term = POSITIVE if coefficient > 0 else NEGATIVE
+        for generator, power in powers.items():
+            sign = facts.signs(form.atoms[generator], split=False)
+            term = _times(term, sign if power % 2 else _times(sign, sign) - NEGATIVE)
+        if (total := _plus(total, term)) == ANY:
+            break
+    return total

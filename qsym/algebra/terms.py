@@ -1,0 +1,123 @@
+"""The term of a series: its parts, the ratio of neighbours, and whether the series converges."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.facts import Facts
+from qsym.algebra.normal import NormalForm
+from qsym.algebra.ratio import Ratio
+
+
+@dataclass(frozen=True)
+class Term:
+    """constant × polynomial(n) × base^n × rest(n), taken apart as it was written."""
+
+    index: sp.Symbol
+    constant: sp.Expr
+    polynomial: sp.Expr
+    base: sp.Expr
+    rest: sp.Expr
+
+    @property
+    def kernel(self) -> sp.Expr:
+        return self.base**self.index * self.rest
+
+    @property
+    def degree(self) -> int:
+        return int(sp.degree(self.polynomial, self.index))
+
+
+def parts(summand: sp.Expr, n: sp.Symbol) -> Term:
+    constant = polynomial = base = rest = sp.S.One
+    for factor in sp.Mul.make_args(summand):
+        root, exponent = factor.as_base_exp()
+        if n not in factor.free_symbols:
+            constant *= factor
+        elif factor.is_polynomial(n):
+            polynomial *= factor
+        elif n not in root.free_symbols and exponent.is_polynomial(n) and sp.degree(exponent, n) == 1:
+            slope, offset = sp.Poly(exponent, n).all_coeffs()
+            base, constant = base * root**slope, constant * root**offset
+        else:
+            rest *= factor
+    return Term(n, constant, polynomial, base, rest)
+
+
+def summands(expression: sp.Expr, n: sp.Symbol) -> Iterator[sp.Expr]:
+    """Multiply out the brackets that hold more than a polynomial in n."""
+    for factor in sp.Mul.make_args(expression):
+        inside, power = factor.as_base_exp()
+        if inside.is_Add and power.is_Integer and power > 0 and not inside.is_polynomial(n):
+            for addend in inside.args:
+                yield from summands(expression / inside * addend, n)
+            return
+    yield expression
+
+
+def in_powers(form: NormalForm, value: Ratio, n: sp.Symbol) -> tuple[list[Ratio], list[Ratio]] | None:
+    """The coefficients of numerator and denominator, lowest first, if the value is a rational function of n."""
+    if any(form.atoms[i] != n and n in form.atoms[i].free_symbols for i in value.generators):
+        return None
+    return value.numerator.coefficients(form.index(n)), value.denominator.coefficients(form.index(n))
+
+
+def step_ratio(form: NormalForm, term: sp.Expr, n: sp.Symbol) -> Ratio:
+    """t(n+1) / t(n)."""
+    return form(term) ** -1 * form(term.xreplace({n: n + 1}))
+
+
+def limit_at_infinity(expression: sp.Expr, n: sp.Symbol, facts: Facts) -> sp.Expr | None:
+    form = facts.normal_form()
+    if polynomials := in_powers(form, form(expression), n):
+        top, bottom = polynomials
+        if not facts.is_nonzero(form.expression(bottom[-1])):
+            return None
+        leading = form.expression(top[-1] / bottom[-1])
+        if len(top) > len(bottom):
+            return sp.oo if facts.is_positive(leading) else None
+        return leading if len(top) == len(bottom) else sp.S.Zero
+    # SymPy does not hear conditions, so each base is given a shape that shows its side of 1.
+    x, shapes = sp.Dummy(positive=True), {}
+    for power in expression.atoms(sp.Pow):
+        if n in power.exp.free_symbols and n not in power.base.free_symbols and not power.base.is_number:
+            side = facts.signs(power.base - 1)
+            if side not in ({1}, {-1}) or not facts.is_positive(power.base):
+                return None
+            shapes[power] = sp.exp(sp.Dummy(positive=True) * power.exp * min(side))
+    try:
+        found = sp.limit(expression.xreplace(shapes).xreplace({n: x}), x, sp.oo)
+    except (NotImplementedError, ValueError, TypeError):
+        return None
+    unfinished = found.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo, sp.Dummy) or (found.has(sp.oo) and found != sp.oo)
+    return None if unfinished else found
+
+
+def convergence(summand: sp.Expr, n: sp.Symbol, facts: Facts) -> Boolean | None:
+    """When the series converges absolutely, by the ratio test and Gauss's test; None where neither can tell."""
+    conditions = [_convergence(parts(addend, n), facts) for addend in summands(summand, n)]
+    return None if None in conditions else sp.And(*conditions)
+
+
+def _convergence(term: Term, facts: Facts) -> Boolean | None:
+    n, form = term.index, facts.normal_form()
+    if facts.is_zero(term.constant * term.polynomial):
+        return sp.true
+    ratio = step_ratio(form, term.kernel, n)
+    limit = limit_at_infinity(form.expression(ratio), n, facts)
+    if limit is None or limit in (0, sp.oo):
+        return None if limit is None else sp.S(limit == 0)
+    size = facts.resolve(sp.Abs(limit))
+    polynomials = in_powers(form, ratio, n)
+    if polynomials is None:
+        return None if facts.is_zero(size - 1) else size < 1
+    # Gauss: where the ratio is 1 - s/n + ..., the terms fall like n^-s.
+    top, bottom = (form.expression(p[-2] / p[-1]) if len(p) > 1 else sp.S.Zero for p in polynomials)
+    steep = bottom - top - term.degree > 1
+    if facts.is_zero(size - 1):
+        return steep
+    return size <= 1 if facts.holds(steep) else size < 1

@@ -1,0 +1,1 @@
+"""Birth–death chains of any size, with any rates."""

@@ -1,0 +1,127 @@
+"""The equations of a birth–death chain, from the small-interval argument to the flow across a cut."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.atoms import CDOTS, DDOTS, VDOTS, Quantity
+from qsym.algebra.span import Span
+from qsym.methods.birth_death.line import Line
+from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
+from qsym.methods.names import probability
+from qsym.methods.pieces import Piece
+from qsym.models.chain import Chain
+from qsym.proof.board import Board
+from qsym.proof.step import Statement, Step
+
+Rate = Callable[[sp.Expr], sp.Expr]
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The rates out of a state, as the equations spell them, and the steps that define any letters in them."""
+
+    up: Rate
+    down: Rate
+    definitions: tuple[Step, ...] = ()
+
+
+def cut_equations(board: Board, chain: Chain, line: Line) -> list[Step]:
+    """The balance across the cuts of each piece of the line."""
+    n, low, high = line.span
+    if line.span != line.whole:
+        board.say("The chain ends up among the states {}; the others are transient, and we leave them out.", line.span)
+    rates = _rates(board, line)
+    states = _flows(line.span, rates)
+    forward = forward_equations(board, chain, states, example=states[1])
+    generator(board, _matrix(line.span, rates))
+
+    board.section("Balance equations")
+    if high != sp.oo:
+        board.say("The chain is finite and irreducible, so it has one steady state, whatever the rates.")
+    balance = balance_equations(board, chain, states, forward)
+    board.say(
+        "Take {} from the equation for the next state, the outcome from the one after, and so on. "
+        "By induction, the flow across the cut between {} and {} is the same in both directions:",
+        *(balance[0], n - 1, n),
+    )
+    below, above = (probability(chain, (state,)) for state in (n - 1, n))
+    across = Statement(rates.up(n - 1) * below, rates.down(n) * above, (Span(n, low + 1, high),))
+    general = board.deduce(across, "cut", by=balance)
+    board.show(general)
+    if high != sp.oo:
+        board.say("The last balance equation, {}, is redundant: it is the cut at {} again.", balance[-1], Statement(n, high))
+    if not rates.definitions:
+        return [general]
+    board.say("With the rates of this chain,")
+    steps = []
+    for cut in line.cuts:
+        statement = over_span(cut.value[0] * below, cut.value[1] * above, cut.span)
+        steps.append(board.deduce(statement, "cut", by=[general, *rates.definitions]))
+    board.show(*steps)
+    return steps
+
+
+def over_span(left: sp.Expr, right: sp.Expr, span: Span) -> Statement:
+    """An equation for each state of a span; for a single state, just that one."""
+    if span.low == span.high:
+        return Statement(left.subs(span.variable, span.low), right.subs(span.variable, span.low))
+    return Statement(left, right, (span,))
+
+
+def _rates(board: Board, line: Line) -> Rates:
+    n = line.span.variable
+    if len(line.cuts) == 1:
+        up, down = line.cuts[0].value
+        return Rates(lambda state: up.subs(n, state + 1), lambda state: down.subs(n, state))
+    numbered = any(symbol.name.rstrip("0123456789") in ("lambda", "mu") and symbol.name[-1].isdigit() for symbol in board.symbols)
+    birth, death = ("b", "d") if numbered else ("lambda", "mu")
+    ups = [Piece(Span(n, cut.span.low - 1, cut.span.high - 1), cut.value[0].subs(n, n + 1)) for cut in line.cuts]
+    downs = [Piece(cut.span, cut.value[1]) for cut in line.cuts]
+    definitions = [
+        board.given(over_span(Quantity(letter, [n]), piece.value, piece.span), "rates")
+        for letter, parts in ((birth, ups), (death, downs))
+        for piece in _runs(parts)
+    ]
+    board.say("Write {} for the rate up from state {}, and {} for the rate down:", Quantity(birth, [n]), n, Quantity(death, [n]))
+    board.show(*definitions)
+    return Rates(lambda state: Quantity(birth, [state]), lambda state: Quantity(death, [state]), tuple(definitions))
+
+
+def _runs(parts: list[Piece]) -> list[Piece]:
+    runs = parts[:1]
+    for part in parts[1:]:
+        if part.value == runs[-1].value:
+            runs[-1] = Piece(runs[-1].span._replace(high=part.span.high), part.value)
+        else:
+            runs.append(part)
+    return runs
+
+
+def _flows(span: Span, rates: Rates) -> list[Flows]:
+    n, low, high = span
+
+    def flows(state: sp.Expr, steps: tuple[int, ...], over: tuple[Span, ...] = ()) -> Flows:
+        out = sp.Add(*((rates.up if step > 0 else rates.down)(state) for step in steps))
+        into = tuple(((state + step,), (rates.down if step > 0 else rates.up)(state + step)) for step in steps)
+        return Flows((state,), out, into, over)
+
+    inner = [flows(low, (1,)), flows(n, (-1, 1), (Span(n, low + 1, high - 1),))]
+    return inner if high == sp.oo else [*inner, flows(high, (-1,))]
+
+
+def _matrix(span: Span, rates: Rates) -> sp.ImmutableMatrix:
+    """The first rows of the generator, and the last if there is one."""
+    _, low, high = span
+    up, down = rates.up, rates.down
+
+    def leaving(state: sp.Expr) -> sp.Expr:
+        return sp.Mul(-1, up(state) + down(state), evaluate=False)
+
+    top = [[-up(low), up(low), 0, CDOTS], [down(low + 1), leaving(low + 1), up(low + 1), CDOTS]]
+    if high == sp.oo:
+        return sp.ImmutableMatrix([*top, [0, down(low + 2), leaving(low + 2), DDOTS], [VDOTS, VDOTS, DDOTS, DDOTS]])
+    return sp.ImmutableMatrix([*top, [VDOTS, DDOTS, DDOTS, DDOTS], [0, CDOTS, down(high), -down(high)]])

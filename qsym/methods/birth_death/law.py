@@ -1,0 +1,222 @@
+"""The stationary law of a birth–death chain, and the sums over it."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, Unknown
+from qsym.algebra.series import lowered
+from qsym.algebra.size import size
+from qsym.algebra.span import Span
+from qsym.algebra.terms import convergence, limit_at_infinity, parts
+from qsym.algebra.textbook import textbook
+from qsym.errors import NoAnswerError, UnsupportedError
+from qsym.language.spelling import spell
+from qsym.methods import names
+from qsym.methods.birth_death.equations import cut_equations
+from qsym.methods.birth_death.line import Line, line_of
+from qsym.methods.birth_death.product import Weights, weights
+from qsym.methods.conclusion import SELF_CONTAINED, by, conclude
+from qsym.methods.measures import Measures, once
+from qsym.methods.pieces import Piece, pieces
+from qsym.methods.summation import require_convergence, summed, tidy_condition, work_out_sums
+from qsym.proof.board import Working
+from qsym.proof.step import Statement, Step, listed, text
+
+FEW_STATES = 3
+
+
+class BirthDeathLaw(Measures):
+    def p(self, state: sp.Expr) -> Quantity:
+        return names.probability(self.chain, (state,))
+
+    @once
+    def line(self) -> Line:
+        return line_of(self.chain, self.board)
+
+    @once
+    def cuts(self) -> list[Step]:
+        return cut_equations(self.board, self.chain, self.line())
+
+    @once
+    def weights(self) -> Weights:
+        return weights(self.board, self.chain, self.line(), self.cuts())
+
+    @once
+    def stability(self) -> None:
+        """Require that the weights have a finite sum."""
+        board, (n, _, high), found = self.board, self.line().span, self.weights()
+        if high != sp.oo:
+            return
+        ratio = found.last_ratio
+        for power in sorted(ratio.atoms(sp.Pow), key=sp.default_sort_key):
+            if power.exp.has(n) and not power.base.has(n) and not board.decide(power.base < 1):
+                board.decide(sp.Ne(power.base, 1))
+        condition = convergence(board.facts.expand(found.pieces[-1].value), n, board.facts)
+        limit = limit_at_infinity(board.facts.expand(ratio), n, board.facts)
+        if condition is None or limit is None:
+            raise UnsupportedError("qsym cannot tell whether this chain has a steady state")
+        limit, condition = textbook(limit, board.facts, split=False), tidy_condition(condition, board)
+        if not board.require(condition):
+            raise NoAnswerError(
+                "there is no steady state: far out, the rate up over the rate down "
+                f"tends to {spell(board.facts.expand(limit))}, so the probabilities have no finite sum"
+            )
+        board.say("There is a steady state exactly when these terms have a finite sum.")
+        if ratio.has(n):
+            board.say("The ratio of each term to the one before has the limit")
+            board.show(board.deduce(Statement(sp.Limit(ratio, n, sp.oo), limit), "ratio test"))
+        test = "Gauss's test" if limit == 1 else "the ratio test"
+        opening = f"By {test}, the series converges" if ratio.has(n) else "Far out they are geometric, so they do"
+        if board.trail.needs:
+            board.say(f"{opening} if {{}}, which we assume from here on.", listed(board.trail.needs))
+        else:
+            board.say(f"{opening}, and no further condition is needed.")
+
+    @once
+    def normalisation(self) -> Step:
+        n, *_ = span = self.line().span
+        return self.board.given(Statement(sp.S.One, sp.Sum(self.p(n), span)), "normalisation", "normalisation")
+
+    @once
+    def first_probability(self) -> Step:
+        board, first = self.board, self.p(self.line().span.low)
+        self.stability()
+        if board.case:
+            board.section("State probabilities")
+        board.say("The probabilities add up to one, which fixes {}:", first)
+        working = Working(board, board.given(self.normalisation().statement, "normalisation", "normalisation"))
+        self.put_in_weights(working)
+        work_out_sums(working)
+        total = working.show().statement.right.xreplace({first: sp.S.One})
+        if board.trail.assumed and not board.case:
+            board.say("This holds for {}; other cases follow later. Hence", listed(board.trail.assumed))
+        else:
+            board.say("Hence")
+        value = 1 / total if total.has(sp.Sum, sp.Product) else textbook(1 / total, board.facts)
+        step = board.deduce(Statement(first, value), "normalisation", by=[working.last])
+        board.box(step)
+        return step
+
+    @once
+    def law(self) -> Step:
+        board, span, found = self.board, self.line().span, self.weights()
+        first, n = self.first_probability(), span.variable
+        factor, premises = first.statement.left, list(found.steps)
+        if not first.statement.right.has(sp.Sum) and size(first.statement.right) < SELF_CONTAINED / 2:
+            factor, premises = first.statement.right, [*premises, first]
+            board.adopt([first])
+        branches = []
+        for piece, end in zip(found.pieces, [*_ends(found), span.high], strict=True):
+            value = piece.value * factor
+            if not factor.has(Unknown):
+                value = textbook(value, board.facts.given(*piece.span.conditions), split=False)
+            within = sp.Eq(n, end) if piece.span.low == end else sp.And(*piece.span._replace(high=end).conditions)
+            branches.append((value, within if found.pieces[1:] else True))
+        board.say("With {}, the whole law is", listed(premises))
+        step = board.deduce(Statement(self.p(n), sp.Piecewise(*branches), (span,)), "substitution", by=premises)
+        board.box(step)
+        return step
+
+    @once
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        law, (n, low, _) = self.law(), self.line().span
+        if state[0] in (n, low):
+            return law if state[0] == n else self.first_probability()
+        self.board.section(text("The probability of state {}", state[0]))
+        quantity = self.p(state[0])
+        if not all(self.board.decide(condition.subs(n, state[0])) for condition in self.line().span.conditions):
+            self.board.say("In the steady state the chain is never there:")
+            return Working(self.board, self.board.given(Statement(quantity, sp.S.Zero), "no such state")).box()
+        self.board.say("Put {} into the law:", Statement(n, state[0]))
+        weight, used = self.in_weights(quantity)
+        value, steps = weight[quantity] * self.p(low), self.sources(used)
+        return self.finish(self.board.deduce(Statement(quantity, value), "substitution", by(*steps), steps))
+
+    def total(self, function: sp.Expr) -> sp.Expr:
+        return sp.Add(*map(self.piece_total, pieces(function, self.line().span, self.board)))
+
+    def piece_total(self, piece: Piece) -> sp.Expr:
+        n, low, _ = piece.span
+        if piece.count.is_Integer and piece.count <= FEW_STATES:
+            return sp.Add(*(piece.at(low + i) * self.p(low + i) for i in range(piece.count)))
+        return summed(piece.value * self.p(n), piece.span)
+
+    def work_out(self, working: Working) -> None:
+        self.first_probability()
+        self.put_in_weights(working)
+        work_out_sums(working)
+        self._lower_degrees(working)
+        conclude(working)
+
+    def put_in_weights(self, working: Working) -> None:
+        """Split each sum where the law changes its form, and write every probability as a multiple of the first."""
+        split, weighted, used = {}, {}, []
+        for series in sorted(working.value.atoms(sp.Sum), key=sp.default_sort_key):
+            n, *_ = span = Span(*series.limits[0])
+            factor, shares = series.function.xreplace({self.p(n): sp.S.One}), self._shares(span)
+            require_convergence(factor * shares[-1][1].value, span, self.board)
+            split[series] = sp.Add(*(summed(factor * self.p(n), part) for part, _ in shares))
+            weighted[series] = sp.Add(*(summed(factor * piece.value, part) for part, piece in shares))
+            used += [piece for _, piece in shares]
+        value = working.value.xreplace(weighted)
+        singles, pieces_used = self.in_weights(value)
+        # A mean has the first probability as a factor; in a ratio of means it cancels.
+        is_ratio = any(map(_is_probability, sp.denom(working.value).atoms(Quantity)))
+        value = value.xreplace(singles) * (1 if is_ratio else self.p(self.line().span.low))
+        places = [piece.span.low for piece in self.weights().pieces[1:] if piece in used]
+        if any(parts.is_Add for parts in split.values()):
+            working.then(working.value.xreplace(split), "split the sum", text("split at {}", listed(places)))
+        steps = self.sources([*used, *pieces_used])
+        working.then(value, "substitution", by(*steps), steps)
+
+    def in_weights(self, value: sp.Expr) -> tuple[dict[Quantity, sp.Expr], list[Piece]]:
+        """The weight of each single probability in a formula, and the pieces that they come from."""
+        n, weights, used = self.line().span.variable, {}, []
+        for single in sorted(filter(_is_probability, value.atoms(Quantity)), key=sp.default_sort_key):
+            ((_, piece),) = self._shares(Span(n, single.index[0], single.index[0]))
+            weights[single] = piece.at(single.index[0])
+            used += [piece] * (single != self.p(self.line().span.low))
+        return weights, used
+
+    def sources(self, used: list[Piece]) -> list[Step]:
+        return [step for span, step in self.weights().sources.items() if any(piece.span == span for piece in used)]
+
+    def _shares(self, span: Span) -> list[tuple[Span, Piece]]:
+        """The parts of a span, each with the piece of the law that serves it."""
+        found, n = self.weights().pieces, span.variable
+        inside = self.board.facts.given(*span.conditions)
+        for piece in reversed(found):
+            if all(map(inside.holds, piece.span.conditions)):
+                return [(span, piece)]
+        which = sp.Piecewise(*((i, n <= end) for i, end in enumerate(_ends(self.weights()))), (len(found) - 1, True))
+        return [(part.span, found[part.value]) for part in pieces(which, span, self.board)]
+
+    def _lower_degrees(self, working: Working) -> None:
+        """Trade Σ n t(n) for Σ t(n), if that is the one sum in the first probability, which then does away with it."""
+        normalising, facts = self.first_probability().statement.right.atoms(sp.Sum), self.board.facts
+        if len(normalising) != 1:
+            return
+        plain = normalising.pop()
+        n, low, high = plain.limits[0]
+        lower = {}
+        for series in working.value.atoms(sp.Sum) - {plain}:
+            term, form = parts(series.function, n), facts.normal_form()
+            if series.limits == plain.limits and facts.is_zero(term.constant * term.kernel - plain.function):
+                rest, g = lowered(form(term.polynomial), plain.function, n, form, facts)
+                if not any(rest[1:]):
+                    boundary = textbook(form.expression(g) * plain.function, facts, split=False)
+                    ends = (0 if high == sp.oo else boundary.subs(n, high + 1)) - boundary.subs(n, low)
+                    share, ends = (textbook(x, facts, split=False) for x in (form.expression(rest[0]), ends))
+                    lower[series] = share * plain + ends
+        if lower and not any(value.has(sp.nan, sp.zoo) for value in lower.values()):
+            working.then(working.value.xreplace(lower), "shift of index", "shift the index, by the ratio of the terms")
+
+
+def _is_probability(quantity: Quantity) -> bool:
+    return quantity.name == "P" and bool(quantity.index[0].is_integer)
+
+
+def _ends(found: Weights) -> list[sp.Expr]:
+    """The last state that each piece but the last is used for."""
+    return [following.span.low - 1 for following in found.pieces[1:]]

@@ -1,0 +1,201 @@
+"""The measures of a birth–death queue by the shortest honest way, chosen from the shape of its rates."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity
+from qsym.algebra.span import Span
+from qsym.algebra.terms import limit_at_infinity
+from qsym.methods import names
+from qsym.methods.birth_death.law import FEW_STATES, BirthDeathLaw
+from qsym.methods.birth_death.line import rate
+from qsym.methods.conclusion import by, conclude
+from qsym.methods.measures import once
+from qsym.methods.pieces import Piece, pieces
+from qsym.models import flows
+from qsym.proof.board import Working
+from qsym.proof.step import Statement, Step, text
+
+
+class BirthDeath(BirthDeathLaw):
+    def _counts_customers(self) -> bool:
+        """Whether the state is the number of customers, and all its moments are finite."""
+        (n, low, high), facts = self.line().span, self.board.facts
+        if self.chain.customers != n or low != 0 or self.line().span != self.line().whole:
+            return False
+        limit = 0 if high != sp.oo else limit_at_infinity(facts.expand(self.weights().last_ratio), n, facts)
+        return limit is not None and facts.holds(sp.S(limit) < 1)
+
+    def _constant(self, function: sp.Expr, span: Span) -> sp.Expr | None:
+        """The value of a function that has just one on the span."""
+        value = self.board.facts.given(*span.conditions).resolve(function)
+        value = value.subs(span.variable, span.low) if span.low == span.high else value
+        value = value if value.has(sp.Piecewise) else sp.cancel(value)
+        return None if value.has(span.variable, sp.nan, sp.zoo) else value
+
+    def _arrival_rate(self) -> sp.Expr | None:
+        """The rate of arrivals, if they are a Poisson stream: the same in every state, the last one too."""
+        return self._constant(rate(self.chain, 1), self.line().span) if self._counts_customers() else None
+
+    def _service_rate(self) -> sp.Expr | None:
+        """The rate of each busy server, if that is all there is to departures."""
+        if self.chain.servers is None or not self._counts_customers():
+            return None
+        each = {self._constant(cut.value[1] / flows.busy(self.chain), cut.span) for cut in self.line().cuts}
+        return each.pop() if len(each) == 1 else None
+
+    def _is_closed(self) -> bool:
+        return not self.first_probability().statement.right.has(sp.Sum)
+
+    def _erlang(self, letter: str, otherwise: Quantity) -> Quantity:
+        """Erlang's B(c, a) or C(c, a), where the load has a letter and the queue is the one that he meant."""
+        arrival, service, servers = self._arrival_rate(), self._service_rate(), self.chain.servers
+        room = servers if letter == names.ERLANG_B else sp.oo
+        if arrival and service and self.line().span.high == room and letter not in map(str, self.board.symbols):
+            for load, value in self.board.abbreviations.items():
+                if value == arrival / service and servers != 1:
+                    return Quantity(letter, [], [servers, load])
+        return otherwise
+
+    @once
+    def blocking(self) -> Step:
+        self.law()
+        self.require_known_arrivals()
+        high = self.line().span.high
+        if self._arrival_rate() is None or high == sp.oo:
+            return super().blocking()
+        quantity = self._erlang(names.ERLANG_B, names.BLOCKING)
+        self.board.section("Blocking")
+        self.board.say(
+            "An arrival that finds {} customers is turned away. Poisson arrivals see time averages (PASTA), "
+            "so the share of them that is lost is the share of time spent in that state.",
+            high,
+        )
+        if quantity != names.BLOCKING:
+            self.board.say("It is known as Erlang's B formula, {}:", quantity)
+        return self.as_arrivals_see_it(quantity, self.p(high), "PASTA")
+
+    @once
+    def waiting(self) -> Step:
+        self.law()
+        (n, _, high), servers = self.line().span, flows.servers(self.chain)
+        if self._arrival_rate() is None or servers == sp.oo:
+            return super().waiting()
+        admitted = 1 if high == sp.oo else 1 - self.blocking().statement.left
+        quantity = self._erlang(names.ERLANG_C, names.WAITING)
+        self.board.section("Probability of waiting")
+        self.board.say(
+            "An arrival waits if it finds every server busy. Poisson arrivals see time averages (PASTA), so we add "
+            "up the probabilities of those states" + ("." if high == sp.oo else ", and count admitted arrivals only.")
+        )
+        if quantity != names.WAITING:
+            self.board.say("The outcome is known as Erlang's C formula, {}:", quantity)
+        delayed = self.total(flows.indicator(sp.And(n >= servers, n <= high - 1)))
+        return self.as_arrivals_see_it(quantity, delayed / admitted, "PASTA")
+
+    @once
+    def throughput(self) -> Step:
+        self.law()
+        board, (_, low, high), arrival = self.board, self.line().span, self._arrival_rate()
+        if arrival is not None:
+            lost = 0 if high == sp.oo else self.blocking().statement.left
+            board.section("Throughput")
+            board.say(
+                "The throughput {} is the rate at which customers are admitted. "
+                + ("Nobody is turned away, so" if high == sp.oo else "A share {} of the arrivals is lost, so"),
+                *(names.THROUGHPUT, *[lost] * (high != sp.oo)),
+            )
+            return self.finish(board.given(Statement(names.THROUGHPUT, arrival * (1 - lost)), "definition"))
+        departures = {cut.value[1] for cut in self.line().cuts}
+        is_steady = len(departures) == 1 and not departures.pop().has(*self.chain.variables)
+        if not self._counts_customers():
+            return super().throughput()
+        admitted = self._nearly_linear(flows.admitted(self.chain))
+        if not is_steady and (admitted is None or not admitted.has(names.LENGTH)):
+            return super().throughput()
+        definition = self.length_definition() if not is_steady else None
+        board.section("Throughput")
+        board.say("The throughput {} is the mean rate at which customers are admitted.", names.THROUGHPUT)
+        working = self.begin(names.THROUGHPUT, self.total(flows.admitted(self.chain)))
+        if definition is None:
+            board.say("Summed over all cuts, the flow up equals the flow down, which is easier to add up:")
+            admitted = self.line().cuts[0].value[1] * (1 - self.p(low))
+            down = sp.Add(*(self.piece_total(Piece(cut.span, cut.value[1])) for cut in self.line().cuts))
+            working.then(down, "flow balance", by(*self.cuts()), self.cuts())
+        else:
+            board.say("That rate is linear in the state, so its mean follows from {}:", names.LENGTH)
+        return self._by_totals(working, admitted, definition)
+
+    @once
+    def length_definition(self) -> Step:
+        self.length()
+        return self.board.given(Statement(names.LENGTH, self.total(flows.customers(self.chain))), "definition")
+
+    def _nearly_linear(self, function: sp.Expr) -> sp.Expr | None:
+        """The mean of a function that is linear in n but for a few states, in terms of L and their probabilities."""
+        n, found = self.line().span.variable, pieces(function, self.line().span, self.board)
+        long = [piece for piece in found if not (piece.count.is_Integer and piece.count <= FEW_STATES)]
+        if len(long) != 1 or not long[0].value.is_polynomial(n) or long[0].value.diff(n).has(n):
+            return None
+        main = long[0].value
+        others = (self.piece_total(Piece(piece.span, piece.value - main)) for piece in found if piece not in long)
+        return main.subs(n, names.LENGTH) + sp.Add(*others)
+
+    def _by_totals(self, working: Working, value: sp.Expr, length: Step | None) -> Step:
+        reason = "the probabilities add up to one" if length is None else text("definition of {}", names.LENGTH)
+        working.then(value, "known sums", reason, [self.normalisation(), *([length] if length else [])])
+        (weights, used), first = self.in_weights(value), self.p(self.line().span.low)
+        steps = self.sources(used)
+        working.then(value.xreplace({x: weight * first for x, weight in weights.items()}), "substitution", by(*steps), steps)
+        conclude(working)
+        return working.box()
+
+    @once
+    def utilisation(self) -> Step:
+        servers = self.finite_servers()
+        self.law()
+        if (service := self._service_rate()) is None:
+            return super().utilisation()
+        self.throughput()
+        self.board.section("Utilisation")
+        self.board.say(
+            "A service lasts {} on average, so by Little's law for the servers alone, {} of them are busy on average. "
+            "The utilisation {} is their share of all servers:",
+            *(1 / service, names.THROUGHPUT / service, names.UTILISATION),
+        )
+        share = Statement(names.UTILISATION, names.THROUGHPUT / (servers * service))
+        return self.finish(self.board.cite(share, "Little's law", "Little's law"))
+
+    @once
+    def length(self) -> Step:
+        self.law()
+        service = self._service_rate()
+        if self._is_closed() or service is None or self._arrival_rate() is None:
+            return super().length()
+        self.throughput()
+        waiting = 0 if self.vanishes(flows.waiting(self.chain)) else self.queue_length().statement.left
+        self.board.section("Mean number in the system")
+        self.board.say(
+            "A service lasts {} on average, so by Little's law for the servers alone, {} customers are in service on average. "
+            + ("The others wait:" if waiting else "Nobody waits, so that is all:"),
+            *(1 / service, names.THROUGHPUT / service),
+        )
+        total = Statement(names.LENGTH, waiting + names.THROUGHPUT / service)
+        return self.finish(self.board.cite(total, "Little's law", "Little's law"))
+
+    @once
+    def queue_length(self) -> Step:
+        self.law()
+        waiting = flows.waiting(self.chain)
+        if not self._is_closed() and self._arrival_rate() is not None and self._service_rate() is not None:
+            if self.line().span.high == sp.oo and self.chain.servers != sp.oo:
+                self.waiting()
+            return super().queue_length()
+        value = self._nearly_linear(waiting) if self._counts_customers() else None
+        if value is None or not value.has(names.LENGTH):
+            return super().queue_length()
+        definition = self.length_definition()
+        self.board.section("Mean number waiting")
+        self.board.say("Only the customers for whom there is no server wait. Most of the sum is known from {}:", names.LENGTH)
+        return self._by_totals(self.begin(names.QUEUE_LENGTH, self.total(waiting), "definition of the mean"), value, definition)

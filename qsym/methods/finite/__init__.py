@@ -1,0 +1,1 @@
+"""Chains whose states can be written out."""

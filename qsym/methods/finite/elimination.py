@@ -1,0 +1,99 @@
+"""Solving a few linear equations one unknown at a time, as a person would."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.facts import Facts
+from qsym.algebra.normal import NormalForm
+from qsym.algebra.ratio import Ratio
+from qsym.algebra.textbook import textbook
+from qsym.methods.conclusion import by
+from qsym.proof.board import Board
+from qsym.proof.derivation import Equations
+from qsym.proof.step import Statement, Step
+
+MOST_TERMS = 30
+Row = dict[sp.Expr, Ratio]  # Σ coefficient × unknown = 0
+
+
+@dataclass(frozen=True)
+class Move:
+    """One equation solved for one unknown."""
+
+    equation: Step
+    unknown: sp.Expr
+    value: Row
+    uses: tuple[sp.Expr, ...]  # the unknowns that had to be replaced first
+
+
+@dataclass(frozen=True)
+class Plan:
+    moves: tuple[Move, ...]
+    spare: tuple[Step, ...]  # the equations that were not needed
+    form: NormalForm
+
+
+def plan(equations: Sequence[Step], unknowns: Sequence[sp.Expr], facts: Facts) -> Plan | None:
+    """An order in which to get all unknowns in terms of the first, easiest first; None if it grows too long."""
+    form = facts.normal_form()
+    rows = {step: _row(step.statement, unknowns, form) for step in equations}
+    uses: dict[Step, tuple[sp.Expr, ...]] = dict.fromkeys(equations, ())
+    moves: list[Move] = []
+    while len(moves) < len(unknowns) - 1:
+        options = [(step, x) for step, row in rows.items() for x in row if x != unknowns[0]]
+        options.sort(key=lambda o: (len(rows[o[0]].keys() - {unknowns[0]}), sum(map(len, rows[o[0]].values()))))
+        choice = next(((step, x) for step, x in options if facts.is_nonzero(form.expression(rows[step][x]))), None)
+        if choice is None:
+            return None
+        step, x = choice
+        row = rows.pop(step)
+        moves.append(Move(step, x, {y: -share / row[x] for y, share in row.items() if y != x}, uses[step]))
+        if any(len(share) > MOST_TERMS for share in moves[-1].value.values()):
+            return None
+        uses |= {other: (*uses[other], x) for other in rows if x in rows[other]}
+        rows = {other: _substituted(rows[other], x, moves[-1].value) for other in rows}
+    return Plan(tuple(moves), tuple(rows), form)
+
+
+def carry_out(board: Board, chosen: Plan, known: Sequence[Step] = ()) -> dict[sp.Expr, Step]:
+    """Write the elimination down. Returns each unknown as a multiple of the first."""
+
+    def solved(x: sp.Expr, value: Row, premises: list[Step]) -> Step:
+        terms = (textbook(chosen.form.expression(share), board.facts, split=False) * y for y, share in value.items())
+        return board.deduce(Statement(x, sp.Add(*terms)), "elimination", by(*premises), [*premises, *known])
+
+    steps: dict[sp.Expr, Step] = {}
+    for move in chosen.moves:
+        steps[move.unknown] = solved(move.unknown, move.value, [move.equation, *(steps[x] for x in move.uses)])
+    board.put(Equations(tuple(steps.values())))
+    final: dict[sp.Expr, Row] = {}
+    back = []
+    for move in reversed(chosen.moves):
+        final[move.unknown] = move.value
+        later = [x for x in move.value if x in final]
+        for x in later:
+            final[move.unknown] = _substituted(final[move.unknown], x, final[x])
+        if later:
+            steps[move.unknown] = solved(move.unknown, final[move.unknown], [steps[x] for x in (move.unknown, *later)])
+            back.append(steps[move.unknown])
+    if back:
+        board.say("Now substitute backwards:")
+        board.put(Equations(tuple(back)))
+    return steps
+
+
+def _row(statement: Statement, unknowns: Sequence[sp.Expr], form: NormalForm) -> Row:
+    residual = form(statement.left - statement.right)
+    return {x: residual.coefficients(i)[1] for x in unknowns if residual.degree(i := form.index(x)) == 1}
+
+
+def _substituted(row: Row, x: sp.Expr, value: Row) -> Row:
+    if x not in row:
+        return row
+    zero = Ratio.number(0)
+    merged = {y: row.get(y, zero) + row[x] * value.get(y, zero) for y in row | value if y != x}
+    return {y: share for y, share in merged.items() if share}

@@ -1,0 +1,239 @@
+"""The stationary law of a chain whose states are written out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, unused_name
+from qsym.algebra.kernel import null_vector
+from qsym.algebra.size import size
+from qsym.algebra.textbook import textbook
+from qsym.methods import names
+from qsym.methods.conclusion import by, conclude
+from qsym.methods.finite.elimination import Plan, carry_out, plan
+from qsym.methods.finite.structure import (
+    describe_classes,
+    flows_of,
+    generator_matrix,
+    require_positive_rates,
+    some_states,
+)
+from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
+from qsym.methods.measures import Measures, once
+from qsym.methods.pieces import settled
+from qsym.models.classes import recurrent_class
+from qsym.models.explore import explore
+from qsym.models.graph import Graph
+from qsym.models.query import Query, StateProbability
+from qsym.proof.board import Working
+from qsym.proof.derivation import Omitted
+from qsym.proof.step import Statement, Step, text
+
+MOST_STATES = 5000
+MOST_WRITTEN_OUT = 10  # states whose equations are all printed and solved by hand
+EXAMPLES = 3
+MOST_PRINTED = 700  # the size of all weights together
+
+Law = dict[int, Step]
+
+
+class FiniteChain(Measures):
+    @once
+    def graph(self) -> Graph:
+        return explore(self.chain, MOST_STATES)
+
+    def p(self, position: int) -> Quantity:
+        return names.probability(self.chain, self.graph().states[position])
+
+    @once
+    def forward(self) -> list[Step]:
+        """The forward equations: of every state if they are few, else of the first ones."""
+        graph = self.graph()
+        require_positive_rates(self.board, graph)
+        states = flows_of(graph)
+        is_small = len(states) <= MOST_WRITTEN_OUT
+        states = states if is_small else states[:EXAMPLES]
+        equations = forward_equations(self.board, self.chain, states, example=max(states[:2], key=lambda s: len(s.into)))
+        if is_small:
+            generator(self.board, generator_matrix(graph))
+        else:
+            self.board.say("These are the first {} of {} such equations.", EXAMPLES, len(graph.states))
+        return equations
+
+    @once
+    def law(self) -> Law:
+        board, graph = self.board, self.graph()
+        members = recurrent_class(self.chain, graph)
+        forward = self.forward()
+        board.section("Balance equations")
+        describe_classes(board, self.chain, graph)
+        board.say("A finite chain with one closed class has exactly one steady state.")
+        balance = balance_equations(board, self.chain, flows_of(graph)[: len(forward)], forward)
+        law = self._transient(members)
+        if len(balance) == len(graph.states) and len(members) > 1:
+            equations, unknowns = [balance[i] for i in members], [self.p(i) for i in members]
+            inside = [self._without_transient(step, list(law.values())) for step in equations]
+            if chosen := plan(inside, unknowns, board.facts):
+                return law | self._by_hand(members, inside, chosen)
+        return law | self._by_machine(members)
+
+    def _transient(self, members: Sequence[int]) -> Law:
+        others = sorted(set(range(len(self.graph().states))) - set(members))
+        law = {i: self.board.cite(Statement(self.p(i), sp.S.Zero), "transient state") for i in others}
+        if others:
+            self.board.say("In the long run the chain is not found in {}" + (":" if len(others) <= MOST_WRITTEN_OUT else "."), some_states(self.chain, self.graph(), others))
+            self._record(list(law.values()), shown=len(others) <= MOST_WRITTEN_OUT)
+        return law
+
+    def _without_transient(self, equation: Step, zeros: list[Step]) -> Step:
+        statement = equation.statement
+        right = statement.right.xreplace({zero.statement.left: sp.S.Zero for zero in zeros})
+        if right == statement.right:
+            return equation
+        self.board.say("So {} becomes", equation)
+        step = self.board.deduce(Statement(statement.left, right), "substitution", by=[equation, *zeros])
+        self.board.show(step)
+        return step
+
+    def _record(self, steps: list[Step], *, shown: bool) -> None:
+        if shown:
+            self.board.box(*steps)
+        else:
+            self.board.trail.results += steps
+            self.board.put(Omitted(tuple(steps)))
+
+    def _by_hand(self, members: Sequence[int], balance: list[Step], chosen: Plan) -> Law:
+        board, first = self.board, self.p(members[0])
+        (spare,) = chosen.spare
+        others = [step for step in balance if step is not spare]
+        board.say(
+            "Each flow leaves one state and enters another, so the equations add up to {}, and any one of them follows "
+            "from the rest. We drop {} as redundant, and will normalise in its place.",
+            *(Statement(sp.S.Zero, sp.S.Zero), spare),
+        )
+        board.put(Omitted((board.deduce(spare.statement, "redundant equation", by=others),)))
+        cuts = self._cuts(members, balance)
+
+        board.section("State probabilities")
+        if cuts:
+            self._abbreviate(cuts)
+            chosen = plan(cuts, [self.p(i) for i in members], board.facts) or chosen
+        board.say("Solve for one probability at a time, in terms of {}:", first)
+        multiples = carry_out(board, chosen)
+        board.say("The probabilities add up to one, which fixes {}:", first)
+        working = Working(board, board.given(Statement(sp.S.One, sp.Add(*map(self.p, members))), "normalisation", "normalisation"))
+        total = sp.Add(1, *(step.statement.right.xreplace({first: sp.S.One}) for step in multiples.values()))
+        working.then(first * total, "substitution", by(*multiples.values()), list(multiples.values()))
+        working.show()
+        board.say("Hence")
+        base = board.deduce(Statement(first, textbook(1 / total, board.facts, split=False)), "normalisation", by=[working.last])
+        law = {members[0]: base}
+        for i in members[1:]:
+            multiple = multiples[self.p(i)]
+            value = textbook(multiple.statement.right.xreplace({first: base.statement.right}), board.facts, split=False)
+            law[i] = board.deduce(Statement(self.p(i), value), "substitution", by=[multiple, base])
+        board.box(*law.values())
+        return law
+
+    def _cuts(self, members: Sequence[int], balance: list[Step]) -> list[Step]:
+        """Where the graph is a tree, the balance across each of its edges."""
+        arcs = self.graph().arcs
+        edges = sorted({(min(i, j), max(i, j)) for i in members for j in arcs[i]})
+        if len(edges) != len(members) - 1 or len(members) < 3:
+            return []
+        self.board.say(
+            "Cutting the two arcs between a pair of neighbours splits this chain in two. Add up the equations of the "
+            "states on one side, and all that is left is the flow across the cut, which is the same in both directions:"
+        )
+        across = (Statement(arcs[i][j] * self.p(i), arcs[j][i] * self.p(j)) for i, j in edges)
+        cuts = [self.board.deduce(statement, "cut", by=balance) for statement in across]
+        self.board.show(*cuts)
+        return cuts
+
+    def _abbreviate(self, cuts: list[Step]) -> None:
+        """Name the ratio of the rates across the cuts, if it is the same at each but for a number."""
+        ratios = [(cut.statement.left / cut.statement.right).as_independent(Quantity)[0] for cut in cuts]
+        shapes = {ratio.as_coeff_Mul()[1] for ratio in ratios}
+        if len(shapes) == 1 and (shape := shapes.pop()).is_Mul and shape.is_positive:
+            wishes = ("rho", "sigma", "x") if set(ratios) == {shape} else ("a", "r", "u")
+            self.board.say("Put {}.", Statement(self.board.abbreviate(shape, *wishes), shape))
+
+    def _by_machine(self, members: Sequence[int]) -> Law:
+        board, graph = self.board, self.graph()
+        place = {i: k for k, i in enumerate(members)}
+        closed = Graph(tuple(graph.states[i] for i in members), tuple({place[j]: rate for j, rate in graph.arcs[i].items()} for i in members))
+        letter, constant = unused_name("wv", board.symbols), Quantity(unused_name("GZ", board.symbols))
+
+        def w(state: tuple[sp.Expr | int, ...]) -> Quantity:
+            return Quantity(letter, self.chain.label(state))
+
+        values = dict(zip(map(w, closed.states), null_vector(closed.arcs), strict=True))
+        shown = sum(map(size, values.values())) <= MOST_PRINTED and len(members) <= 4 * MOST_WRITTEN_OUT
+        if shown:
+            values = {left: textbook(value, board.facts, split=False) for left, value in values.items()}
+        weights = {left: board.given(Statement(left, value), "exact elimination") for left, value in values.items()}
+        board.section("State probabilities")
+        board.say(
+            "Any one of the equations is redundant, since they add up to {}. The rest are too many to solve by hand, but exact "
+            "elimination gives a solution with one weight for each of the {} states" + (":" if shown else ", too long to print."),
+            *(Statement(sp.S.Zero, sp.S.Zero), len(members)),
+        )
+        board.show(*weights.values()) if shown else board.put(Omitted(tuple(weights.values())))
+
+        def balanced(flows: Flows) -> Step:
+            statement = Statement(flows.out * w(flows.state), sp.Add(*(rate * w(s) for s, rate in flows.into)))
+            return board.deduce(statement, "balance", by=[weights[w(s)] for s in (flows.state, *dict(flows.into))])
+
+        checks = list(map(balanced, flows_of(closed)))
+        board.put(Omitted(tuple(checks)))
+        total = textbook(sp.Add(*values.values()), board.facts, split=False)
+        board.say(
+            "Put into the balance equations, the weights satisfy every one. The steady state is unique, so each "
+            "probability is its weight divided by the sum {} of all weights.",
+            constant,
+        )
+        working = Working(board, board.given(Statement(constant, sp.Add(*values)), "definition"))
+        working.then(total, "substitution", "add up", list(weights.values()))
+        board.trail.results += weights.values()
+        working.box()
+        law = {i: board.cite(Statement(self.p(i), w(graph.states[i]) / constant), "unique steady state") for i in members}
+        self._record(list(law.values()), shown=False)
+        return law
+
+    @once
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        law, states = self.law(), self.graph().states
+        if state not in states:
+            return self.probability(sp.And(*map(sp.Eq, self.chain.variables, state))) if state != self.chain.variables else self._whole_law()
+        step = law[states.index(state)]
+        if not step.statement.right.has(Quantity):
+            return step
+        self.board.section(text("The probability of state {}", names.state_name(step.statement.left.index)))
+        self.board.say("Divide its weight by the sum of all weights:")
+        working = Working(self.board, self.board.cite(step.statement, step.rule))
+        self.work_out(working)
+        return working.box()
+
+    def usual_queries(self) -> list[Query]:
+        states = self.graph().states
+        return [StateProbability(tuple(map(sp.Integer, s))) for s in states[: MOST_WRITTEN_OUT if len(states) <= MOST_WRITTEN_OUT else 1]] + super().usual_queries()
+
+    def _whole_law(self) -> Step:
+        (n,), states = self.chain.variables, self.graph().states
+        steps = [self.state_probability(tuple(map(sp.Integer, state))) for state in states]
+        cases = sp.Piecewise(*((step.statement.right, sp.Eq(n, i)) for step, (i,) in zip(steps, states, strict=True)))
+        self.board.section("The whole law")
+        self.board.say("State by state,")
+        statement = Statement(names.probability(self.chain, (n,)), cases, self.chain.spans)
+        return Working(self.board, self.board.deduce(statement, "substitution", by=steps)).box()
+
+    def total(self, function: sp.Expr) -> sp.Expr:
+        variables = self.chain.variables
+        values = (function.xreplace(dict(zip(variables, map(sp.Integer, state), strict=True))) for state in self.graph().states)
+        return sp.Add(*(settled(value, self.board) * self.p(i) for i, value in enumerate(values)))
+
+    def work_out(self, working: Working) -> None:
+        self.law()
+        conclude(working, in_full=True)

@@ -1,0 +1,292 @@
+"""From a stationary law to the measures of a queue. A method supplies the law, and may know shorter ways."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import wraps
+from typing import Concatenate, ParamSpec, TypeVar
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.atoms import Quantity, Statistic, Unknown
+from qsym.errors import NoAnswerError, UnsupportedError
+from qsym.methods import names
+from qsym.methods.conclusion import conclude
+from qsym.models import flows
+from qsym.models.chain import Chain
+from qsym.models.model import Model
+from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step, Text, text
+
+P, T, M = ParamSpec("P"), TypeVar("T"), TypeVar("M", bound="Method")
+
+
+class Method(ABC):
+    """A way to answer queries about one model, writing on one board."""
+
+    def __init__(self, model: Model, board: Board) -> None:
+        self.model, self.board = model, board
+
+    @abstractmethod
+    def answer(self, query: Query) -> Step:
+        """The boxed step that answers the query, derived if it is not on the board yet."""
+
+    @abstractmethod
+    def usual_queries(self) -> list[Query]:
+        """What a lecture on this model would work out."""
+
+
+def once(derive: Callable[Concatenate[M, P], T]) -> Callable[Concatenate[M, P], T]:
+    """Derive something once for each case, however often it is asked for.
+
+    Such a function first asks for all that it builds on, and only then starts its own section.
+    """
+
+    @wraps(derive)
+    def recalled(self: M, /, *arguments: P.args, **named: P.kwargs) -> T:
+        key = (self, derive.__name__, arguments, tuple(named.items()))
+        return self.board.recall(key, lambda: derive(self, *arguments, **named))
+
+    return recalled
+
+
+class Measures(Method):
+    """Every measure is the mean of a function of the state, or follows from such means by Little's law."""
+
+    @property
+    def chain(self) -> Chain:
+        return self.model.system
+
+    @abstractmethod
+    def law(self) -> object:
+        """Derive the stationary law."""
+
+    @abstractmethod
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step: ...
+
+    @abstractmethod
+    def total(self, function: sp.Expr) -> sp.Expr:
+        """Σ function(state) × P(state), with the probabilities as unknowns."""
+
+    @abstractmethod
+    def work_out(self, working: Working) -> None:
+        """Put the law into a calculation that holds totals, and finish it."""
+
+    def answer(self, query: Query) -> Step:
+        match query:
+            case StateProbability(state):
+                return self.state_probability(state)
+            case Probability(event):
+                return self.probability(event)
+            case Mean(of):
+                return self.mean(of)
+            case Variance(of):
+                return self.variance(of)
+            case Measure(name):
+                return {
+                    "P0": self.empty,
+                    "L": self.length,
+                    "Lq": self.queue_length,
+                    "W": self.stay,
+                    "Wq": self.wait,
+                    "throughput": self.throughput,
+                    "utilisation": self.utilisation,
+                    "P_block": self.blocking,
+                    "P_wait": self.waiting,
+                }[name]()
+
+    def usual_queries(self) -> list[Query]:
+        chain = self.chain
+        if chain.customers is None:
+            return []
+        has_queue = chain.servers is not None and not self.vanishes(flows.waiting(chain))
+        wanted = {
+            "P0": True,
+            "P_block": self.knows_blocking() and not self.vanishes(flows.refused(chain)),
+            "throughput": True,
+            "utilisation": chain.servers not in (None, sp.oo),
+            "P_wait": has_queue and chain.servers != 1,
+            "L": True,
+            "Lq": has_queue,
+            "W": True,
+            "Wq": has_queue,
+        }
+        return [Measure(name) for name, is_wanted in wanted.items() if is_wanted]
+
+    def vanishes(self, function: sp.Expr) -> bool:
+        """Whether a function is seen to be zero in every state."""
+        inside = self.board.facts.given(self.chain.contains(self.chain.variables))
+        function = inside.resolve(function)
+        if isinstance(function, sp.Piecewise):
+            return all(inside.given(condition).signs(value) <= {0} for value, condition in function.args)
+        return inside.is_zero(function)
+
+    def knows_blocking(self) -> bool:
+        return self.model.kendall is not None or self.vanishes(1 - flows.indicator(flows.arrivals_are_known(self.chain)))
+
+    def begin(self, quantity: Unknown, value: sp.Expr, reason: Text | str = "definition") -> Working:
+        return Working(self.board, self.board.given(Statement(quantity, value), "definition", reason))
+
+    def average(self, quantity: Unknown, function: sp.Expr, reason: Text | str = "definition") -> Step:
+        """Work out the mean of a function of the state, from its definition."""
+        working = self.begin(quantity, self.total(function), reason)
+        self.work_out(working)
+        return working.box()
+
+    def finish(self, first: Step) -> Step:
+        working = Working(self.board, first)
+        conclude(working)
+        return working.box()
+
+    @once
+    def probability(self, event: Boolean) -> Step:
+        self.law()
+        quantity = Statistic("P", names.as_read(self.chain, event))
+        self.board.section(text("The probability {}", quantity))
+        self.board.say("Add up the probabilities of the states that meet the condition:")
+        return self.average(quantity, flows.indicator(event), ())
+
+    @once
+    def mean(self, function: sp.Expr) -> Step:
+        if function == self.chain.customers:
+            return self.length()
+        self.law()
+        self.board.section(text("The mean of {}", shown := names.as_read(self.chain, function)))
+        self.board.say("Weigh the value in each state by the probability of that state:")
+        return self.average(Statistic("E", shown), function)
+
+    @once
+    def variance(self, function: sp.Expr) -> Step:
+        mean, square = self.mean(function).statement.left, self.mean(function**2).statement.left
+        self.board.section(text("The variance of {}", shown := names.as_read(self.chain, function)))
+        self.board.say("The variance is the mean of the square less the square of the mean:")
+        return self.finish(self.board.given(Statement(Statistic("Var", shown), square - mean**2), "definition"))
+
+    @once
+    def empty(self) -> Step:
+        self.law()
+        total = self.total(flows.indicator(sp.Eq(flows.customers(self.chain), 0)))
+        for result in self.board.trail.results:
+            if result.statement.left == total:
+                return result
+        self.board.section("An empty system")
+        self.board.say("Add up the probabilities of the states with no customers:")
+        working = self.begin(names.EMPTY, total, ())
+        self.work_out(working)
+        return working.box()
+
+    @once
+    def length(self) -> Step:
+        count = flows.customers(self.chain)
+        self.law()
+        self.board.section("Mean number in the system")
+        self.board.say("Weigh the number of customers in each state by the probability of that state:")
+        return self.average(names.LENGTH, count, "definition of the mean")
+
+    @once
+    def queue_length(self) -> Step:
+        waiting = flows.waiting(self.chain)
+        self.law()
+        self.board.section("Mean number waiting")
+        self.board.say("Only the customers for whom there is no server wait:")
+        return self.average(names.QUEUE_LENGTH, waiting, "definition of the mean")
+
+    @once
+    def throughput(self) -> Step:
+        admitted = flows.admitted(self.chain)
+        self.law()
+        self.board.section("Throughput")
+        self.board.say("The throughput {} is the mean rate at which customers are admitted:", names.THROUGHPUT)
+        return self.average(names.THROUGHPUT, admitted)
+
+    @once
+    def utilisation(self) -> Step:
+        servers = self.finite_servers()
+        self.law()
+        self.board.section("Utilisation")
+        self.board.say("The utilisation {} is the mean share of the servers that is busy:", names.UTILISATION)
+        working = self.begin(names.UTILISATION, self.total(flows.busy(self.chain)) / servers)
+        self.work_out(working)
+        return working.box()
+
+    def finite_servers(self) -> sp.Expr:
+        if (servers := flows.servers(self.chain)) == sp.oo:
+            raise UnsupportedError("infinitely many servers have no utilisation; L is the mean number that is busy")
+        return servers
+
+    @once
+    def blocking(self) -> Step:
+        self.require_known_arrivals()
+        self.law()
+        self.board.section("Blocking")
+        refused = flows.refused(self.chain)
+        lost, offered = self.total(refused), self.total(refused + flows.admitted(self.chain))
+        if offered == 0:
+            raise NoAnswerError("no customer arrives in the steady state, so there is no share of arrivals to give")
+        if not (rate := sp.cancel(offered / self.total(sp.S.One))).has(Unknown):
+            self.board.say(
+                "Customers come at the same rate in every state, and Poisson arrivals see time averages (PASTA). "
+                "So the share that is turned away is the share of time for which there is no room:"
+            )
+            return self.as_arrivals_see_it(names.BLOCKING, sp.expand_mul(lost / rate), "PASTA")
+        self.board.say(
+            "Arrivals meet each state in proportion to its probability times their rate in it. "
+            "The share that is turned away is the flow of lost arrivals over the flow of all arrivals:"
+        )
+        return self.as_arrivals_see_it(names.BLOCKING, _without_common_factor(lost, offered))
+
+    def require_known_arrivals(self) -> None:
+        if not self.knows_blocking():
+            raise UnsupportedError(
+                "P_block is not defined, since in some states the model does not say whether customers arrive: "
+                "leave the guard off the arrivals and let the bound of the state turn them away, or ask P(condition)"
+            )
+
+    @once
+    def waiting(self) -> Step:
+        delayed = flows.delayed(self.chain)
+        self.require_admissions()
+        self.board.section("Probability of waiting")
+        self.board.say(
+            "Arrivals meet each state in proportion to its probability times their rate in it. "
+            "The share of admitted arrivals that has to wait is the flow of those who find no free server, over {}:",
+            names.THROUGHPUT,
+        )
+        return self.as_arrivals_see_it(names.WAITING, self.total(delayed) / names.THROUGHPUT)
+
+    def as_arrivals_see_it(self, quantity: Unknown, share: sp.Expr, theorem: str = "ratio of flows") -> Step:
+        working = Working(self.board, self.board.cite(Statement(quantity, share), theorem, theorem))
+        self.work_out(working)
+        return working.box()
+
+    def require_admissions(self) -> None:
+        if self.throughput().statement.right == 0:
+            raise NoAnswerError("no customer is admitted in the steady state, so there are none to average over")
+
+    @once
+    def stay(self) -> Step:
+        self.length()
+        return self.little(names.STAY, names.LENGTH, "Mean time in the system", "in the system")
+
+    @once
+    def wait(self) -> Step:
+        self.queue_length()
+        return self.little(names.WAIT, names.QUEUE_LENGTH, "Mean wait", "in the queue")
+
+    def little(self, time: Quantity, number: Quantity, title: str, place: str) -> Step:
+        self.require_admissions()
+        self.board.section(title)
+        self.board.say(
+            f"By Little's law, the mean number {place} is the rate of admitted customers times their mean time there:"
+        )
+        return self.finish(self.board.cite(Statement(time, number / names.THROUGHPUT), "Little's law", "Little's law"))
+
+
+def _without_common_factor(part: sp.Expr, whole: sp.Expr) -> sp.Expr:
+    terms = [term for total in (part, whole) for term in sp.Add.make_args(total) if term != 0]
+    common = sp.Mul(*set.intersection(*({f for f in sp.Mul.make_args(term) if f.is_Symbol} for term in terms)))
+    top, bottom = (sp.Add(*(term / common for term in sp.Add.make_args(total))) for total in (part, whole))
+    return top / bottom

@@ -1,0 +1,64 @@
+"""The letters by which pages know the measures of a queue."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Label, Quantity, Statistic, variable
+from qsym.models.chain import Chain
+from qsym.proof.step import Text, text
+
+
+def named(letter: str, subscript: str = "") -> Quantity:
+    return Quantity(letter, [Label(subscript)] if subscript else [])
+
+
+def probability(chain: Chain, state: tuple[sp.Expr | int, ...], time: sp.Expr | None = None) -> Quantity:
+    """P_n, or P_n(t)."""
+    return Quantity("P", chain.label(state), [] if time is None else [time])
+
+
+LENGTH, QUEUE_LENGTH = named("L"), named("L", "q")
+STAY, WAIT = named("W"), named("W", "q")
+THROUGHPUT, UTILISATION = named("lambda", "eff"), named("U")
+EMPTY, BLOCKING, WAITING = named("P", "empty"), named("P", "block"), named("P", "wait")
+ERLANG_B, ERLANG_C = "B", "C"
+
+_MEANINGS = {
+    LENGTH: "mean number in the system",
+    QUEUE_LENGTH: "mean number waiting",
+    STAY: "mean time in the system",
+    WAIT: "mean wait",
+    THROUGHPUT: "throughput",
+    UTILISATION: "utilisation",
+    EMPTY: "probability of an empty system",
+    BLOCKING: "blocking probability",
+    WAITING: "probability of waiting",
+}
+_BY_LETTER = {ERLANG_B: _MEANINGS[BLOCKING], ERLANG_C: _MEANINGS[WAITING], "G": "normalising constant"}
+
+
+def meaning(quantity: sp.Expr) -> Text:
+    """What a result is, in words."""
+    if isinstance(quantity, Statistic):
+        words = {"E": "mean of {}", "Var": "variance of {}", "P": "probability of {}"}
+        return text(words[quantity.operator], quantity.operand)
+    if quantity in _MEANINGS or quantity.name in _BY_LETTER:
+        return text(_MEANINGS.get(quantity) or _BY_LETTER[quantity.name])
+    return text("probability of state {}", state_name(quantity.index))
+
+
+def state_name(label: tuple[sp.Expr, ...]) -> sp.Basic:
+    return label[0] if len(label) == 1 else sp.Tuple(*label)
+
+
+def as_read(chain: Chain, x: sp.Basic) -> sp.Basic:
+    """An event or a function of the state, without the variable that only numbers named states."""
+    if not chain.names:
+        return x
+    if isinstance(x, sp.Expr):
+        return x.xreplace({chain.customers: variable("n")})
+    (number,) = chain.variables
+    if x.free_symbols - {number}:
+        return x
+    return Label(" or ".join(name for i, name in enumerate(chain.names) if x.subs(number, i)) or "no state")

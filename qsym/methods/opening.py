@@ -1,0 +1,87 @@
+"""The title of a page, and the words and the diagram that present its model."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.methods.names import state_name
+from qsym.models.chain import Chain, Transition
+from qsym.models.model import Kendall, Model
+from qsym.proof.board import Board
+from qsym.proof.derivation import Figure, Paragraph, Table
+from qsym.proof.step import Text, listed, text
+
+MOST_RULES = 16
+MOST_NAMES = 12
+
+
+def title(model: Model) -> Text:
+    if model.title:
+        return (model.title,)
+    if not model.kendall:
+        return text("A Markov chain")
+    sizes = (model.kendall.servers, model.kendall.room, model.kendall.population)
+    letters = {str(size): size for size in sizes if size.is_Symbol}
+    first, second, *rest = model.kendall.text.split("/")
+    return text(f"The {{}}/{{}}{'/{}' * len(rest)} queue", first, second, *(letters.get(part, part) for part in rest))
+
+
+def present(board: Board, model: Model, *, cut: bool) -> None:
+    chain = model.system
+    if model.description:
+        board.put(Paragraph((model.description,)))
+    if model.kendall:
+        _queue(board, model.kendall, chain)
+    else:
+        _chain(board, chain)
+    if chain.conditions:
+        board.say("We assume {}.", listed(chain.conditions))
+    board.put(Figure(chain, text("The states, and the rates of the transitions between them."), cut=cut))
+
+
+def _queue(board: Board, queue: Kendall, chain: Chain) -> None:
+    (n,) = chain.variables
+    arrival = chain.transitions[0].rate.subs(n, 0) / (1 if queue.population == sp.oo else queue.population)
+    service = chain.transitions[-1].rate.subs(n, 1)
+    if queue.population == sp.oo:
+        board.say("Customers arrive in a Poisson stream of rate {}.", arrival)
+    else:
+        board.say("There are {} customers in all, and each one outside arrives at rate {}.", queue.population, arrival)
+    if queue.servers == 1:
+        board.say("One server works at rate {}, with exponential service times.", service)
+    elif queue.servers == sp.oo:
+        board.say("Each finds a server at once, and needs it for an exponential time of rate {}.", service)
+    else:
+        board.say("Each of {} servers works at rate {}, with exponential service times.", queue.servers, service)
+    if sp.Min(queue.room, queue.population) != queue.population:
+        board.say("The system holds at most {}, counting those in service; an arrival that finds it full is lost.", queue.room)
+    elif queue.servers != sp.oo:
+        board.say("Whoever finds no free server waits.")
+    board.say("The state is the number {} of customers in the system.", n)
+
+
+def _chain(board: Board, chain: Chain) -> None:
+    if chain.names:
+        labels = [chain.label((sp.Integer(i),))[0] for i in range(len(chain.names))]
+        few = len(labels) <= MOST_NAMES
+        board.say("The chain has the states {}." if few else "The chain has {} states.", listed(labels) if few else len(labels))
+    else:
+        where = text(" and {}", chain.where) if chain.where != sp.true else ()
+        board.say("The state is {}, with {}{}.", state_name(chain.variables), listed(chain.spans), where)
+        if chain.customers is not None and chain.customers != chain.variables[0]:
+            board.say("The number of customers is {}.", chain.customers)
+    if chain.servers is not None:
+        board.say("There is one server." if chain.servers == 1 else "There are {} servers.", *[chain.servers][: chain.servers != 1])
+    if len(chain.transitions) > MOST_RULES:
+        board.say("It has {} rules of transition.", len(chain.transitions))
+        return
+    board.say("The table lists its transitions" + ("." if chain.names else "; one that would leave these states does not take place."))
+    guarded = any(rule.guard != sp.true for rule in chain.transitions)
+    header = ["from", "to", "rate", *["if"] * guarded]
+    rows = (_row(chain, rule)[: len(header)] for rule in chain.transitions)
+    board.put(Table(tuple(map(text, header)), tuple(rows)))
+
+
+def _row(chain: Chain, rule: Transition) -> tuple[Text, ...]:
+    source, target = (state_name(chain.label(state)) for state in (rule.source, rule.target))
+    return (source,), (target,), (rule.rate,), () if rule.guard == sp.true else (rule.guard,)

@@ -1,0 +1,120 @@
+"""Cutting a range of states into pieces, on each of which a piecewise formula is a plain one."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from qsym.algebra.facts import Facts
+from qsym.algebra.span import Span
+from qsym.errors import UnsupportedError
+from qsym.language.spelling import spell
+from qsym.proof.board import Board
+
+MOST_PIECES = 24
+_BRANCHING = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A formula, and where it applies. For some values of the parameters the span may be empty."""
+
+    span: Span
+    value: sp.Basic
+
+    @property
+    def count(self) -> sp.Expr:
+        return self.span.high - self.span.low + 1
+
+    def at(self, state: sp.Expr) -> sp.Basic:
+        return self.value.subs(self.span.variable, state)
+
+
+def settled(x: sp.Basic, board: Board, variables: tuple[sp.Symbol, ...] = ()) -> sp.Basic:
+    """The formula with each comparison between parameters decided, case by case where need be."""
+    while (x := board.facts.resolve(x)).has(*_BRANCHING):
+        open_questions = [question for question in _questions(x) if not question.free_symbols & set(variables)]
+        undecided = next((question for question in open_questions if board.facts.truth(question) is None), None)
+        if undecided is None:
+            break
+        board.decide(undecided)
+    return x
+
+
+def pieces(value: sp.Basic, span: Span, board: Board) -> list[Piece]:
+    found = list(itertools.islice(_cut(settled(value, board, (span.variable,)), span, board), MOST_PIECES + 1))
+    if len(found) > MOST_PIECES:
+        raise UnsupportedError(f"the formulas change in more than {MOST_PIECES} places along {span.variable}")
+    return joined(found, board.facts)
+
+
+def joined(parts: list[Piece], facts: Facts) -> list[Piece]:
+    """Neighbours that one formula serves, made one. A lone state goes to the piece above it if it can."""
+    for i in reversed(range(len(parts) - 1)):
+        lower, upper = parts[i : i + 2]
+        for keep, other in ((upper, lower), (lower, upper)):
+            state = other.span.low
+            if keep.value == other.value or (other.count == 1 and agree(keep.at(state), other.at(state), facts)):
+                whole = Piece(lower.span._replace(high=upper.span.high), keep.value)
+                return joined([*parts[:i], whole, *parts[i + 2 :]], facts)
+    return parts
+
+
+def agree(first: sp.Basic, second: sp.Basic, facts: Facts) -> bool:
+    pairs = zip(first, second, strict=True) if isinstance(first, sp.Tuple) else [(first, second)]
+    return all(facts.is_zero(a - b) for a, b in pairs)
+
+
+def _cut(value: sp.Basic, span: Span, board: Board, depth: int = 0) -> Iterator[Piece]:
+    n, low, high = span
+    inside = board.facts.given(*span.conditions)
+    if not inside.consistent:
+        return
+    value = inside.resolve(value.subs(n, low) if low == high else value)
+    if low == high:
+        value = settled(value, board)
+    if not value.has(*_BRANCHING):
+        yield Piece(span, value)
+        return
+    thresholds = [b for b in _thresholds(value, n) if not (inside.holds(n <= b) or inside.holds(n > b))]
+    if not thresholds or depth > 2 * MOST_PIECES:
+        raise UnsupportedError(f"qsym cannot tell for which {n} each case of a rate or a query applies")
+    threshold = min(thresholds, key=lambda b: _trouble(value, span, b, board.facts))
+    if board.decide(threshold >= low - 1) and (high == sp.oo or board.decide(threshold <= high)):
+        yield from _cut(value, Span(n, low, threshold), board, depth + 1)
+        yield from _cut(value, Span(n, threshold + 1, high), board, depth + 1)
+    else:
+        yield from _cut(value, span, board, depth + 1)
+
+
+def _trouble(value: sp.Basic, span: Span, threshold: sp.Expr, facts: Facts) -> tuple[int, int]:
+    """How many cases a cut would open, and how many questions it would leave."""
+    n = span.variable
+    cases = sum(not facts.holds(within) for within in (threshold >= span.low - 1, threshold <= span.high))
+    sides = (facts.given(*span.conditions, side).resolve(value) for side in (n <= threshold, n > threshold))
+    return cases, sum(len(_questions(side)) for side in sides)
+
+
+def _questions(x: sp.Basic) -> list[Relational]:
+    """The comparisons on which a formula's branches turn."""
+    found = set(x.atoms(Relational)) | {size.args[0] >= 0 for size in x.atoms(sp.Abs)}
+    for extreme in x.atoms(sp.Min, sp.Max):
+        found |= {a <= b for a, b in itertools.combinations(sorted(extreme.args, key=sp.default_sort_key), 2)}
+    plain = (question for question in found if isinstance(question, Relational) and not question.has(*_BRANCHING))
+    return sorted(plain, key=sp.default_sort_key)
+
+
+def _thresholds(value: sp.Basic, n: sp.Symbol) -> Iterator[sp.Expr]:
+    """Each b for which n <= b or n > b may settle a comparison."""
+    for question in _questions(value):
+        difference = sp.expand(question.lhs - question.rhs)
+        if n not in difference.free_symbols or not difference.is_polynomial(n):
+            continue
+        for root in sp.roots(difference, n, filter="R") if difference.free_symbols == {n} else sp.roots(difference, n):
+            if not (root.is_integer or root.is_number):
+                raise UnsupportedError(f"qsym cannot place the threshold of {spell(question)}: give its symbols values")
+            yield from (sp.floor(root), sp.floor(root) - 1) if root.is_integer else (sp.floor(root),)

@@ -1,0 +1,297 @@
+"""Sums worked in the open: one rule to a line, until each sum is closed or as tidy as it gets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.atoms import Unknown, unused_name, variable
+from qsym.algebra.factored import product
+from qsym.algebra.series import falling, in_falling_powers, named_series
+from qsym.algebra.span import Span
+from qsym.algebra.terms import Term, convergence, parts, summands
+from qsym.algebra.textbook import textbook
+from qsym.errors import NoAnswerError, UnsupportedError
+from qsym.language.spelling import spell
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Text, text
+
+FEW_TERMS = 4
+MOST_LINES = 40
+
+
+@dataclass(frozen=True)
+class Rewrite:
+    value: sp.Expr
+    rule: str
+    reason: Text = ()
+
+
+@dataclass(frozen=True)
+class OpenSum:
+    """A sum that is being worked on, taken apart."""
+
+    summand: sp.Expr
+    span: Span
+    term: Term
+    board: Board
+
+    @property
+    def n(self) -> sp.Symbol:
+        return self.span.variable
+
+    @property
+    def base(self) -> sp.Expr:
+        return textbook(self.term.base, self.board.facts, split=False)
+
+    def shifted(self, by: sp.Expr, summand: sp.Expr | None = None, low: sp.Expr | None = None) -> tuple[sp.Expr, Text]:
+        """The sum over k = n - by, and the words for that."""
+        k = variable(unused_name("kjim", self.board.symbols | {self.n}))
+        low = self.span.low if low is None else low
+        moved = (self.summand if summand is None else summand).subs(self.n, k + by)
+        return summed(moved, Span(k, low - by, self.span.high - by)), text("put {}", Statement(k, self.n - by))
+
+
+def summed(summand: sp.Expr, span: Span) -> sp.Expr:
+    """The sum, with what does not depend on the index in front of it."""
+    n, low, high = span
+    if summand == 0 or high - low == -1:
+        return sp.S.Zero
+    if low == high:
+        return summand.subs(n, low)
+    if low == 0 and not summand.has(Unknown):
+        summand = sp.Mul(*map(lambda factor: _exponent_split(factor, n), sp.Mul.make_args(summand)))
+    constant, varying = summand.as_independent(n, as_Add=False)
+    return product([constant, sp.Sum(varying, span)])
+
+
+def _exponent_split(factor: sp.Expr, n: sp.Symbol) -> sp.Expr:
+    base, exponent = factor.as_base_exp()
+    if n in base.free_symbols or not exponent.is_Add:
+        return factor
+    constant, varying = exponent.as_independent(n, as_Add=True)
+    return base**constant * base**varying
+
+
+def work_out_sums(working: Working) -> None:
+    """Add lines to a calculation until no rule applies to any of its sums."""
+    for _ in range(MOST_LINES):
+        rewrites = next(filter(None, (_applied(rule, working) for rule in _RULES)), None)
+        if rewrites:
+            first = next(iter(rewrites.values()))
+            alike = {old: new.value for old, new in rewrites.items() if new.rule == first.rule}
+            same = all(new.reason == first.reason for new in rewrites.values() if new.rule == first.rule)
+            working.then(working.value.xreplace(alike), first.rule, first.reason if same and first.reason else first.rule)
+        elif derivatives := [x for x in working.value.atoms(sp.Derivative) if not x.has(sp.Sum, Unknown)]:
+            done = {x: _differentiated(x, working.board) for x in derivatives}
+            working.then(working.value.xreplace(done), "differentiation", "differentiate")
+        else:
+            return
+
+
+def _applied(rule: Callable[[OpenSum], Rewrite | None], working: Working) -> dict[sp.Sum, Rewrite]:
+    found = {}
+    for series in sorted(working.value.atoms(sp.Sum), key=sp.default_sort_key):
+        span = Span(*series.limits[0])
+        if len(series.limits) == 1 and not series.function.has(Unknown):
+            if rewrite := rule(OpenSum(series.function, span, parts(series.function, span.variable), working.board)):
+                found[series] = rewrite
+    return found
+
+
+def require_convergence(summand: sp.Expr, span: Span, board: Board) -> None:
+    """Make the convergence of a series a condition of what follows."""
+    if span.high != sp.oo:
+        return
+    condition = convergence(board.facts.expand(summand), span.variable, board.facts)
+    if condition is None:
+        raise UnsupportedError(f"qsym cannot tell whether the series with the terms {spell(summand)} converges")
+    if not board.require(tidy_condition(condition, board)):
+        raise NoAnswerError(f"the mean is not finite: the series with the terms {spell(summand)} diverges")
+
+
+def tidy_condition(condition: sp.Basic, board: Board) -> sp.Basic:
+    if isinstance(condition, sp.And):
+        return sp.And(*(tidy_condition(part, board) for part in condition.args))
+    if not condition.is_Relational:
+        return condition
+    return condition.func(*(textbook(side, board.facts, split=False) for side in condition.args))
+
+
+def _differentiated(derivative: sp.Derivative, board: Board) -> sp.Expr:
+    return sp.Add(*(textbook(addend, board.facts, split=False) for addend in sp.Add.make_args(derivative.doit())))
+
+
+def _write_out(s: OpenSum) -> Rewrite | None:
+    count = s.span.high - s.span.low + 1
+    if not (count.is_Integer and count <= FEW_TERMS):
+        return None
+    return Rewrite(sp.Add(*(s.summand.subs(s.n, s.span.low + i) for i in range(count))), "write out the terms")
+
+
+def _multiply_out(s: OpenSum) -> Rewrite | None:
+    addends = list(summands(s.summand, s.n))
+    return Rewrite(sp.Add(*(summed(addend, s.span) for addend in addends)), "multiply out") if addends[1:] else None
+
+
+def _unit_ratio(s: OpenSum) -> Rewrite | None:
+    """A finite geometric series is another thing when its ratio is 1."""
+    if s.term.rest != 1 or s.term.base == 1 or s.span.high == sp.oo:
+        return None
+    base = s.base
+    if base != 1 and s.board.decide(sp.Ne(base, 1)):
+        return None
+    return Rewrite(summed(textbook(s.term.constant, s.board.facts) * s.term.polynomial, s.span), "ratio one", text("as {}", Statement(s.term.base, sp.S.One)))
+
+
+def _powers(s: OpenSum) -> Rewrite | None:
+    if s.term.kernel != 1 or s.span.high == sp.oo:
+        return None
+    rule = ("count the terms", "arithmetic series", "sum of powers")[min(s.term.degree, 2)]
+    return Rewrite(textbook(sp.summation(s.summand, s.span), s.board.facts, split=False), rule)
+
+
+def _start_at_zero(s: OpenSum) -> Rewrite | None:
+    if s.term.rest != 1 or s.span.low == 0:
+        return None
+    low = s.span.low
+    while low != 0 and s.term.degree and sp.expand(s.term.polynomial.subs(s.n, low - 1)) == 0:
+        low -= 1
+    if low == 0:
+        return Rewrite(summed(s.summand, s.span._replace(low=low)), "extend the sum", text("the terms added are zero"))
+    value, words = s.shifted(low, low=low)
+    return Rewrite(value, "shift of index", words)
+
+
+def _one_power(s: OpenSum) -> Rewrite | None:
+    """Write (a/c)^n and z^n ρ^n as the power of one base."""
+    if s.term.rest != 1 or s.term.base == 1 or (s.term.constant == 1 and s.summand.has(s.base**s.n)):
+        return None
+    if s.term.constant == 1 and not s.base.is_Symbol:
+        return None
+    return Rewrite(s.term.constant * sp.Sum(s.term.polynomial * s.base**s.n, s.span), "collect the powers")
+
+
+def _closes(s: OpenSum) -> bool:
+    """Whether the kernel is that of a series with a name, summed to its end."""
+    if s.term.rest == 1:
+        return s.term.base != 1
+    series = named_series(s.term.kernel, s.n, s.board.facts)
+    return series is not None and series.last == s.span.high
+
+
+def _falling_powers(s: OpenSum) -> Rewrite | None:
+    """n² = n(n-1) + n, since falling powers are what derivatives and factorials take away."""
+    if not s.term.degree or not _closes(s):
+        return None
+    offset = _factorial_offset(s) or sp.S.Zero
+    weights = in_falling_powers(s.term.polynomial, s.n, offset)
+    if len(weights) == 1:
+        return None
+    addends = [product([weight, falling(s.n + offset, k)]) for k, weight in weights.items()]
+    sums = (weight * summed(falling(s.n + offset, k) * s.term.kernel, s.span) for k, weight in weights.items())
+    rewritten = sp.Add(*addends)
+    reason = text("as {}", Statement(s.term.polynomial, rewritten)) if s.term.degree > 1 else text("split the sum")
+    return Rewrite(s.term.constant * sp.Add(*sums), "falling powers", reason)
+
+
+def _factorial_offset(s: OpenSum) -> sp.Expr | None:
+    """The b of a kernel x^n / (n+b)!."""
+    below = 1 / s.term.rest
+    return below.args[0] - s.n if isinstance(below, sp.factorial) and (below.args[0] - s.n).is_Integer else None
+
+
+def _cancel_factorial(s: OpenSum) -> Rewrite | None:
+    offset, order = _factorial_offset(s), s.term.degree
+    if offset is None or not order or s.span.high != sp.oo:
+        return None
+    (weight,) = in_falling_powers(s.term.polynomial, s.n, offset).values()
+    low = s.span.low if s.board.decide(s.span.low >= order - offset) else order - offset
+    summand = s.term.constant * weight * s.term.base**s.n / sp.factorial(s.n + offset - order)
+    return Rewrite(summed(summand, s.span._replace(low=low)), "cancel", text("cancel {}", falling(s.n + offset, order)))
+
+
+def _plain_factorial(s: OpenSum) -> Rewrite | None:
+    if not (offset := _factorial_offset(s)) or s.term.degree or s.span.high != sp.oo:
+        return None
+    value, words = s.shifted(-offset)
+    return Rewrite(value, "shift of index", words)
+
+
+def _absorb(s: OpenSum) -> Rewrite | None:
+    """(N - n) binom(N, n) = N binom(N-1, n), as in Engset's formula."""
+    rest = s.term.rest
+    if not isinstance(rest, sp.binomial) or rest.args[1] != s.n or s.term.polynomial != rest.args[0] - s.n or _closes(s):
+        return None
+    if not s.board.facts.holds(rest.args[0] > s.span.high - 1) or rest.args[0].has(s.n):
+        return None
+    fewer = rest.args[0] * sp.binomial(rest.args[0] - 1, s.n)
+    value = summed(s.term.constant * fewer * s.term.base**s.n, s.span)
+    return Rewrite(value, "absorption", text("as {}", Statement(s.term.polynomial * rest, fewer)))
+
+
+def _complete(s: OpenSum) -> Rewrite | None:
+    """The tail of a series with a name is the whole less the head."""
+    if s.term.rest == 1 or not _closes(s) or (series := named_series(s.term.kernel, s.n, s.board.facts)) is None:
+        return None
+    if s.span.low == series.first or not s.board.facts.holds(s.span.low >= series.first):
+        return None
+    whole, head = (Span(s.n, series.first, high) for high in (s.span.high, s.span.low - 1))
+    if s.span.high != sp.oo and not (s.span.low.is_Integer and head.high - head.low < FEW_TERMS):
+        return None
+    value = summed(s.summand, whole) - summed(s.summand, head)
+    return Rewrite(value, "complete the series", text("add and take away the first terms"))
+
+
+def _derivative_trick(s: OpenSum) -> Rewrite | None:
+    if not s.term.degree or not _closes(s) or (_factorial_offset(s) is not None and s.span.high == sp.oo):
+        return None
+    ((order, weight),) = in_falling_powers(s.term.polynomial, s.n).items()
+    x = s.term.base if s.term.base.is_Symbol and not s.term.rest.has(s.term.base) else sp.Dummy(positive=True)
+    if (plain := _closed(x**s.n * s.term.rest, s)) is None:
+        return None
+    front = s.term.constant * weight * x**order
+    if x != s.term.base:
+        value = textbook((front * plain.value.diff(x, order)).subs(x, s.base), s.board.facts)
+        return Rewrite(value, "derivative of a series", text(f"derivative of the {plain.rule}"))
+    rule = Statement(falling(s.n, order) * x ** (s.n - order), sp.Derivative(x**s.n, (x, order)))
+    value = front * sp.Derivative(sp.Sum(s.term.kernel, s.span), (x, order))
+    return Rewrite(value, "derivative trick", text("as {}", rule))
+
+
+def _closed(kernel: sp.Expr, s: OpenSum) -> Rewrite | None:
+    x = parts(kernel, s.n).base
+    if s.term.rest == 1 and s.span.low == 0:
+        if s.span.high == sp.oo:
+            return Rewrite(1 / (1 - x), "geometric series")
+        return Rewrite((1 - x ** (s.span.high + 1)) / (1 - x), "finite geometric series")
+    known = s.board.facts.given(x < 1) if isinstance(x, sp.Dummy) and s.span.high == sp.oo else s.board.facts
+    series = named_series(kernel, s.n, known)
+    if series is None or (series.first, series.last) != s.span[1:]:
+        return None
+    return Rewrite(series.value, series.name)
+
+
+def _sum_the_series(s: OpenSum) -> Rewrite | None:
+    if s.term.degree or s.term.kernel == 1 or (plain := _closed(s.term.kernel, s)) is None:
+        return None
+    return Rewrite(s.term.constant * plain.value, plain.rule)
+
+
+_RULES = (
+    _write_out,
+    _multiply_out,
+    _unit_ratio,
+    _powers,
+    _start_at_zero,
+    _one_power,
+    _falling_powers,
+    _cancel_factorial,
+    _plain_factorial,
+    _absorb,
+    _complete,
+    _derivative_trick,
+    _sum_the_series,
+)
