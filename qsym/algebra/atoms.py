@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 from sympy.core.expr import AtomicExpr
@@ -24,9 +24,9 @@ class Quantity(Unknown):
     The name is spelt like a parameter's ("P", "lambda", "mu1"); a final "*" is a superscript.
     """
 
-    def __new__(cls, name: str | Str, index: Iterable[Any] = (), arguments: Iterable[Any] = ()) -> Any:
+    def __new__(cls, name: str | Str, index: Iterable[Any] = (), arguments: Iterable[Any] = ()) -> Quantity:
         name = Str(name) if isinstance(name, str) else name
-        return sp.Expr.__new__(cls, name, sp.Tuple(*index), sp.Tuple(*arguments))
+        return cast(Quantity, sp.Expr.__new__(cls, name, sp.Tuple(*index), sp.Tuple(*arguments)))
 
     @property
     def name(self) -> str:

@@ -23,7 +23,7 @@ def product(factors: Iterable[sp.Expr]) -> sp.Expr:
     """A product with like bases joined, in which SymPy does not multiply a number into a bracket."""
     powers: Powers = defaultdict(lambda: sp.S.Zero)
     number = sp.S.One
-    for factor in (part for whole in factors for part in sp.Mul.make_args(whole)):
+    for factor in (part for whole in factors for part in sp.Mul.make_args(sp.S(whole))):
         if factor.is_Rational:
             number *= factor
         else:
@@ -41,13 +41,13 @@ class Factoriser:
         self._factorisations: dict[Ratio, tuple[sp.Expr, list[tuple[Ratio, int]]]] = {}
         self._brackets: dict[Ratio, tuple[sp.Expr, sp.Expr]] = {}
 
-    def __call__(self, value: Ratio) -> sp.Expr:
+    def __call__(self, value: Ratio, *, flip: bool = False) -> sp.Expr:
         if not value:
             return sp.S.Zero
         if len(value) > 10 * LONG:
             return self._form.expression(value).xreplace(self._frozen)
         number, factors = self._factors(value)
-        return min((self._written(number, way) for way in _groupings(factors)), key=size)
+        return min((self._written(number, way, flip) for way in _groupings(factors)), key=size)
 
     def estimate(self, value: Ratio) -> float:
         """About the size of the written form, for a fraction of the work."""
@@ -61,12 +61,16 @@ class Factoriser:
             self._factorisations[value] = sp.Rational(*content), factors
         return self._factorisations[value]
 
-    def _written(self, number: sp.Expr, factors: list[tuple[Ratio, int]]) -> sp.Expr:
+    def _written(self, number: sp.Expr, factors: list[tuple[Ratio, int]], flip: bool) -> sp.Expr:
         powers: Powers = defaultdict(lambda: sp.S.Zero)
         for factor, power in factors:
             outside, bracket = self._oriented(factor)
             number *= outside**power
             powers[bracket] += power
+        # The sign of a bracket with unknowns was only guessed, so it gives way to a minus in front.
+        guessed = next((b for b, power in powers.items() if b.is_Add and b.has(Unknown) and power % 2), None)
+        if flip and guessed is not None and number.could_extract_minus_sign():
+            powers[-guessed], number = powers.pop(guessed), -number
         self._join_factorials(powers)
         return product([number, *(base**power for base, power in powers.items())])
 
@@ -91,13 +95,21 @@ class Factoriser:
             return plain
         groups: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
         for term in terms:
-            counts = sp.Mul(*(f for f in sp.Mul.make_args(term) if f.is_Rational or (f.is_integer and f.is_polynomial())))
+            counts = sp.Mul(
+                *(f for f in sp.Mul.make_args(term) if f.is_Rational or (f.is_integer and f.is_polynomial()))
+            )
             groups[product([term, 1 / counts])] += counts
-        return min(plain, sp.Add(*(product([self(self._form(counts)) if rest != 1 else counts, rest]) for rest, counts in groups.items())), key=size)
+        gathered = []
+        for rest, counts in groups.items():
+            sign = -1 if self._typical(counts) < 0 else 1
+            gathered.append(product([sign, self(self._form(sign * counts)), rest]))
+        return min(plain, sp.Add(*gathered), key=size)
 
     def _typical(self, x: sp.Expr) -> sp.Expr:
         """A value to take signs from. It only decides how a bracket is written, never what is true."""
-        x = x.xreplace(dict.fromkeys(x.atoms(sp.Sum, sp.Product), sp.Integer(100)) | dict.fromkeys(x.atoms(Unknown), sp.S.Half))
+        x = x.xreplace(
+            dict.fromkeys(x.atoms(sp.Sum, sp.Product), sp.Integer(100)) | dict.fromkeys(x.atoms(Unknown), sp.S.Half)
+        )
         x = x.xreplace(typical_point(self._facts))
         value = x.xreplace({s: sp.Integer(5) if s.is_integer else sp.Rational(2, 7) for s in x.free_symbols}).evalf(10)
         return value if value.is_Number and value.is_finite else sp.S.One
@@ -134,7 +146,7 @@ def _groupings(factors: list[tuple[Ratio, int]]) -> Iterator[list[tuple[Ratio, i
             joined = Ratio.number(1)
             for bracket in brackets:
                 joined *= bracket
-            if len(joined) <= sum(map(len, brackets)) - len(brackets):
+            if len(joined.terms()) == 2:
                 yield [(joined, power), *(pair for pair in factors if pair[1] != power or len(pair[0]) <= 2)]
 
 
@@ -142,5 +154,3 @@ def _varying_powers(term: sp.Expr) -> sp.Expr:
     """The part of a term with symbols in the exponent."""
     pairs = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
     return sp.Mul(*(base ** exponent.as_coeff_Add()[1] for base, exponent in pairs))
-
-

@@ -133,7 +133,7 @@ class Facts:
     def _open_pieces(self, formula: sp.Piecewise) -> Iterator[tuple[sp.Expr, Boolean]]:
         for value, condition in formula.args:
             if (truth := self.truth(condition)) is not False:
-                yield self.resolve(value), sp.true if truth else condition
+                yield self.resolve(value), sp.true if truth else self.resolve(condition)
             if truth:
                 return
 

@@ -7,7 +7,9 @@ the same form are equal wherever both are defined. Different forms may still be 
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterator
+from functools import reduce
 
 import sympy as sp
 
@@ -68,7 +70,11 @@ class NormalForm:
         return Ratio.generator(self.index(atom))
 
     def _canonical(self, expression: sp.Expr) -> sp.Expr:
-        return expression if expression.is_Atom else self.expression(self(expression))
+        if expression.is_Atom:
+            return expression
+        form = self(expression)
+        bottom = self.expression(form.denominator)
+        return sp.Add(*(term / bottom for term in self.terms(form.numerator)))
 
     def _convert(self, x: sp.Expr) -> Ratio:
         if x.is_Rational:
@@ -76,9 +82,9 @@ class NormalForm:
         if x in (sp.nan, sp.zoo, sp.oo, -sp.oo):
             raise ZeroDivisionError
         if x.is_Add:
-            return sum(map(self, x.args), Ratio.number(0))
+            return reduce(operator.add, map(self, x.args))
         if x.is_Mul:
-            return math.prod(map(self, x.args), start=Ratio.number(1))
+            return reduce(operator.mul, map(self, x.args))
         if x.is_Pow or isinstance(x, sp.exp) or x == sp.E:
             return self._power(*x.as_base_exp())
         if isinstance(x, sp.factorial | sp.gamma):
@@ -128,8 +134,8 @@ class NormalForm:
         return result
 
     def _simple_power(self, base: sp.Expr, coefficient: sp.Rational, monomial: sp.Expr) -> Ratio:
-        whole = self(base) if monomial == 1 else self._atom(sp.Pow(base, monomial, evaluate=False))
-        times, rest = divmod(coefficient.p, coefficient.q)
+        whole: Ratio = self(base) if monomial == 1 else self._atom(sp.Pow(base, monomial, evaluate=False))
+        times, rest = divmod(int(coefficient.p), int(coefficient.q))
         if not rest:
             return whole**times
         atom = sp.Pow(base, monomial / coefficient.q, evaluate=False)

@@ -26,7 +26,8 @@ def points(symbols: Iterable[sp.Symbol], facts: Facts, *, coincidences: bool = T
     # Counts must be able to pass the numbers that they are compared with.
     counting = (condition for condition in conditions if all(symbol.is_integer for symbol in condition.free_symbols))
     marks = sorted({int(x) for condition in counting for x in condition.atoms(sp.Integer)} | {0})
-    generator, seen = random.Random(0), []
+    generator = random.Random(0)
+    seen: list[Point] = []
     for attempt in range(ATTEMPTS if free else 1):
         simple = coincidences and len(seen) % 2 == 1 and attempt < ATTEMPTS // 10
         point = {symbol: _value(symbol, generator, marks, simple=simple) for symbol in free}

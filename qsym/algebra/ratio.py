@@ -99,7 +99,9 @@ class Ratio:
 
     @property
     def generators(self) -> list[int]:
-        return [i for i, pair in enumerate(zip(self.top.degrees(), self.bottom.degrees(), strict=True)) if max(pair) > 0]
+        return [
+            i for i, pair in enumerate(zip(self.top.degrees(), self.bottom.degrees(), strict=True)) if max(pair) > 0
+        ]
 
     def degree(self, generator: int) -> int:
         """The degree of the numerator."""

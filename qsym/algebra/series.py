@@ -10,7 +10,7 @@ import sympy as sp
 from qsym.algebra.facts import Facts
 from qsym.algebra.normal import NormalForm
 from qsym.algebra.ratio import Ratio
-from qsym.algebra.terms import in_powers, step_ratio
+from qsym.algebra.terms import in_powers, step_ratio, value_at
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,11 @@ def named_series(kernel: sp.Expr, n: sp.Symbol, facts: Facts) -> Series | None:
         return None
     first = 1 - below
     if len(top) == 1:
-        return Series("exponential series", first, sp.oo, kernel.subs(n, first) * sp.exp(x))
+        return Series("exponential series", first, sp.oo, value_at(kernel, n, first) * sp.exp(x))
     r = sp.expand(form.expression(top[0] / top[1]) + first)
     if r == 0:
         return Series("logarithmic series", first + 1, sp.oo, -kernel.subs(n, first + 1) * sp.log(1 - x) / x)
-    value = kernel.subs(n, first) * (1 - x) ** -r
+    value = value_at(kernel, n, first) * (1 - x) ** -r
     if value.has(sp.zoo, sp.nan) or value == 0:
         return None
     if r.is_integer and facts.holds(r <= 0):
@@ -46,9 +46,7 @@ def named_series(kernel: sp.Expr, n: sp.Symbol, facts: Facts) -> Series | None:
     return Series("binomial series", first, sp.oo, value) if facts.is_positive(1 - x) else None
 
 
-def lowered(
-    weight: Ratio, kernel: sp.Expr, n: sp.Symbol, form: NormalForm, facts: Facts
-) -> tuple[list[Ratio], Ratio]:
+def lowered(weight: Ratio, kernel: sp.Expr, n: sp.Symbol, form: NormalForm, facts: Facts) -> tuple[list[Ratio], Ratio]:
     """Write weight(n) t(n) = rest(n) t(n) + g(n+1) t(n+1) - g(n) t(n), with `rest` of as low a degree as can be.
 
     Returns the coefficients of the polynomial `rest`, and g. If t(n+1)/t(n) = A(n)/B(n), then g = n^k B(n-1) takes

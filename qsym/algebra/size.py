@@ -16,7 +16,7 @@ def size(x: sp.Basic) -> float:
         return 1.2
     if x.is_Rational:
         digits = (abs(x.p).bit_length() + x.q.bit_length()) * 0.3
-        return (1.0 if x.q == 1 else 2.0) + 0.3 * max(digits - 1.5, 0)
+        return (1.0 if x.q == 1 else 2.0) + 0.6 * max(digits - 1.5, 0)
     if not x.args:
         return 1.0
     if x.is_Add:
@@ -25,7 +25,9 @@ def size(x: sp.Basic) -> float:
         factors = [factor for factor in sp.Mul.make_args(x) if factor != -1]
         below = [factor for factor in factors if _is_divisor(factor)]
         nested = sum(_has_fraction(factor.as_base_exp()[0]) for factor in factors) if below else 0
-        return sum(map(_factor_size, factors)) + 0.02 * len(factors) + 0.4 * bool(below) + nested + (len(below) == len(factors))
+        sides = (below, [factor for factor in factors if factor not in below])
+        brackets = sum(factor.as_base_exp()[0].is_Add for side in sides if side[1:] for factor in side)
+        return sum(map(_factor_size, factors)) + 0.2 * brackets + nested + 0.4 * (bool(below) + (not sides[1]))
     if isinstance(x, sp.Sum | sp.Product):
         return size(x.function) + 2 + 0.5 * sum(size(bound) for _, *bounds in x.limits for bound in bounds)
     return 0.5 + sum(map(size, x.args))
@@ -35,8 +37,8 @@ def _factor_size(factor: sp.Expr) -> float:
     if factor.is_Rational and abs(factor.p) == 1:
         return size(sp.Integer(factor.q))
     if not factor.is_Pow:
-        return size(factor) + 0.2 * factor.is_Add
-    return size(factor.base) + 0.2 * bool(factor.base.args) + (0 if factor.exp == -1 else 0.6 * min(size(factor.exp), 3))
+        return size(factor)
+    return size(factor.base) + (0 if factor.exp == -1 else 0.6 * min(size(factor.exp), 3))
 
 
 def _is_divisor(factor: sp.Expr) -> bool:

@@ -15,7 +15,7 @@ from qsym.algebra.normal import NEAR, NormalForm
 from qsym.algebra.ratio import Ratio
 from qsym.algebra.series import Series, lowered, named_series
 from qsym.algebra.span import Span
-from qsym.algebra.terms import convergence, in_powers, parts, step_ratio, summands
+from qsym.algebra.terms import convergence, in_powers, parts, step_ratio, summands, value_at
 
 _N = sp.Symbol("n″", integer=True)
 
@@ -34,7 +34,7 @@ class _Kernel:
     series: Series | None
 
     def at(self, value: sp.Expr, power: int = 0) -> sp.Expr:
-        return value**power * self.term.xreplace({_N: value})
+        return value**power * value_at(self.term, _N, value)
 
 
 class Telescope:
@@ -84,7 +84,7 @@ class Telescope:
         boundary = sp.factor_terms(self._form.expression(g)) * kernel.term
         if end == sp.oo and g and not _converges(boundary, facts):
             return sp.Sum(summand, span)  # the boundary term might not vanish
-        total = (0 if end == sp.oo else boundary.xreplace({_N: end})) - boundary.xreplace({_N: low})
+        total = (0 if end == sp.oo else value_at(boundary, _N, end)) - value_at(boundary, _N, low)
         for power, share in enumerate(rest):
             if share:
                 between = self._partial(kernel, power, end) - self._partial(kernel, power, low)

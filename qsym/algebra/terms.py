@@ -48,6 +48,12 @@ def parts(summand: sp.Expr, n: sp.Symbol) -> Term:
     return Term(n, constant, polynomial, base, rest)
 
 
+def value_at(term: sp.Expr, n: sp.Symbol, place: sp.Expr) -> sp.Expr:
+    """The term at one place. Where a zero meets a pole, as in 1/(n (n-1)!) at 0, the factorials are joined first."""
+    value = term.xreplace({n: place})
+    return sp.combsimp(term).xreplace({n: place}) if value.has(sp.nan, sp.zoo) else value
+
+
 def summands(expression: sp.Expr, n: sp.Symbol) -> Iterator[sp.Expr]:
     """Multiply out the brackets that hold more than a polynomial in n."""
     for factor in sp.Mul.make_args(expression):

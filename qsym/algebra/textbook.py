@@ -51,7 +51,7 @@ class _Writer:
     def _ways(self, value: Ratio, depth: int) -> list[tuple[float, tuple[Ratio, ...]]]:
         """Ways to write a value as a sum of fractions, cheapest first."""
         shortest = min(self._versions(value), key=self._factored.estimate)
-        ways = [(self._factored.estimate(shortest), (value,))]
+        ways: list[tuple[float, tuple[Ratio, ...]]] = [(self._factored.estimate(shortest), (value,))]
         if depth and 2 < len(shortest) <= MOST_TERMS_TO_SPLIT:
             for halves in self._splits(shortest):
                 (first_cost, first), (second_cost, second) = (self._ways(half, depth - 1)[0] for half in halves)
@@ -62,12 +62,16 @@ class _Writer:
         versions = self._versions(value)
         least = min(map(self._factored.estimate, versions))
         promising = (version for version in versions if self._factored.estimate(version) <= 1.3 * least + 1)
-        return min((self._relettered(self._factored(version)) for version in promising), key=size)
+        return min(
+            (self._relettered(self._factored(version, flip=value is self.value)) for version in promising), key=size
+        )
 
     def _relettered(self, written: sp.Expr) -> sp.Expr:
         """The product with its lone letters in their shortest form: λ for μρ."""
         factors = sp.Mul.make_args(written)
-        letters = [f for f in factors if f.is_Rational or (f.as_base_exp()[0].is_Symbol and f.as_base_exp()[1].is_Integer)]
+        letters = [
+            f for f in factors if f.is_Rational or (f.as_base_exp()[0].is_Symbol and f.as_base_exp()[1].is_Integer)
+        ]
         if len(letters) < 2 or any(abs(f.as_base_exp()[1]) > 3 for f in letters):
             return written
         rest = [f for f in factors if f not in letters]
@@ -91,7 +95,9 @@ class _Writer:
         found = []
         for generator in value.generators:
             atom = self._form.atoms[generator]
-            if (not atom.is_Symbol or atom in self._frozen) and value.denominator.coefficients(generator)[0]:
+            if (not atom.is_Symbol or atom.is_integer or atom in self._frozen) and value.denominator.coefficients(
+                generator
+            )[0]:
                 free = value.substitute(generator, Ratio.number(0))
                 found += [(free, value - free)] if free else []
         return found
@@ -101,8 +107,12 @@ def _frozen(expression: sp.Expr) -> tuple[dict[sp.Expr, sp.Expr], dict[sp.Expr, 
     """Stand-ins for sums, products and lone high powers, so that 1 - ρ^27 is not factorised; and the way back."""
     stand_ins, frozen = {}, {}
     for series in sorted(expression.atoms(sp.Sum, sp.Product), key=sp.default_sort_key):
-        stand_ins[series] = sp.Dummy(real=True)
-        frozen[stand_ins[series]] = series
+        _, low, high = series.limits[0]
+        if high - low in (-1, 0):
+            stand_ins[series] = series.doit(deep=False)
+        else:
+            stand_ins[series] = sp.Dummy(real=True)
+            frozen[stand_ins[series]] = series
     powers = [x for x in expression.atoms(sp.Pow) if x.base.is_Symbol and x.exp.is_Integer]
     for base in sorted({x.base for x in powers}, key=sp.default_sort_key):
         exponents = sorted({1} | {abs(int(x.exp)) for x in powers if x.base == base})
@@ -131,7 +141,9 @@ def _changes_of_letters(form: NormalForm, facts: Facts) -> list[_Change]:
     return changes
 
 
-def _traded(form: NormalForm, letter: int, meaning: Ratio, earlier: _Change, letters: set[int]) -> tuple[int, Ratio] | None:
+def _traded(
+    form: NormalForm, letter: int, meaning: Ratio, earlier: _Change, letters: set[int]
+) -> tuple[int, Ratio] | None:
     """A rate, and its value in terms of an abbreviation: λ = cμρ."""
     for generator, replacement in earlier:
         meaning = meaning.substitute(generator, replacement)

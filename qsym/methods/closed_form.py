@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Quantity
+from qsym.algebra.conditions import essential
 from qsym.algebra.facts import facts
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
-from qsym.methods.conclusion import HOPELESS, definitions_in, expanded
+from qsym.methods.conclusion import HOPELESS, expanded
+from qsym.methods.names import is_named, is_state_probability
 from qsym.methods.solution import Outcome, method_for, solve
 from qsym.models.model import Model
 from qsym.models.query import Query
@@ -40,18 +42,25 @@ def closed_form(model: Model, query: Query) -> ClosedForm:
     method = method_for(model, [query])
     outcomes = solve(method, [query])[query]
     cases = [_case(outcome, outcome.answer) for outcome in outcomes if isinstance(outcome.answer, Step)]
+    letters, standing = method.board.abbreviations, facts(method.board.standing)
     shared = [condition for condition in cases[0].conditions if all(condition in case.conditions for case in cases)]
-    whens = [sp.And(*(condition for condition in case.conditions if condition not in shared)) for case in cases]
+    whens = [sp.And(*essential(case.conditions, standing.given(*shared))) for case in cases]
     conditions = [*model.system.conditions, *shared]
     conditions += [condition for span in cases[0].step.statement.over for condition in span.conditions]
-    if not facts(conditions).holds(sp.Or(*whens)) and len(cases) > 1:
+    if len(cases) < len(outcomes) or any(set(outcome.trail.needs) - set(shared) for outcome in outcomes):
         conditions.append(sp.Or(*whens))
+    else:
+        whens[-1] = sp.true
+    conditions = essential(conditions, facts())
 
-    letters = method.board.abbreviations
     kept = _kept(cases)
     short = _by_case([_shortened(case, kept) for case in cases], whens)
-    where = [step.statement for step in definitions_in(short, kept)]
-    used = sp.Tuple(short, *conditions, *(statement.right for statement in where), *(s.left for s in where)).free_symbols
+    where: list[Statement] = []
+    for letter in reversed(kept):
+        if short.has(letter) or any(statement.right.has(letter) for statement in where):
+            meanings = [_shortened(_result(case, letter), kept) for case in cases]
+            where.append(Statement(letter, _by_case(meanings, whens)))
+    used = sp.Tuple(short, *conditions, *(side for s in where for side in (s.left, s.right))).free_symbols
     where += [Statement(letter, value) for letter, value in letters.items() if letter in used]
 
     values = [_written_out(expanded(case.step.statement.right, case.results).xreplace(letters)) for case in cases]
@@ -65,21 +74,26 @@ def _case(outcome: Outcome, step: Step) -> _Case:
     return _Case(step, earlier, [*outcome.trail.needs, *outcome.trail.choices])
 
 
-def _kept(cases: list[_Case]) -> list[Step]:
-    """The results that stay letters, as in books: a probability or an Erlang formula that holds a sum in every case."""
-    shared = [step for step in cases[0].results if all(step in case.results for case in cases)]
-    letters = (step for step in shared if isinstance(step.statement.left, Quantity))
+def _result(case: _Case, letter: Quantity) -> _Case:
+    return replace(case, step=next(step for step in case.results if step.statement.left == letter))
+
+
+def _kept(cases: list[_Case]) -> list[Quantity]:
+    """The results that stay letters, as in books: a first probability or an Erlang formula, if it holds a sum."""
+    everywhere = set.intersection(*({step.statement.left for step in case.results} for case in cases))
+    letters = (step.statement.left for step in cases[0].results if not step.statement.over)
     return [
-        step
-        for step in letters
-        if (step.statement.left.arguments or all(entry.is_Integer for entry in step.statement.left.index or [sp.pi]))
-        and expanded(step.statement.right, shared).has(sp.Sum)
+        letter
+        for letter in letters
+        if letter in everywhere
+        and (is_named(letter) or is_state_probability(letter))
+        and any(expanded(letter, case.results).has(sp.Sum) for case in cases)
     ]
 
 
-def _shortened(case: _Case, kept: list[Step]) -> sp.Expr:
+def _shortened(case: _Case, kept: list[Quantity]) -> sp.Expr:
     value = case.step.statement.right
-    written = expanded(value, [step for step in case.results if step not in kept])
+    written = expanded(value, [step for step in case.results if step.statement.left not in kept])
     if written == value or written.has(sp.Sum, sp.Piecewise) or size(written) > HOPELESS:
         return written
     return textbook(written, facts(case.step.conditions))
@@ -88,7 +102,9 @@ def _shortened(case: _Case, kept: list[Step]) -> sp.Expr:
 def _by_case(values: list[sp.Expr], whens: list[Boolean]) -> sp.Expr:
     if len(set(values)) == 1:
         return values[0]
-    return sp.Piecewise(*zip(values, whens, strict=True))
+    # The cases exclude each other, so those with the last one's value may all be left to "otherwise".
+    pairs = list(zip(values, whens, strict=True))
+    return sp.Piecewise(*(pair for pair in pairs[:-1] if whens[-1] != sp.true or pair[0] != values[-1]), pairs[-1])
 
 
 def _written_out(x: sp.Expr) -> sp.Expr:

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from qsym.algebra.atoms import Quantity, Unknown
+from qsym.algebra.atoms import Unknown
 from qsym.algebra.facts import Facts
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
+from qsym.methods.names import is_named
 from qsym.proof.board import Working
 from qsym.proof.step import Step, Text, listed, text
 
@@ -57,17 +58,13 @@ def conclude(working: Working, *, in_full: bool = False) -> None:
 def _rank(value: sp.Expr) -> tuple[int, float]:
     unknowns, length = value.atoms(Unknown), size(value)
     if value.has(sp.Sum):
-        kind = 2 if not unknowns and length <= WITH_SUM else 3
+        is_ratio = not unknowns and not any(part.has(sp.Sum) for part in value.atoms(sp.Add))
+        kind = 2 if is_ratio and length <= WITH_SUM else 3
     elif not unknowns:
         kind = 0 if length <= SELF_CONTAINED else 3
     else:
-        kind = 1 if all(map(_is_named, unknowns)) and length <= WITH_NAMED_FORMULA else 3
+        kind = 1 if all(map(is_named, unknowns)) and length <= WITH_NAMED_FORMULA else 3
     return kind, length + 1.5 * len(unknowns)
-
-
-def _is_named(quantity: sp.Expr) -> bool:
-    """Whether a result is a formula with a name of its own, such as Erlang's C(c, a)."""
-    return isinstance(quantity, Quantity) and bool(quantity.arguments)
 
 
 def _options(value: sp.Expr, results: Sequence[Step], facts: Facts) -> Iterator[_Option]:
@@ -85,7 +82,9 @@ def _options(value: sp.Expr, results: Sequence[Step], facts: Facts) -> Iterator[
         known = [step for left, step in definitions.items() if option.value.has(left)]
         for chosen in [known, *([step] for step in known)]:
             more = option.value.xreplace({step.statement.left: step.statement.right for step in chosen})
-            if more not in seen and size(more) <= (HOPELESS_WITH_SUM if expanded(more, results).has(sp.Sum) else HOPELESS):
+            if more not in seen and size(more) <= (
+                HOPELESS_WITH_SUM if expanded(more, results).has(sp.Sum) else HOPELESS
+            ):
                 seen.add(more)
                 pending.append(_Option(more, (*option.by, *chosen)))
 
@@ -107,7 +106,7 @@ def _recognised(value: sp.Expr, result: Step) -> sp.Expr | None:
     """The value in terms of an earlier result, traded for the one unknown or sum that they share."""
     left, right = result.statement.left, result.statement.right
     shared = [x for x in right.atoms(sp.Sum if value.has(left) else Unknown) if value.has(x)]
-    if len(shared) != 1 or value.atoms(sp.Sum) - set(shared) or not (value.has(left) or _is_named(left)):
+    if len(shared) != 1 or value.atoms(sp.Sum) - set(shared) or not (value.has(left) or is_named(left)):
         return None
     x = sp.Dummy()
     equation = sp.numer(sp.together(left - right.xreplace({shared[0]: x})))

@@ -70,7 +70,9 @@ def forward_equations(board: Board, chain: Chain, states: Sequence[Flows], examp
     equations = []
     for flows in states:
         slope = sp.Derivative(probability(chain, flows.state, t), t)
-        equations.append(board.deduce(Statement(slope, _change(chain, flows, t), flows.over), "limit", by=[intervals[flows]]))
+        equations.append(
+            board.deduce(Statement(slope, _change(chain, flows, t), flows.over), "limit", by=[intervals[flows]])
+        )
     board.show(*equations)
     return equations
 
@@ -102,7 +104,9 @@ def balance_equations(board: Board, chain: Chain, states: Sequence[Flows], forwa
         for state, over in places
     ]
     equations = [
-        board.deduce(Statement(flows.outflow(chain), flows.inflow(chain), flows.over), "balance", by=[equation, *steady])
+        board.deduce(
+            Statement(flows.outflow(chain), flows.inflow(chain), flows.over), "balance", by=[equation, *steady]
+        )
         for flows, equation in zip(states, forward, strict=True)
     ]
     board.show(*equations)

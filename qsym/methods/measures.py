@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from functools import wraps
-from typing import Concatenate, ParamSpec, TypeVar
+from abc import abstractmethod
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -14,43 +11,13 @@ from qsym.algebra.atoms import Quantity, Statistic, Unknown
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods import names
 from qsym.methods.conclusion import conclude
+from qsym.methods.method import Method, once
+from qsym.methods.opening import present
 from qsym.models import flows
 from qsym.models.chain import Chain
-from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
-from qsym.proof.board import Board, Working
+from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, Text, text
-
-P, T, M = ParamSpec("P"), TypeVar("T"), TypeVar("M", bound="Method")
-
-
-class Method(ABC):
-    """A way to answer queries about one model, writing on one board."""
-
-    def __init__(self, model: Model, board: Board) -> None:
-        self.model, self.board = model, board
-
-    @abstractmethod
-    def answer(self, query: Query) -> Step:
-        """The boxed step that answers the query, derived if it is not on the board yet."""
-
-    @abstractmethod
-    def usual_queries(self) -> list[Query]:
-        """What a lecture on this model would work out."""
-
-
-def once(derive: Callable[Concatenate[M, P], T]) -> Callable[Concatenate[M, P], T]:
-    """Derive something once for each case, however often it is asked for.
-
-    Such a function first asks for all that it builds on, and only then starts its own section.
-    """
-
-    @wraps(derive)
-    def recalled(self: M, /, *arguments: P.args, **named: P.kwargs) -> T:
-        key = (self, derive.__name__, arguments, tuple(named.items()))
-        return self.board.recall(key, lambda: derive(self, *arguments, **named))
-
-    return recalled
 
 
 class Measures(Method):
@@ -58,7 +25,10 @@ class Measures(Method):
 
     @property
     def chain(self) -> Chain:
-        return self.model.system
+        return self.model.chain
+
+    def present(self) -> None:
+        present(self.board, self.model)
 
     @abstractmethod
     def law(self) -> object:
@@ -85,7 +55,7 @@ class Measures(Method):
                 return self.mean(of)
             case Variance(of):
                 return self.variance(of)
-            case Measure(name):
+            case Measure(name, None):
                 return {
                     "P0": self.empty,
                     "L": self.length,
@@ -97,6 +67,7 @@ class Measures(Method):
                     "P_block": self.blocking,
                     "P_wait": self.waiting,
                 }[name]()
+        raise UnsupportedError("this query does not apply to the steady state of a chain")
 
     def usual_queries(self) -> list[Query]:
         chain = self.chain
@@ -125,7 +96,9 @@ class Measures(Method):
         return inside.is_zero(function)
 
     def knows_blocking(self) -> bool:
-        return self.model.kendall is not None or self.vanishes(1 - flows.indicator(flows.arrivals_are_known(self.chain)))
+        return self.model.kendall is not None or self.vanishes(
+            1 - flows.indicator(flows.arrivals_are_known(self.chain))
+        )
 
     def begin(self, quantity: Unknown, value: sp.Expr, reason: Text | str = "definition") -> Working:
         return Working(self.board, self.board.given(Statement(quantity, value), "definition", reason))

@@ -38,6 +38,16 @@ _MEANINGS = {
 _BY_LETTER = {ERLANG_B: _MEANINGS[BLOCKING], ERLANG_C: _MEANINGS[WAITING], "G": "normalising constant"}
 
 
+def is_named(quantity: sp.Expr) -> bool:
+    """Whether a result is a formula with a name of its own, such as Erlang's C(c, a)."""
+    return isinstance(quantity, Quantity) and quantity.name in (ERLANG_B, ERLANG_C) and bool(quantity.arguments)
+
+
+def is_state_probability(quantity: sp.Expr) -> bool:
+    """Whether it is P_n or the like, for a numbered state."""
+    return isinstance(quantity, Quantity) and quantity.name == "P" and all(i.is_integer for i in quantity.index)
+
+
 def meaning(quantity: sp.Expr) -> Text:
     """What a result is, in words."""
     if isinstance(quantity, Statistic):

@@ -14,7 +14,8 @@ from qsym.methods.solution import Outcome, method_for, solve
 from qsym.models.model import Model
 from qsym.models.query import Query
 from qsym.models.query_reader import query_symbols, read_query, specialise_query
-from qsym.models.values import resolve, specialise
+from qsym.models.references import resolve
+from qsym.models.values import specialise
 from qsym.numeric.answers import numbers
 from qsym.proof.board import Board
 from qsym.proof.derivation import Calculation, Derivation, Equations, Result, Results
@@ -28,7 +29,9 @@ def notes(model: Model, queries: Sequence[Query] = (), settings: Values | None =
     queries = list(queries) or [read_query(query, model) for query in model.queries]
     values = resolve({**model.values, **(settings or {})})
     numeric = specialise(model, values)  # first, so that bad values are refused at once
-    shaping = {s: v for s, v in values.items() if v == 0 or (s in (settings or {}) and (s.is_integer or not v.is_number))}
+    shaping = {
+        s: v for s, v in values.items() if v == 0 or (s in (settings or {}) and (s.is_integer or not v.is_number))
+    }
     try:
         method_for(specialise(model, shaping))
     except UnsupportedError:
@@ -58,7 +61,12 @@ def _numbers(model: Model, outcomes: dict[Query, list[Outcome]], values: Values,
         for outcome in cases:
             conditions = sp.And(*outcome.trail.choices).xreplace(board.abbreviations).xreplace(values)
             answer = outcome.answer
-            if isinstance(answer, Step) and not answer.statement.over and not query_symbols(asked) and conditions == sp.true:
+            if (
+                isinstance(answer, Step)
+                and not answer.statement.over
+                and not query_symbols(asked)
+                and conditions == sp.true
+            ):
                 steps[answer] = asked
     return dict(zip(steps, numbers(model, list(steps.values())), strict=True))
 

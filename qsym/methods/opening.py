@@ -26,8 +26,8 @@ def title(model: Model) -> Text:
     return text(f"The {{}}/{{}}{'/{}' * len(rest)} queue", first, second, *(letters.get(part, part) for part in rest))
 
 
-def present(board: Board, model: Model, *, cut: bool) -> None:
-    chain = model.system
+def present(board: Board, model: Model, *, cut: bool = False) -> None:
+    chain = model.chain
     if model.description:
         board.put(Paragraph((model.description,)))
     if model.kendall:
@@ -54,7 +54,9 @@ def _queue(board: Board, queue: Kendall, chain: Chain) -> None:
     else:
         board.say("Each of {} servers works at rate {}, with exponential service times.", queue.servers, service)
     if sp.Min(queue.room, queue.population) != queue.population:
-        board.say("The system holds at most {}, counting those in service; an arrival that finds it full is lost.", queue.room)
+        board.say(
+            "The system holds at most {}, counting those in service; an arrival that finds it full is lost.", queue.room
+        )
     elif queue.servers != sp.oo:
         board.say("Whoever finds no free server waits.")
     board.say("The state is the number {} of customers in the system.", n)
@@ -64,18 +66,27 @@ def _chain(board: Board, chain: Chain) -> None:
     if chain.names:
         labels = [chain.label((sp.Integer(i),))[0] for i in range(len(chain.names))]
         few = len(labels) <= MOST_NAMES
-        board.say("The chain has the states {}." if few else "The chain has {} states.", listed(labels) if few else len(labels))
+        board.say(
+            "The chain has the states {}." if few else "The chain has {} states.",
+            listed(labels) if few else len(labels),
+        )
     else:
         where = text(" and {}", chain.where) if chain.where != sp.true else ()
         board.say("The state is {}, with {}{}.", state_name(chain.variables), listed(chain.spans), where)
         if chain.customers is not None and chain.customers != chain.variables[0]:
             board.say("The number of customers is {}.", chain.customers)
     if chain.servers is not None:
-        board.say("There is one server." if chain.servers == 1 else "There are {} servers.", *[chain.servers][: chain.servers != 1])
+        board.say(
+            "There is one server." if chain.servers == 1 else "There are {} servers.",
+            *[chain.servers][: chain.servers != 1],
+        )
     if len(chain.transitions) > MOST_RULES:
         board.say("It has {} rules of transition.", len(chain.transitions))
         return
-    board.say("The table lists its transitions" + ("." if chain.names else "; one that would leave these states does not take place."))
+    board.say(
+        "The table lists its transitions"
+        + ("." if chain.names else "; one that would leave these states does not take place.")
+    )
     guarded = any(rule.guard != sp.true for rule in chain.transitions)
     header = ["from", "to", "rate", *["if"] * guarded]
     rows = (_row(chain, rule)[: len(header)] for rule in chain.transitions)

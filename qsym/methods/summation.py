@@ -62,7 +62,7 @@ def summed(summand: sp.Expr, span: Span) -> sp.Expr:
     if low == high:
         return summand.subs(n, low)
     if low == 0 and not summand.has(Unknown):
-        summand = sp.Mul(*map(lambda factor: _exponent_split(factor, n), sp.Mul.make_args(summand)))
+        summand = sp.Mul(*(_exponent_split(factor, n) for factor in sp.Mul.make_args(summand)))
     constant, varying = summand.as_independent(n, as_Add=False)
     return product([constant, sp.Sum(varying, span)])
 
@@ -83,7 +83,9 @@ def work_out_sums(working: Working) -> None:
             first = next(iter(rewrites.values()))
             alike = {old: new.value for old, new in rewrites.items() if new.rule == first.rule}
             same = all(new.reason == first.reason for new in rewrites.values() if new.rule == first.rule)
-            working.then(working.value.xreplace(alike), first.rule, first.reason if same and first.reason else first.rule)
+            working.then(
+                working.value.xreplace(alike), first.rule, first.reason if same and first.reason else first.rule
+            )
         elif derivatives := [x for x in working.value.atoms(sp.Derivative) if not x.has(sp.Sum, Unknown)]:
             done = {x: _differentiated(x, working.board) for x in derivatives}
             working.then(working.value.xreplace(done), "differentiation", "differentiate")
@@ -95,9 +97,10 @@ def _applied(rule: Callable[[OpenSum], Rewrite | None], working: Working) -> dic
     found = {}
     for series in sorted(working.value.atoms(sp.Sum), key=sp.default_sort_key):
         span = Span(*series.limits[0])
-        if len(series.limits) == 1 and not series.function.has(Unknown):
-            if rewrite := rule(OpenSum(series.function, span, parts(series.function, span.variable), working.board)):
-                found[series] = rewrite
+        if len(series.limits) > 1 or series.function.has(Unknown):
+            continue
+        if rewrite := rule(OpenSum(series.function, span, parts(series.function, span.variable), working.board)):
+            found[series] = rewrite
     return found
 
 
@@ -143,7 +146,11 @@ def _unit_ratio(s: OpenSum) -> Rewrite | None:
     base = s.base
     if base != 1 and s.board.decide(sp.Ne(base, 1)):
         return None
-    return Rewrite(summed(textbook(s.term.constant, s.board.facts) * s.term.polynomial, s.span), "ratio one", text("as {}", Statement(s.term.base, sp.S.One)))
+    return Rewrite(
+        summed(textbook(s.term.constant, s.board.facts) * s.term.polynomial, s.span),
+        "ratio one",
+        text("as {}", Statement(s.term.base, sp.S.One)),
+    )
 
 
 def _powers(s: OpenSum) -> Rewrite | None:
@@ -177,7 +184,7 @@ def _one_power(s: OpenSum) -> Rewrite | None:
 def _closes(s: OpenSum) -> bool:
     """Whether the kernel is that of a series with a name, summed to its end."""
     if s.term.rest == 1:
-        return s.term.base != 1
+        return bool(s.term.base != 1)
     series = named_series(s.term.kernel, s.n, s.board.facts)
     return series is not None and series.last == s.span.high
 
@@ -223,7 +230,12 @@ def _plain_factorial(s: OpenSum) -> Rewrite | None:
 def _absorb(s: OpenSum) -> Rewrite | None:
     """(N - n) binom(N, n) = N binom(N-1, n), as in Engset's formula."""
     rest = s.term.rest
-    if not isinstance(rest, sp.binomial) or rest.args[1] != s.n or s.term.polynomial != rest.args[0] - s.n or _closes(s):
+    if (
+        not isinstance(rest, sp.binomial)
+        or rest.args[1] != s.n
+        or s.term.polynomial != rest.args[0] - s.n
+        or _closes(s)
+    ):
         return None
     if not s.board.facts.holds(rest.args[0] > s.span.high - 1) or rest.args[0].has(s.n):
         return None

@@ -7,7 +7,10 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from qsym.errors import UnsupportedError
 from qsym.models.chain import Chain
+from qsym.models.network import Network
+from qsym.models.queue import Queue
 
 
 @dataclass(frozen=True)
@@ -22,13 +25,27 @@ class Kendall:
 
 
 @dataclass(frozen=True)
+class Topic:
+    """A piece of theory that `qsym list` names. It has no parameters to set."""
+
+    name: str
+
+
+@dataclass(frozen=True)
 class Model:
     """A queue or a Markov chain, as `qsym.load` returns it. Its attributes are internal."""
 
-    system: Chain
+    system: Chain | Queue | Network | Topic
     title: str = ""
     description: str = ""  # the author's opening words
     kendall: Kendall | None = None  # where the chain came from one
     values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
     queries: tuple[str, ...] = ()  # what `derive` works out when it is asked nothing; empty for the usual measures
     origin: str = ""  # the file or string, for messages
+    at: sp.Expr | None = None  # the time, or count of steps, that queries are about; None for the steady state
+
+    @property
+    def chain(self) -> Chain:
+        if not isinstance(self.system, Chain):
+            raise UnsupportedError("this works only for a model whose states and rates are given")
+        return self.system

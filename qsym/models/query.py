@@ -12,9 +12,10 @@ MEASURES = ("P0", "L", "Lq", "W", "Wq", "throughput", "utilisation", "P_block", 
 
 @dataclass(frozen=True)
 class Measure:
-    """One of `MEASURES`."""
+    """One of `MEASURES`; in a network, perhaps of one node."""
 
     name: str
+    node: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,4 +46,30 @@ class Variance:
     of: sp.Expr
 
 
-Query = Measure | StateProbability | Probability | Mean | Variance
+@dataclass(frozen=True)
+class ServiceMoment:
+    """E[S], E[S^2], ..."""
+
+    order: int
+
+
+@dataclass(frozen=True)
+class ServiceVariance:
+    """Var[S]."""
+
+
+@dataclass(frozen=True)
+class Hit:
+    """hit(down): the chance of ever being in a state that meets the event, from the start."""
+
+    event: Boolean
+
+
+@dataclass(frozen=True)
+class TimeTo:
+    """time_to(down): the mean time, or number of steps, until the event first holds."""
+
+    event: Boolean
+
+
+Query = Measure | StateProbability | Probability | Mean | Variance | ServiceMoment | ServiceVariance | Hit | TimeTo

@@ -55,7 +55,7 @@ class Board(Cases):
         for old in earlier:
             if isinstance(old, Step) and isinstance(value, Step) and _says_the_same(old, value):
                 trail.results = [old if step is value else step for step in trail.results]
-                value, self._sections = old, self._settled  # type: ignore[assignment]
+                value, self._sections = old, self._settled
         self._settled = self._snapshot()
         return value, trail
 
@@ -113,9 +113,10 @@ class Board(Cases):
         verdict = judge_step(statement, premises, self.conditions)
         if verdict.outcome == "refuted" or verdict.outcome == "undecided":
             point = ", ".join(f"{name} = {value}" for name, value in (verdict.counterexample or {}).items())
+            claim = f"{str(statement.left)[:200]} {statement.relation} {str(statement.right)[:400]}"
             raise VerificationError(
                 f"qsym's own step '{rule}' is {verdict.outcome}{f' at {point}' if point else ''}, "
-                f"so the derivation stops: {str(statement.left)[:200]} {statement.relation} {str(statement.right)[:400]}"
+                f"so the derivation stops: {claim}"
             )
         return Step(statement, verdict.outcome, rule, _as_text(reason), premises, self.conditions)
 

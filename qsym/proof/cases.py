@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.conditions import plain
 from qsym.algebra.facts import Facts, conjuncts, facts
 from qsym.errors import QsymError
 from qsym.proof.step import Step
@@ -58,6 +59,7 @@ class Cases:
         """Whether a condition holds. Where it may go either way, this splits the derivation into cases."""
         truth = self.facts.truth(condition)
         if truth is None:
+            condition = plain(condition, self.facts)
             truth = self._is_open(condition)
             choice = condition if truth else sp.Not(condition)
             self.trail.extend(Trail(choices=[choice], assumed=[choice]))
@@ -69,7 +71,9 @@ class Cases:
             return True
         if not self._is_open(condition):
             return False
-        self.trail.extend(Trail(needs=[part for part in conjuncts(condition) if not self.facts.holds(part)]))
+        self.trail.extend(
+            Trail(needs=[part for part in conjuncts(plain(condition, self.facts)) if not self.facts.holds(part)])
+        )
         return True
 
     def recall(self, key: Hashable, derive: Callable[[], T]) -> T:
@@ -115,4 +119,6 @@ class Cases:
     def _is_open(self, condition: Boolean) -> bool:
         in_hand = [item for trail in self._trails for item in trail.choices]
         known = facts([*self.standing, *self.case, *in_hand, *self.trail.needs])
-        return all(known.truth(part) is not False for part in conjuncts(condition)) and known.given(condition).consistent
+        return (
+            all(known.truth(part) is not False for part in conjuncts(condition)) and known.given(condition).consistent
+        )

@@ -87,6 +87,10 @@ class Deduction:
     def is_defined(self) -> bool:
         return all(map(self._is_met, self.demands()))
 
+    def is_undefined(self) -> bool:
+        """Whether a side is shown to have no value. It is more than a failure to show that it has one."""
+        return any(map(self._is_broken, self.demands()))
+
     def demands(self) -> Iterator[Demand]:
         for side in (self._claim.left, self._claim.right):
             yield from demands(side, self._facts)
@@ -155,14 +159,27 @@ class Deduction:
     def _is_met(self, demand: Demand) -> bool:
         subject, facts = demand.subject, demand.facts
         if demand.kind == "convergent":
-            series = self._rewrite(subject, facts)
-            return all(_converges(part, facts) for part in series.atoms(sp.Sum) if part.limits[-1][2] == sp.oo)
+            conditions = (
+                convergence(x.function, x.limits[-1][0], facts) for x in _infinite_series(self._rewrite(subject, facts))
+            )
+            return all(condition is not None and facts.holds(condition) for condition in conditions)
         if demand.kind != "nonzero":
             value = self._rewrite(subject, facts)
             return facts.holds(value > 0 if demand.kind == "positive" else value >= 0)
         if facts.is_nonzero(subject) or facts.is_nonzero(self._rewrite(subject, facts)):
             return True
         return self._is_nonzero(self._canonical(subject, facts), facts)
+
+    def _is_broken(self, demand: Demand) -> bool:
+        value, facts = self._rewrite(demand.subject, demand.facts), demand.facts
+        if value.has(sp.nan, sp.zoo):
+            return True
+        if demand.kind == "convergent":
+            conditions = (convergence(x.function, x.limits[-1][0], facts) for x in _infinite_series(value))
+            return any(condition is not None and facts.truth(condition) is False for condition in conditions)
+        if demand.kind == "nonzero":
+            return facts.is_zero(value)
+        return facts.holds(value <= 0 if demand.kind == "positive" else value < 0)
 
     def _is_nonzero(self, value: Ratio, facts: Facts | None = None) -> bool:
         facts = facts or self._facts
@@ -188,13 +205,12 @@ class Deduction:
         return factors
 
 
-def _converges(series: sp.Sum, facts: Facts) -> bool:
-    """A series of unknowns is taken to converge: it is the premises that speak of it."""
-    n = series.limits[-1][0]
-    if any(n in unknown.free_symbols for unknown in series.function.atoms(Unknown)):
-        return True
-    condition = convergence(series.function, n, facts)
-    return condition is not None and facts.holds(condition)
+def _infinite_series(x: sp.Expr) -> Iterator[sp.Sum]:
+    """The series of known terms. One of unknowns is taken to converge, since it is the premises that speak of it."""
+    for series in x.atoms(sp.Sum):
+        n, _, high = series.limits[-1]
+        if high == sp.oo and not any(n in unknown.free_symbols for unknown in series.function.atoms(Unknown)):
+            yield series
 
 
 def _quantities(statements: Sequence[Statement]) -> list[Quantity]:

@@ -87,9 +87,9 @@ class Rewriter:
         """A place within a sum's range at which a definition of its unknown begins."""
         for definition in (d for d in self._definitions if len(d.over) == 1):
             n, low, _ = definition.over[0]
-            if term.has(definition.left.xreplace({n: span.variable})) and facts.holds(low > span.low):
-                if span.high == sp.oo or facts.holds(low <= span.high):
-                    return low
+            within = sp.And(low > span.low, span.high == sp.oo or low <= span.high)
+            if term.has(definition.left.xreplace({n: span.variable})) and facts.holds(within):
+                return low
         return None
 
     def _meanings(self, x: Unknown, facts: Facts) -> Iterator[sp.Basic]:
@@ -111,5 +111,7 @@ def _is_definition(premise: Statement) -> bool:
     if not (premise.over and isinstance(left, Quantity)):
         return True
     variables = {span.variable for span in premise.over}
-    relatives = (x for x in premise.right.atoms(Quantity) if (x.name, len(x.arguments)) == (left.name, len(left.arguments)))
+    relatives = (
+        x for x in premise.right.atoms(Quantity) if (x.name, len(x.arguments)) == (left.name, len(left.arguments))
+    )
     return not any(relative.free_symbols & variables for relative in relatives)

@@ -53,16 +53,18 @@ def _holds_at(point: Point, claim: Statement, premises: Sequence[Statement]) -> 
     here = instance(claim, {variable: point[variable] for variable in ranged})
     try:
         deduction = Deduction(here, [*premises, *(s for p in premises for s in _spelt_out(p, at_point))], at_point)
+        if deduction.is_undefined():
+            return False
         if claim.relation != "=":
             return _is_ordered(deduction, claim)
         if not deduction.goal or deduction.holds():
-            return deduction.is_defined()
+            return deduction.is_defined() or None
         rest, complete = deduction.remainder()
     except ZeroDivisionError:
-        return False
+        return None
     if any(deduction.is_unknown(deduction.form.atoms[i]) for i in rest.generators):
         return False if complete and not _is_infinite(premises) else None
-    terms = [approximate(deduction.telescope.unfolded(term)) for term in deduction.form.terms(rest)]
+    terms: list[sp.Expr] = [approximate(deduction.telescope.unfolded(term)) for term in deduction.form.terms(rest)]
     if None in terms:
         return None
     return bool(abs(sum(terms)) <= sum(map(abs, terms)) * sp.Float(10) ** (10 - DIGITS))

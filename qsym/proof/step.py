@@ -27,6 +27,11 @@ class Statement:
     over: tuple[Span, ...] = ()
     relation: Relation = "="
 
+    @property
+    def stated_ranges(self) -> tuple[Span, ...]:
+        """The ranges that a reader must be told. A formula by cases tells its own."""
+        return () if isinstance(self.right, sp.Piecewise) else self.over
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Step:

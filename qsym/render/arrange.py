@@ -389,4 +389,4 @@ def ranges(spans: Sequence[Span], gap: Node = n.WIDE) -> Node:
 
 @arrange.register(Statement)
 def _statement(x: Statement) -> Node:
-    return n.row(_related(x.left, x.relation, x.right), ranges(x.over, n.QUAD))
+    return n.row(_related(x.left, x.relation, x.right), ranges(x.stated_ranges, n.QUAD))

@@ -187,7 +187,7 @@ class _Composer:
             yield Line(
                 left=n.NOTHING if goes_on else arrange(statement.left),
                 right=_right_side(step),
-                ranges=n.NOTHING if range_follows else ranges(statement.over),
+                ranges=n.NOTHING if range_follows else ranges(statement.stated_ranges),
                 proviso=n.Fenced(conditions(block.proviso)) if has_proviso else n.NOTHING,
                 reason=self.run(step.reason) + ((Mark(MARKS[step.status]),) if step.status in MARKS else ()),
                 number=self.numbers.get(step, ""),
@@ -196,7 +196,7 @@ class _Composer:
 
     def _finding(self, result: d.Result) -> Finding:
         statement = result.step.statement
-        where = [*map(arrange, statement.over), *([conditions(result.proviso)] if result.proviso else [])]
+        where = [*map(arrange, statement.stated_ranges), *([conditions(result.proviso)] if result.proviso else [])]
         return Finding(
             meaning=self.run(result.meaning),
             left=arrange(statement.left),

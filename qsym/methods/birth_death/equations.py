@@ -53,7 +53,9 @@ def cut_equations(board: Board, chain: Chain, line: Line) -> list[Step]:
     general = board.deduce(across, "cut", by=balance)
     board.show(general)
     if high != sp.oo:
-        board.say("The last balance equation, {}, is redundant: it is the cut at {} again.", balance[-1], Statement(n, high))
+        board.say(
+            "The last balance equation, {}, is redundant: it is the cut at {} again.", balance[-1], Statement(n, high)
+        )
     if not rates.definitions:
         return [general]
     board.say("With the rates of this chain,")
@@ -77,7 +79,9 @@ def _rates(board: Board, line: Line) -> Rates:
     if len(line.cuts) == 1:
         up, down = line.cuts[0].value
         return Rates(lambda state: up.subs(n, state + 1), lambda state: down.subs(n, state))
-    numbered = any(symbol.name.rstrip("0123456789") in ("lambda", "mu") and symbol.name[-1].isdigit() for symbol in board.symbols)
+    numbered = any(
+        symbol.name.rstrip("0123456789") in ("lambda", "mu") and symbol.name[-1].isdigit() for symbol in board.symbols
+    )
     birth, death = ("b", "d") if numbered else ("lambda", "mu")
     ups = [Piece(Span(n, cut.span.low - 1, cut.span.high - 1), cut.value[0].subs(n, n + 1)) for cut in line.cuts]
     downs = [Piece(cut.span, cut.value[1]) for cut in line.cuts]
@@ -86,7 +90,12 @@ def _rates(board: Board, line: Line) -> Rates:
         for letter, parts in ((birth, ups), (death, downs))
         for piece in _runs(parts)
     ]
-    board.say("Write {} for the rate up from state {}, and {} for the rate down:", Quantity(birth, [n]), n, Quantity(death, [n]))
+    board.say(
+        "Write {} for the rate up from state {}, and {} for the rate down:",
+        Quantity(birth, [n]),
+        n,
+        Quantity(death, [n]),
+    )
     board.show(*definitions)
     return Rates(lambda state: Quantity(birth, [state]), lambda state: Quantity(death, [state]), tuple(definitions))
 

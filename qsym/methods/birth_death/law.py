@@ -17,7 +17,9 @@ from qsym.methods.birth_death.equations import cut_equations
 from qsym.methods.birth_death.line import Line, line_of
 from qsym.methods.birth_death.product import Weights, weights
 from qsym.methods.conclusion import SELF_CONTAINED, by, conclude
-from qsym.methods.measures import Measures, once
+from qsym.methods.measures import Measures
+from qsym.methods.method import once
+from qsym.methods.opening import present
 from qsym.methods.pieces import Piece, pieces
 from qsym.methods.summation import require_convergence, summed, tidy_condition, work_out_sums
 from qsym.proof.board import Working
@@ -27,6 +29,9 @@ FEW_STATES = 3
 
 
 class BirthDeathLaw(Measures):
+    def present(self) -> None:
+        present(self.board, self.model, cut=True)
+
     def p(self, state: sp.Expr) -> Quantity:
         return names.probability(self.chain, (state,))
 
@@ -144,6 +149,7 @@ class BirthDeathLaw(Measures):
 
     def work_out(self, working: Working) -> None:
         self.first_probability()
+        self.stability()
         self.put_in_weights(working)
         work_out_sums(working)
         self._lower_degrees(working)
@@ -157,12 +163,12 @@ class BirthDeathLaw(Measures):
             factor, shares = series.function.xreplace({self.p(n): sp.S.One}), self._shares(span)
             require_convergence(factor * shares[-1][1].value, span, self.board)
             split[series] = sp.Add(*(summed(factor * self.p(n), part) for part, _ in shares))
-            weighted[series] = sp.Add(*(summed(factor * piece.value, part) for part, piece in shares))
+            weighted[series] = sp.Add(*(summed(self._weighted(factor, piece, part), part) for part, piece in shares))
             used += [piece for _, piece in shares]
         value = working.value.xreplace(weighted)
         singles, pieces_used = self.in_weights(value)
         # A mean has the first probability as a factor; in a ratio of means it cancels.
-        is_ratio = any(map(_is_probability, sp.denom(working.value).atoms(Quantity)))
+        is_ratio = any(map(names.is_state_probability, sp.denom(working.value).atoms(Quantity)))
         value = value.xreplace(singles) * (1 if is_ratio else self.p(self.line().span.low))
         places = [piece.span.low for piece in self.weights().pieces[1:] if piece in used]
         if any(parts.is_Add for parts in split.values()):
@@ -170,10 +176,16 @@ class BirthDeathLaw(Measures):
         steps = self.sources([*used, *pieces_used])
         working.then(value, "substitution", by(*steps), steps)
 
+    def _weighted(self, factor: sp.Expr, piece: Piece, span: Span) -> sp.Expr:
+        """The term of a sum. A divisor is joined to the weight, so that 1/(n+1) and 1/n! make 1/(n+1)!."""
+        if not sp.denom(factor).has(span.variable):
+            return factor * piece.value
+        return textbook(factor * piece.value, self.board.facts.given(*span.conditions), split=False)
+
     def in_weights(self, value: sp.Expr) -> tuple[dict[Quantity, sp.Expr], list[Piece]]:
         """The weight of each single probability in a formula, and the pieces that they come from."""
         n, weights, used = self.line().span.variable, {}, []
-        for single in sorted(filter(_is_probability, value.atoms(Quantity)), key=sp.default_sort_key):
+        for single in sorted(filter(names.is_state_probability, value.atoms(Quantity)), key=sp.default_sort_key):
             ((_, piece),) = self._shares(Span(n, single.index[0], single.index[0]))
             weights[single] = piece.at(single.index[0])
             used += [piece] * (single != self.p(self.line().span.low))
@@ -199,6 +211,8 @@ class BirthDeathLaw(Measures):
             return
         plain = normalising.pop()
         n, low, high = plain.limits[0]
+        if low != self.line().span.low:
+            return
         lower = {}
         for series in working.value.atoms(sp.Sum) - {plain}:
             term, form = parts(series.function, n), facts.normal_form()
@@ -211,10 +225,6 @@ class BirthDeathLaw(Measures):
                     lower[series] = share * plain + ends
         if lower and not any(value.has(sp.nan, sp.zoo) for value in lower.values()):
             working.then(working.value.xreplace(lower), "shift of index", "shift the index, by the ratio of the terms")
-
-
-def _is_probability(quantity: Quantity) -> bool:
-    return quantity.name == "P" and bool(quantity.index[0].is_integer)
 
 
 def _ends(found: Weights) -> list[sp.Expr]:

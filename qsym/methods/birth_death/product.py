@@ -37,10 +37,16 @@ def weights(board: Board, chain: Chain, line: Line, cuts: Sequence[Step]) -> Wei
     first, general = probability(chain, (low,)), probability(chain, (n,))
     board.section("State probabilities")
     ratios = [cut.value[0] / cut.value[1] for cut in line.cuts]
-    products = [unrolled(ratio, Span(n, cut.span.low, _END), board.facts.given(*Span(_END, *cut.span[1:]).conditions)) if cut.count != 1 else None for ratio, cut in zip(ratios, line.cuts, strict=True)]
+    products = [
+        unrolled(ratio, Span(n, cut.span.low, _END), board.facts.given(*Span(_END, *cut.span[1:]).conditions))
+        if cut.count != 1
+        else None
+        for ratio, cut in zip(ratios, line.cuts, strict=True)
+    ]
     _introduce(board, n, ratios, products)
 
-    found, steps, sources = [Piece(Span(n, low, low), sp.S.One)], [], {}
+    found, sources = [Piece(Span(n, low, low), sp.S.One)], {}
+    steps: list[Step] = []
     for cut, equation, ratio, closed in zip(line.cuts, cuts, ratios, products, strict=True):
         start = found[-1].at(cut.span.low - 1)
         if cut.count == 1:
@@ -65,7 +71,8 @@ _END = sp.Symbol("end″", integer=True)
 def _introduce(board: Board, n: sp.Symbol, ratios: list[sp.Expr], products: list[Unrolled | None]) -> None:
     """Name the constants that the probabilities are powers of: ρ where they fall geometrically, a otherwise."""
     before = set(board.abbreviations)
-    geometric, other = [], []
+    geometric: list[sp.Expr] = []
+    other: list[sp.Expr] = []
     for ratio, closed in zip(ratios, products, strict=True):
         if closed and not closed.constant.is_Symbol and closed.constant != 1:
             limit = limit_at_infinity(ratio, n, board.facts)

@@ -11,7 +11,7 @@ from qsym.methods import names
 from qsym.methods.birth_death.law import FEW_STATES, BirthDeathLaw
 from qsym.methods.birth_death.line import rate
 from qsym.methods.conclusion import by, conclude
-from qsym.methods.measures import once
+from qsym.methods.method import once
 from qsym.methods.pieces import Piece, pieces
 from qsym.models import flows
 from qsym.proof.board import Working
@@ -147,7 +147,9 @@ class BirthDeath(BirthDeathLaw):
         working.then(value, "known sums", reason, [self.normalisation(), *([length] if length else [])])
         (weights, used), first = self.in_weights(value), self.p(self.line().span.low)
         steps = self.sources(used)
-        working.then(value.xreplace({x: weight * first for x, weight in weights.items()}), "substitution", by(*steps), steps)
+        working.then(
+            value.xreplace({x: weight * first for x, weight in weights.items()}), "substitution", by(*steps), steps
+        )
         conclude(working)
         return working.box()
 
@@ -177,7 +179,8 @@ class BirthDeath(BirthDeathLaw):
         waiting = 0 if self.vanishes(flows.waiting(self.chain)) else self.queue_length().statement.left
         self.board.section("Mean number in the system")
         self.board.say(
-            "A service lasts {} on average, so by Little's law for the servers alone, {} customers are in service on average. "
+            "A service lasts {} on average, so by Little's law for the servers alone, "
+            "{} customers are in service on average. "
             + ("The others wait:" if waiting else "Nobody waits, so that is all:"),
             *(1 / service, names.THROUGHPUT / service),
         )
@@ -197,5 +200,9 @@ class BirthDeath(BirthDeathLaw):
             return super().queue_length()
         definition = self.length_definition()
         self.board.section("Mean number waiting")
-        self.board.say("Only the customers for whom there is no server wait. Most of the sum is known from {}:", names.LENGTH)
-        return self._by_totals(self.begin(names.QUEUE_LENGTH, self.total(waiting), "definition of the mean"), value, definition)
+        self.board.say(
+            "Only the customers for whom there is no server wait. Most of the sum is known from {}:", names.LENGTH
+        )
+        return self._by_totals(
+            self.begin(names.QUEUE_LENGTH, self.total(waiting), "definition of the mean"), value, definition
+        )

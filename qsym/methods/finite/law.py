@@ -21,7 +21,8 @@ from qsym.methods.finite.structure import (
     some_states,
 )
 from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
-from qsym.methods.measures import Measures, once
+from qsym.methods.measures import Measures
+from qsym.methods.method import once
 from qsym.methods.pieces import settled
 from qsym.models.classes import recurrent_class
 from qsym.models.explore import explore
@@ -55,7 +56,9 @@ class FiniteChain(Measures):
         states = flows_of(graph)
         is_small = len(states) <= MOST_WRITTEN_OUT
         states = states if is_small else states[:EXAMPLES]
-        equations = forward_equations(self.board, self.chain, states, example=max(states[:2], key=lambda s: len(s.into)))
+        equations = forward_equations(
+            self.board, self.chain, states, example=max(states[:2], key=lambda s: len(s.into))
+        )
         if is_small:
             generator(self.board, generator_matrix(graph))
         else:
@@ -83,7 +86,10 @@ class FiniteChain(Measures):
         others = sorted(set(range(len(self.graph().states))) - set(members))
         law = {i: self.board.cite(Statement(self.p(i), sp.S.Zero), "transient state") for i in others}
         if others:
-            self.board.say("In the long run the chain is not found in {}" + (":" if len(others) <= MOST_WRITTEN_OUT else "."), some_states(self.chain, self.graph(), others))
+            self.board.say(
+                "In the long run the chain is not found in {}" + (":" if len(others) <= MOST_WRITTEN_OUT else "."),
+                some_states(self.chain, self.graph(), others),
+            )
             self._record(list(law.values()), shown=len(others) <= MOST_WRITTEN_OUT)
         return law
 
@@ -123,12 +129,16 @@ class FiniteChain(Measures):
         board.say("Solve for one probability at a time, in terms of {}:", first)
         multiples = carry_out(board, chosen)
         board.say("The probabilities add up to one, which fixes {}:", first)
-        working = Working(board, board.given(Statement(sp.S.One, sp.Add(*map(self.p, members))), "normalisation", "normalisation"))
+        working = Working(
+            board, board.given(Statement(sp.S.One, sp.Add(*map(self.p, members))), "normalisation", "normalisation")
+        )
         total = sp.Add(1, *(step.statement.right.xreplace({first: sp.S.One}) for step in multiples.values()))
         working.then(first * total, "substitution", by(*multiples.values()), list(multiples.values()))
         working.show()
         board.say("Hence")
-        base = board.deduce(Statement(first, textbook(1 / total, board.facts, split=False)), "normalisation", by=[working.last])
+        base = board.deduce(
+            Statement(first, textbook(1 / total, board.facts, split=False)), "normalisation", by=[working.last]
+        )
         law = {members[0]: base}
         for i in members[1:]:
             multiple = multiples[self.p(i)]
@@ -163,7 +173,10 @@ class FiniteChain(Measures):
     def _by_machine(self, members: Sequence[int]) -> Law:
         board, graph = self.board, self.graph()
         place = {i: k for k, i in enumerate(members)}
-        closed = Graph(tuple(graph.states[i] for i in members), tuple({place[j]: rate for j, rate in graph.arcs[i].items()} for i in members))
+        closed = Graph(
+            tuple(graph.states[i] for i in members),
+            tuple({place[j]: rate for j, rate in graph.arcs[i].items()} for i in members),
+        )
         letter, constant = unused_name("wv", board.symbols), Quantity(unused_name("GZ", board.symbols))
 
         def w(state: tuple[sp.Expr | int, ...]) -> Quantity:
@@ -176,8 +189,9 @@ class FiniteChain(Measures):
         weights = {left: board.given(Statement(left, value), "exact elimination") for left, value in values.items()}
         board.section("State probabilities")
         board.say(
-            "Any one of the equations is redundant, since they add up to {}. The rest are too many to solve by hand, but exact "
-            "elimination gives a solution with one weight for each of the {} states" + (":" if shown else ", too long to print."),
+            "Any one of the equations is redundant, since they add up to {}. "
+            "The rest are too many to solve by hand, but exact elimination gives a solution, "
+            "with one weight for each of the {} states" + (":" if shown else ", too long to print."),
             *(Statement(sp.S.Zero, sp.S.Zero), len(members)),
         )
         board.show(*weights.values()) if shown else board.put(Omitted(tuple(weights.values())))
@@ -198,7 +212,9 @@ class FiniteChain(Measures):
         working.then(total, "substitution", "add up", list(weights.values()))
         board.trail.results += weights.values()
         working.box()
-        law = {i: board.cite(Statement(self.p(i), w(graph.states[i]) / constant), "unique steady state") for i in members}
+        law = {
+            i: board.cite(Statement(self.p(i), w(graph.states[i]) / constant), "unique steady state") for i in members
+        }
         self._record(list(law.values()), shown=False)
         return law
 
@@ -206,7 +222,11 @@ class FiniteChain(Measures):
     def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
         law, states = self.law(), self.graph().states
         if state not in states:
-            return self.probability(sp.And(*map(sp.Eq, self.chain.variables, state))) if state != self.chain.variables else self._whole_law()
+            return (
+                self.probability(sp.And(*map(sp.Eq, self.chain.variables, state)))
+                if state != self.chain.variables
+                else self._whole_law()
+            )
         step = law[states.index(state)]
         if not step.statement.right.has(Quantity):
             return step
@@ -218,7 +238,10 @@ class FiniteChain(Measures):
 
     def usual_queries(self) -> list[Query]:
         states = self.graph().states
-        return [StateProbability(tuple(map(sp.Integer, s))) for s in states[: MOST_WRITTEN_OUT if len(states) <= MOST_WRITTEN_OUT else 1]] + super().usual_queries()
+        return [
+            StateProbability(tuple(map(sp.Integer, s)))
+            for s in states[: MOST_WRITTEN_OUT if len(states) <= MOST_WRITTEN_OUT else 1]
+        ] + super().usual_queries()
 
     def _whole_law(self) -> Step:
         (n,), states = self.chain.variables, self.graph().states
@@ -231,7 +254,10 @@ class FiniteChain(Measures):
 
     def total(self, function: sp.Expr) -> sp.Expr:
         variables = self.chain.variables
-        values = (function.xreplace(dict(zip(variables, map(sp.Integer, state), strict=True))) for state in self.graph().states)
+        values = (
+            function.xreplace(dict(zip(variables, map(sp.Integer, state), strict=True)))
+            for state in self.graph().states
+        )
         return sp.Add(*(settled(value, self.board) * self.p(i) for i, value in enumerate(values)))
 
     def work_out(self, working: Working) -> None:

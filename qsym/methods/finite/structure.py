@@ -60,7 +60,11 @@ def describe_classes(board: Board, chain: Chain, graph: Graph) -> None:
         return
     for group in classes[:MOST_NAMED]:
         if group.closed:
-            board.say("Once in {}, the chain never leaves: this class is closed.", some_states(chain, graph, group.members))
+            board.say(
+                "Once in {}, the chain never leaves: this class is closed.", some_states(chain, graph, group.members)
+            )
     transient = sorted(i for group in classes if not group.closed for i in group.members)
     if transient:
-        board.say("Sooner or later it leaves {} for good, and so these are transient.", some_states(chain, graph, transient))
+        board.say(
+            "Sooner or later it leaves {} for good, and so these are transient.", some_states(chain, graph, transient)
+        )

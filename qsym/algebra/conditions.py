@@ -1,0 +1,34 @@
+"""Conditions in the form in which a reader expects them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.facts import Facts, conjuncts
+
+
+def plain(condition: Boolean, facts: Facts) -> Boolean:
+    """An equivalent condition without positive factors, and with each term on its positive side: p < 1."""
+    if isinstance(condition, sp.And | sp.Or):
+        return condition.func(*(plain(part, facts) for part in condition.args))
+    if not isinstance(condition, Relational) or condition.rhs == 1 or condition.has(sp.oo):
+        return condition
+    factors = sp.Mul.make_args(sp.factor_terms(condition.lhs - condition.rhs))
+    terms = sp.Add.make_args(sp.expand_mul(sp.Mul(*(factor for factor in factors if not facts.is_positive(factor)))))
+    right = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
+    simple = condition.func(sp.Add(*terms) + right, right)
+    return simple.reversed if isinstance(simple, Relational) and simple.lhs.is_number else simple
+
+
+def essential(conditions: Iterable[Boolean], facts: Facts) -> list[Boolean]:
+    """The conditions without those that follow from the others."""
+    kept = list(dict.fromkeys(part for condition in conditions for part in conjuncts(condition)))
+    for condition in list(kept):
+        others = [other for other in kept if other != condition]
+        if facts.given(*others).holds(condition):
+            kept = others
+    return kept
