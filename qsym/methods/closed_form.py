@@ -14,7 +14,7 @@ from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.methods.conclusion import HOPELESS, expanded
 from qsym.methods.names import is_named, is_state_probability
-from qsym.methods.solution import Outcome, method_for, solve
+from qsym.methods.solution import Outcome, Solver, solve
 from qsym.models.model import Model
 from qsym.models.query import Query
 from qsym.proof.step import Statement, Step
@@ -39,13 +39,13 @@ class _Case:
 
 
 def closed_form(model: Model, query: Query) -> ClosedForm:
-    method = method_for(model, [query])
-    outcomes = solve(method, [query])[query]
+    solver = Solver(model, [query])
+    outcomes = solve(solver, [query])[query]
     cases = [_case(outcome, outcome.answer) for outcome in outcomes if isinstance(outcome.answer, Step)]
-    letters, standing = method.board.abbreviations, facts(method.board.standing)
+    letters, standing = solver.board.abbreviations, facts(solver.board.standing)
     shared = [condition for condition in cases[0].conditions if all(condition in case.conditions for case in cases)]
     whens = [sp.And(*essential(case.conditions, standing.given(*shared))) for case in cases]
-    conditions = [*model.system.conditions, *shared]
+    conditions = [*solver.board.premises, *shared]
     conditions += [condition for span in cases[0].step.statement.over for condition in span.conditions]
     if len(cases) < len(outcomes) or any(set(outcome.trail.needs) - set(shared) for outcome in outcomes):
         conditions.append(sp.Or(*whens))

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from sympy.logic.boolalg import Boolean
 
 from qsym.errors import NoAnswerError, QsymError, UnsupportedError
-from qsym.methods.birth_death.line import is_birth_death
-from qsym.methods.birth_death.shortcuts import BirthDeath
-from qsym.methods.finite.law import FiniteChain
-from qsym.methods.measures import Method
-from qsym.models.explore import is_explicit
-from qsym.models.model import Model
+from qsym.methods.choice import Maker, maker_for
+from qsym.methods.method import Method
+from qsym.models.model import Model, Topic
 from qsym.models.query import Query
 from qsym.models.query_reader import query_symbols
 from qsym.proof.board import Board
@@ -21,7 +19,6 @@ from qsym.proof.cases import Trail
 from qsym.proof.step import Step, listed, text
 
 MOST_CASES = 16
-SHORT_LINE = 5  # a birth–death chain of no more states is clearer written out
 
 
 @dataclass(frozen=True)
@@ -32,35 +29,30 @@ class Outcome:
     trail: Trail
 
 
-def method_for(model: Model, queries: Sequence[Query] = ()) -> Method:
-    chain = model.system
-    board = Board(chain.conditions, chain.parameters.union(chain.variables, *map(query_symbols, queries)))
-    if chain.time != "continuous":
-        raise UnsupportedError("chains in discrete time are not supported yet")
-    if is_birth_death(chain) and not (is_explicit(chain) and _is_clearer_written_out(model)):
-        return BirthDeath(model, board)
-    if is_explicit(chain):
-        return FiniteChain(model, board)
-    raise UnsupportedError(
-        "no method solves this chain: it is no birth–death chain, and its states cannot be listed. "
-        "If its size is a symbol, give that a value"
-    )
+class Solver:
+    """One board, and the methods that write on it."""
+
+    def __init__(self, model: Model, queries: Sequence[Query] = ()) -> None:
+        system = model.system
+        if isinstance(system, Topic):
+            raise UnsupportedError(f"{system.name} is a topic, with no queries of its own: use qsym derive")
+        time = set() if model.at is None else model.at.free_symbols
+        self.model = model
+        self.board = Board(
+            system.conditions, system.parameters.union(system.variables, time, *map(query_symbols, queries))
+        )
+        self._methods: dict[Maker, Method] = {}
+
+    def method(self, query: Query | None = None) -> Method:
+        maker = maker_for(self.model, query)
+        if maker not in self._methods:
+            self._methods[maker] = maker(self.model, self.board)
+        return self._methods[maker]
 
 
-def _is_clearer_written_out(model: Model) -> bool:
-    _, low, high = model.system.spans[0]
-    if high - low < SHORT_LINE:
-        return True
-    try:
-        line = BirthDeath(model, Board(model.system.conditions)).line()
-    except QsymError:
-        return True
-    return len(line.cuts) > SHORT_LINE
-
-
-def solve(method: Method, queries: Sequence[Query]) -> dict[Query, list[Outcome]]:
+def solve(solver: Solver, queries: Sequence[Query]) -> dict[Query, list[Outcome]]:
     """Answer each query in the usual case, and then in every other that it turned out to have."""
-    board = method.board
+    board = solver.board
     outcomes: dict[Query, list[Outcome]] = {query: [] for query in queries}
     pending: dict[tuple[Boolean, ...], list[Query]] = {(): list(outcomes)}
     for _ in range(MOST_CASES):
@@ -69,7 +61,7 @@ def solve(method: Method, queries: Sequence[Query]) -> dict[Query, list[Outcome]
             board.section(text("The case {}", listed(board.case)), level=1)
             board.say("Whatever depended on the case is worked out again here.")
         for query in pending.pop(board.case):
-            outcome = Outcome(*board.traced(lambda query=query: _attempt(method, query)))
+            outcome = Outcome(*board.traced(partial(_attempt, solver.method(query), query)))
             outcomes[query].append(outcome)
             for case in board.other_cases(outcome.trail):
                 pending.setdefault(case, []).append(query)
@@ -79,8 +71,9 @@ def solve(method: Method, queries: Sequence[Query]) -> dict[Query, list[Outcome]
         raise UnsupportedError(f"the answer has more than {MOST_CASES} cases: order the thresholds with `assume`")
     board.case = ()
     for found in outcomes.values():
-        if all(isinstance(outcome.answer, QsymError) for outcome in found):
-            raise found[0].answer
+        refusals = [outcome.answer for outcome in found if isinstance(outcome.answer, QsymError)]
+        if len(refusals) == len(found):
+            raise refusals[0]
     return outcomes
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
 
 import sympy as sp
 from flint import arb, ctx
@@ -13,8 +13,11 @@ from qsym.language.spelling import spell
 from qsym.models import flows
 from qsym.models.chain import Chain
 from qsym.models.explore import is_explicit
+from qsym.models.kinds import is_about_passage, is_about_service, is_mg1, unbounded_variables
 from qsym.models.model import Model
+from qsym.models.network import Network
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.queue import Queue
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.finite import FiniteLaw
 from qsym.numeric.law import DivergentError, Law
@@ -24,37 +27,85 @@ from qsym.numeric.real import Real, add, divide, is_sharp, is_zero, multiply, re
 _PRECISIONS = (384, 1536)  # bits; the second is for answers in which much cancels
 _LONGEST_LINE_AS_GRAPH = 500
 
+_Route = Callable[[Model, Sequence[Query]], list[sp.Expr]]
+
 
 def numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
     """For a model with no parameters left: exact numbers where possible, else Floats good to 30 digits."""
+    groups: dict[_Route, list[Query]] = {}
+    for query in dict.fromkeys(queries):
+        groups.setdefault(_route(model, query), []).append(query)
+    found = {q: x for route, asked in groups.items() for q, x in zip(asked, route(model, asked), strict=True)}
+    return [found[query] for query in queries]
+
+
+def _route(model: Model, query: Query) -> _Route:
+    system = model.system
+    if model.at is not None and not isinstance(system, Chain):
+        raise UnsupportedError("answers at a given time need a chain: write out the states and rates as a [chain]")
+    if is_about_passage(query):
+        return chain_numbers
+    if is_about_service(query) or (isinstance(system, Queue) and is_mg1(system)):
+        from qsym.numeric.service import service_numbers
+
+        return service_numbers
+    if isinstance(system, Network):
+        from qsym.numeric.network import network_numbers
+
+        return network_numbers
+    if isinstance(system, Queue):
+        from qsym.numeric.repeating import queue_numbers
+
+        return queue_numbers
+    return chain_numbers
+
+
+def chain_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
     for precision in _PRECISIONS:
         with ctx.workprec(precision):
-            measures = _Measures(model, steady_state(model.system))
+            measures = _Measures(model)
             answers = [measures.answer(query) for query in queries]
         if all(map(is_sharp, answers)):
             break
     return [to_sympy(answer) for answer in answers]
 
 
-def steady_state(chain: Chain) -> Law:
+def law_at(chain: Chain, time: sp.Expr | None) -> Law:
+    if time is None:
+        return steady_state(chain)
     if chain.time == "discrete":
-        raise UnsupportedError("chains in discrete time are not supported yet")
-    if not is_birth_death(chain):
-        if not is_explicit(chain):
-            raise UnsupportedError(
-                "of chains with infinitely many states, only birth-death chains are supported yet: "
-                "one variable with a least value, which moves by 1 at a time. Give the variables finite bounds"
-            )
+        from qsym.numeric.discrete import law_after
+
+        return law_after(chain, time)
+    from qsym.numeric.transient import transient_law
+
+    return transient_law(chain, time)
+
+
+def steady_state(chain: Chain) -> Law:
+    """In discrete time too: probabilities balance just as rates do."""
+    if is_birth_death(chain) and chain.spans[0].high - chain.spans[0].low >= _LONGEST_LINE_AS_GRAPH:
+        return BirthDeathLaw(recurrent_line(chain))
+    if is_explicit(chain):
         return FiniteLaw(chain)
-    if chain.spans[0].high - chain.spans[0].low < _LONGEST_LINE_AS_GRAPH:
-        return FiniteLaw(chain)
-    return BirthDeathLaw(recurrent_line(chain))
+    if len(unbounded_variables(chain)) > 1:
+        from qsym.numeric.reversible import reversible_law
+
+        return reversible_law(chain)
+    from qsym.numeric.renewal import renewal_law
+    from qsym.numeric.repeating import repeating_law
+
+    return renewal_law(chain) or repeating_law(chain)
 
 
 class _Measures:
-    def __init__(self, model: Model, law: Law) -> None:
-        self.model, self.chain, self.law = model, model.system, law
+    def __init__(self, model: Model) -> None:
+        self.model, self.chain = model, model.chain
         self.mean = cache(self._mean)
+
+    @cached_property
+    def law(self) -> Law:
+        return law_at(self.chain, self.model.at)
 
     def answer(self, query: Query) -> Real:
         match query:
@@ -70,12 +121,17 @@ class _Measures:
                 return subtract(self.mean(function**2), multiply(self.mean(function), self.mean(function)))
             case Measure(name):
                 return self.measure(name)
+        from qsym.numeric.first_step import first_step
+
+        return first_step(self.chain, query)
 
     def probability(self, event: sp.Basic) -> Real:
         return self.mean(flows.indicator(event))
 
     def measure(self, name: str) -> Real:
         chain = self.chain
+        if self.model.at is not None and name in ("W", "Wq"):
+            raise NoAnswerError(f"{name} comes from Little's law, which holds in the steady state and not at one time")
         match name:
             case "P0":
                 return self.probability(sp.Eq(flows.customers(chain), 0))
@@ -126,10 +182,11 @@ class _Measures:
         return divide(self.mean(flows.busy(self.chain)), real(servers))
 
     def _mean(self, function: sp.Expr) -> Real:
+        law = self.law  # even for a constant, since there may be no steady state
         if function.is_Rational:
             return real(function)
         try:
-            mean = self.law.mean(function)
+            mean = law.mean(function)
         except ZeroDivisionError:
             raise NoAnswerError(f"{spell(function)} has no mean: it is undefined in some state") from None
         except DivergentError:

@@ -36,7 +36,8 @@ def _as_text(words: Text | str) -> Text:
 class Board(Cases):
     def __init__(self, conditions: Iterable[Boolean] = (), symbols: Iterable[sp.Symbol] = ()) -> None:
         """`symbols` are the letters that the model and the queries have taken."""
-        super().__init__(tuple(conditions))
+        self.premises = tuple(conditions)  # the model's own conditions
+        super().__init__(self.premises)
         self.symbols = set(symbols)
         self.abbreviations: dict[sp.Symbol, sp.Expr] = {}
         self._sections: list[tuple[Text, int, list[Block]]] = [((), 1, [])]

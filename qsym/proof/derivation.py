@@ -9,6 +9,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.models.chain import Chain
+from qsym.models.network import Network
+from qsym.models.queue import Queue
 from qsym.proof.step import Step, Text
 
 
@@ -48,7 +50,7 @@ class Omitted:
 class Figure:
     """The diagram of a model."""
 
-    subject: Chain
+    subject: Chain | Queue | Network
     caption: Text
     cut: bool = False  # mark a cut between two neighbours of a line
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.facts import facts
@@ -14,6 +15,8 @@ from qsym.proof.deduction import follows
 from qsym.proof.sampling import trial
 from qsym.proof.step import Statement, Step
 
+_FROM_BEST_TO_WORST = ("proved", "tested", "undecided", "refuted")
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -21,8 +24,21 @@ class Verdict:
     counterexample: Point | None = None
 
 
+def _entries(statement: Statement) -> list[Statement]:
+    """An equation between matrices, entry by entry."""
+    if not (isinstance(statement.left, sp.MatrixBase) and isinstance(statement.right, sp.MatrixBase)):
+        return [statement]
+    return [replace(statement, left=a, right=b) for a, b in zip(statement.left, statement.right, strict=True)]
+
+
 def judge(claim: Statement, premises: Sequence[Statement] = (), conditions: Iterable[Boolean] = ()) -> Verdict:
     known = facts(conditions)
+    if isinstance(claim.left, sp.MatrixBase) and isinstance(claim.right, sp.MatrixBase):
+        if claim.left.shape != claim.right.shape:
+            return Verdict("refuted")
+        entries = (judge(entry, premises, known.conditions) for entry in _entries(claim))
+        return max(entries, key=lambda verdict: _FROM_BEST_TO_WORST.index(verdict.outcome))
+    premises = [entry for premise in premises for entry in _entries(premise)]
     if follows(claim, premises, known):
         return Verdict("proved")
     tried = trial(claim, premises, known)
