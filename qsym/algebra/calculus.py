@@ -1,4 +1,4 @@
-"""Derivatives and limits, carried out under known facts."""
+"""Derivatives, limits, values at a point and integrals, carried out under known facts."""
 
 from __future__ import annotations
 
@@ -6,17 +6,57 @@ import sympy as sp
 
 from qsym.algebra.atoms import Unknown
 from qsym.algebra.facts import Facts
-from qsym.algebra.terms import limit_at_infinity
+from qsym.algebra.integrals import definite
+from qsym.algebra.limits import hides, limit_at, limit_far_out, one_sided
+from qsym.algebra.terms import limit_at_infinity, summands
 
 
 def carried_out(operation: sp.Expr, operand: sp.Expr, facts: Facts) -> sp.Expr:
-    """The derivative or limit, applied to `operand` in place of its own. It stays undone where it is not certain."""
-    if isinstance(operation, sp.Derivative):
+    """The operation, applied to `operand` in place of its own. It stays undone where it is not certain."""
+    variables = [operation.args[1]] if isinstance(operation, sp.Limit) else list(operation.variables)
+    done = None
+    if not any(hides(operand, x) for x in variables):
         # An abbreviation varies with what it stands for, unless it is itself the variable.
-        in_parameters = not set(operation.variables) & facts.substitution.keys()
-        return (facts.expand(operand) if in_parameters else operand).diff(*operation.variable_count)
-    if isinstance(operation, sp.Limit) and operation.args[2] == sp.oo and not operand.has(Unknown):
-        limit = limit_at_infinity(facts.expand(operand), operation.args[1], facts)
-        if limit is not None:
-            return limit
-    return operation.func(operand, *operation.args[1:])
+        in_parameters = not set(variables) & facts.substitution.keys()
+        done = _done(operation, facts.expand(operand) if in_parameters else operand, facts)
+    return operation.func(operand, *operation.args[1:]) if done is None else done
+
+
+def _done(operation: sp.Expr, f: sp.Expr, facts: Facts) -> sp.Expr | None:
+    if isinstance(operation, sp.Derivative):
+        return f.diff(*operation.variable_count)
+    if isinstance(operation, sp.Limit):
+        _, x, point, side = operation.args
+        return _limit(f, x, facts.expand(point), str(side), facts)
+    if isinstance(operation, sp.Subs):
+        value = f.subs(list(zip(operation.variables, operation.point, strict=True)), simultaneous=False)
+        return None if value.has(sp.nan, sp.zoo) or len(operation.variables) > 1 else value
+    if any(len(limits) != 3 for limits in operation.limits):
+        return None
+    for x, low, high in operation.limits:
+        if (f := _integral(f, x, facts.expand(low), facts.expand(high), facts)) is None:
+            return None
+    return f
+
+
+def _limit(f: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str, facts: Facts) -> sp.Expr | None:
+    if point == sp.oo:
+        found = limit_far_out(f, x, facts)
+        return limit_at_infinity(f, x, facts) if found is None and not f.has(Unknown) else found
+    if side == "+-":
+        return limit_at(f, x, point, facts)
+    return one_sided(f, x, point, 1 if side == "+" else -1, facts)
+
+
+def _integral(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> sp.Expr | None:
+    if not any(x in unknown.free_symbols for unknown in f.atoms(Unknown)):
+        return definite(f, x, low, high, facts)
+    # An integral of unknowns is taken to converge, since it is the premises that speak of it. It is only taken apart.
+    total = sp.S.Zero
+    for term in sp.Add.make_args(sp.expand_mul(sp.Add(*summands(f, x)), deep=False)):
+        constant, varying = term.as_independent(x, as_Add=False)
+        part = sp.Integral(varying, (x, low, high)) if varying.has(Unknown) else definite(varying, x, low, high, facts)
+        if part is None:
+            return None
+        total += constant * part
+    return total
