@@ -16,10 +16,10 @@ from pathlib import Path
 
 from qsym import progress
 from qsym.api.files import write_whole
+from qsym.api.request import read_request
 from qsym.api.shipping import packed
 from qsym.errors import InputError, QsymError
 from qsym.methods.notes import notes
-from qsym.models.load import load
 from qsym.proof.derivation import Derivation
 from qsym.render import pdf as typesetting
 from qsym.render.article import article, book
@@ -141,5 +141,6 @@ def _packed_page(source: Path) -> bytes:
     if source.stem.lower() == BOOK:
         raise InputError(f"{source}: the name `{BOOK}` is the book's; give this file another")
     with progress.listening(lambda message: None):
-        derivation = notes(load(source), [], {})
+        request = read_request(source)
+        derivation = notes(request.model, request.queries, request.settings)
         return packed(_Page(source, derivation, article(derivation)))

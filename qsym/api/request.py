@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from qsym.errors import InputError, UnsupportedError
-from qsym.language.places import quoted
+from qsym.errors import InputError
 from qsym.models.load import load
 from qsym.models.model import Model
-from qsym.models.query import Query, StateProbability
+from qsym.models.query import Query
 from qsym.models.query_reader import read_query, specialise_query
+from qsym.models.timing import started, with_free_letters, with_start, with_time
 from qsym.models.values import read_values, specialise
 
 Settings = Mapping[str, object]
@@ -28,24 +28,17 @@ class Request:
         return specialise(self.model, values), [specialise_query(query, values) for query in self.queries]
 
 
-def read_request(source: object, texts: Sequence[str], values: Settings | None, at: object, start: object) -> Request:
+def read_request(
+    source: object, texts: Sequence[str] = (), values: Settings | None = None, at: object = None, start: object = None
+) -> Request:
+    """With no queries, those of the model file are asked."""
     model = load(source)
-    if at is not None:
-        raise UnsupportedError("time-dependent answers are not supported yet: leave out `at` for the steady state")
     if values is not None and not isinstance(values, Mapping):
         raise InputError(f"`values` maps names to values, as in {{'lambda': 2}}, and is no {type(values).__name__}")
-    queries = [read_query(text, model) for text in texts]
+    if at is not None:
+        model = with_time(model, at)
     if start is not None:
-        _check_start(model, str(start))
+        model = with_start(model, start)
+    queries = [read_query(text, model) for text in texts or model.queries]
+    model, queries = with_free_letters(started(model, queries), queries)
     return Request(model, queries, read_values(model, values or {}, queries))
-
-
-def _check_start(model: Model, start: str) -> None:
-    """A steady state does not depend on the start, but a misspelt one should not pass unseen."""
-    bracketed = start.startswith("(") and start.endswith(")")
-    try:
-        query = read_query(f"P{start}" if bracketed else f"P({start})", model)
-    except InputError as error:
-        raise InputError(f"the start {quoted(start)} is not a state of the model") from error
-    if not isinstance(query, StateProbability) or model.system.contains(query.state) == sp.false:
-        raise InputError(f"the start {quoted(start)} is not a state of the model")

@@ -12,6 +12,7 @@ import click
 
 import qsym
 from qsym.cli.console import Commands, say
+from qsym.models.topics import TOPICS
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -20,9 +21,11 @@ def main() -> None:
     """Checked, step-by-step derivations for queues and Markov chains.
 
     \b
-    MODEL is a Kendall string, such as M/M/c/K, or a .toml model file.
+    MODEL is a Kendall string, such as M/M/c/K or M/G/1, a .toml model
+    file, or a topic of `qsym list`.
     QUERY is P0, L, Lq, W, Wq, throughput, utilisation, P_block, P_wait,
-    or has a form such as "P(n >= 11)", "P(up)", "E[n^2]" or "Var[n]".
+    or has a form such as "P(n >= 11)", "P(up)", "E[n^2]", "Var[n]",
+    "E[S^2]", "hit(down)", "time_to(down)" or "L[node]".
 
     \b
       qsym derive M/M/1 -o notes.pdf
@@ -44,10 +47,10 @@ def _read_settings(context: click.Context, option: click.Parameter, settings: tu
 
 
 def _model_options(command: Callable[..., None]) -> Callable[..., None]:
-    command = click.option("--start", metavar="STATE", help="The state at time 0.")(command)
-    command = click.option(
-        "--at", metavar="TIME", help="Ask about this time, not the steady state (not supported yet)."
-    )(command)
+    start = "The state at time 0, or a law such as up=0.3,down=0.7."
+    command = click.option("--start", metavar="STATE", help=start)(command)
+    time = "Ask about this time, or number of steps, and not the steady state. A number or a symbol."
+    command = click.option("--at", metavar="TIME", help=time)(command)
     explanation = "Give a parameter a value. Repeatable; wins over [values]."
     settings = click.option(
         "--set", "values", metavar="NAME=VALUE", multiple=True, callback=_read_settings, help=explanation
@@ -116,3 +119,10 @@ def build(source: str, output: str, no_pdf: bool) -> None:
     FOLDER is `derivations` unless given.
     """
     say("\n".join(map(str, qsym.build(source, output, pdf=not no_pdf))))
+
+
+@main.command("list")
+def list_topics() -> None:
+    """The topics that `qsym derive NAME` explains."""
+    width = max(len(name) for name, _ in TOPICS)
+    say("\n".join(f"{name:<{width}}  {summary}" for name, summary in TOPICS))

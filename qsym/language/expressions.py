@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -15,7 +15,7 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra import bounded
 from qsym.algebra.atoms import parameter
 from qsym.errors import InputError
-from qsym.language.names import INFINITY, is_greek
+from qsym.language.names import INFINITY, is_greek, moment_name
 from qsym.language.places import advice, quoted
 from qsym.language.syntax import Phrase, parse_formula
 from qsym.language.units import unit_refusal
@@ -176,6 +176,7 @@ class _Reader:
         return value
 
     def _juxtaposition(self, phrase: Phrase) -> sp.Expr:
+        phrase = _with_moments_named(phrase, self.scope)
         for left, right in pairwise(phrase.parts):
             _refuse_unclear_neighbours(left, right, phrase)
         for name, bracket in _calls(phrase):
@@ -217,6 +218,24 @@ class _Reader:
         if bounded.is_undefined(value):
             raise InputError(f"the {name} of {quoted(', '.join(part.text for part in arguments))} is undefined")
         return value
+
+
+def _with_moments_named(phrase: Phrase, scope: Scope) -> Phrase:
+    """Where E[S] is a parameter, it is one name and no product."""
+    parts: list[Phrase] = []
+    for part in phrase.parts:
+        name = moment_name(parts[-1].text + _base(part).text) if parts else None
+        if name is not None and name in scope.symbols:
+            parts[-1] = _with_base(part, Phrase("name", name, (), (name,)))
+        else:
+            parts.append(part)
+    return replace(phrase, parts=tuple(parts))
+
+
+def _with_base(phrase: Phrase, base: Phrase) -> Phrase:
+    if _base(phrase) is phrase:
+        return base
+    return replace(phrase, parts=(_with_base(phrase.parts[0], base), *phrase.parts[1:]))
 
 
 def _refuse_unclear_neighbours(left: Phrase, right: Phrase, whole: Phrase) -> None:

@@ -22,6 +22,14 @@ def canonical(name: str) -> str:
     return re.sub(r"(?<=\D)_(?=\d)", "", name)
 
 
+def moment_name(text: str) -> str | None:
+    """The one spelling of a moment of the service time that may have a value: "E(S²)" is "E[S^2]"."""
+    match = re.fullmatch(r"(E|Var|V)[\[(][SX](\^2|\*\*2|²)?[\])]", "".join(text.split()))
+    if not match or (match[1] != "E" and match[2]):
+        return None
+    return "Var[S]" if match[1] != "E" else "E[S^2]" if match[2] else "E[S]"
+
+
 def is_greek(name: str) -> bool:
     """Whether a canonical name is a Greek letter, with or without a subscript."""
     return re.split(r"[\d_]", name)[0] in _GREEK.values()

@@ -27,3 +27,10 @@ def refuse_units(value: Phrase, parameters: Container[str]) -> None:
             counted = phrase.kind == "juxtaposition" and phrase.parts[index].kind == "number"
             if part.name in UNITS and (per or counted):
                 raise unit_refusal(part.text)
+
+
+def refuse_quantity(value: Phrase, parameters: Container[str]) -> None:
+    """Where any letter may be a new parameter, `s` and `x/h` are formulas; but `40/h` has a unit."""
+    names = [phrase.name for phrase in value.walk() if phrase.name]
+    if not value.name and all(name in UNITS and name not in parameters for name in names):
+        refuse_units(value, parameters)

@@ -133,7 +133,7 @@ def _spanned_space(table: Table, scope: Scope) -> Chain:
 def _transition(arrow: _Arrow, space: Chain, scope: Scope) -> Transition:
     with at(arrow.place):
         source, target = (
-            _state(end.text, space, scope) if space.names else read_state(end, space.variables, scope)
+            written_state(end.text, space, scope) if space.names else read_state(end, space.variables, scope)
             for end in arrow.ends
         )
         guard = condition(arrow.label[1], scope) if arrow.label[1:] else sp.true
@@ -141,8 +141,8 @@ def _transition(arrow: _Arrow, space: Chain, scope: Scope) -> Transition:
         return rule if space.names else normalised(rule, space.variables)
 
 
-def _state(written: object, space: Chain, scope: Scope) -> tuple[sp.Expr, ...]:
-    text = ", ".join(map(str, written)) if isinstance(written, list) else str(written)
+def written_state(written: object, space: Chain, scope: Scope) -> tuple[sp.Expr, ...]:
+    text = ", ".join(map(str, written)) if isinstance(written, list | tuple) else str(written)
     if space.names:
         return (sp.Integer(position_of(text, space.names)),)
     state = read_state(parse_formula(f"({state_name(text)})"), space.variables, scope)
@@ -164,7 +164,7 @@ def _by_state(table: Table, key: str, space: Chain, scope: Scope) -> dict[tuple[
     inner, found = table.table(key), {}
     for name, value in inner.entries.items():
         with at(f"{inner.place(name)}: `{key}`"):
-            state = _state(name, space, scope)
+            state = written_state(name, space, scope)
             if state in found or space.contains(state) == sp.false:
                 raise InputError(f"{quoted(name)} is {'given twice' if state in found else 'not a state'}")
             found[state] = exact(value, scope)
@@ -177,7 +177,7 @@ def _start(table: Table, space: Chain, scope: Scope) -> tuple[tuple[tuple[sp.Exp
     if isinstance(table.entries["start"], dict):
         return tuple(_by_state(table, "start", space, scope).items())
     with at(f"{table.place('start')}: `start`"):
-        return ((_state(table.entries["start"], space, scope), sp.S.One),)
+        return ((written_state(table.entries["start"], space, scope), sp.S.One),)
 
 
 def _customers(table: Table, space: Chain, scope: Scope) -> sp.Expr | None:

@@ -14,6 +14,11 @@ from qsym.models.chain import Chain
 from qsym.models.rewriting import rewritten
 
 
+def count(name: str) -> sp.Symbol:
+    """A letter for a state or a number of steps. Unlike a parameter, it may be 0."""
+    return sp.Symbol(name, integer=True, nonnegative=True)
+
+
 def with_integer_counts(chain: Chain) -> Chain:
     """Bounds, steps, thresholds and the number of servers become integers."""
     whole = [bound for span in chain.spans for bound in (span.low, span.high)]
@@ -23,7 +28,7 @@ def with_integer_counts(chain: Chain) -> Chain:
     formulas = [chain.where, *(part for rule in chain.transitions for part in (rule.rate, rule.guard))]
     formulas += [] if chain.customers is None else [chain.customers]
     counts = (unrounded(set(whole)) | thresholds(set(formulas), chain.variables)) - set(chain.variables)
-    return rewritten(chain, {count: parameter(count.name, integer=True) for count in counts})
+    return rewritten(chain, {symbol: parameter(symbol.name, integer=True) for symbol in counts})
 
 
 def unrounded(formulas: Iterable[sp.Basic]) -> set[sp.Symbol]:

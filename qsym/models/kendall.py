@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -15,6 +16,7 @@ from qsym.language.names import INFINITY, canonical, is_greek
 from qsym.language.places import advice, quoted
 from qsym.language.spelling import spell
 from qsym.models.chain import Chain, Transition
+from qsym.models.letters import Letter, read_letter
 from qsym.models.model import Kendall
 
 ARRIVAL_RATE, SERVICE_RATE = parameter("lambda"), parameter("mu")
@@ -23,7 +25,6 @@ ARRIVAL_RATE, SERVICE_RATE = parameter("lambda"), parameter("mu")
 _ORDERS = {"FCFS": "FCFS", "FIFO": "FCFS", "LCFS": "LCFS", "LIFO": "LCFS", "SIRO": "SIRO", "RSS": "SIRO"}
 _ORDERS |= {"ROS": "SIRO", "RANDOM": "SIRO", "GD": "GD"}
 _OTHER_DISCIPLINES = ("PS", "RR", "SJF", "SPT", "SRPT", "PQ", "PR", "NPRP", "PRP", "PRIORITY", "LCFS-PR")
-_OTHER_LAWS = re.compile(r"D|GI?|PH|[EH]_?\{?\w+\}?|M\^?[({\[]*\w+[)}\]]*", re.IGNORECASE)
 _ROLES = ("number of servers", "room", "population")
 
 
@@ -32,8 +33,7 @@ def read_kendall(text: str) -> Kendall:
     fields = [field.strip(" \t\n()") for field in re.split(r"[/|:∕]", text)]
     if len(fields) < 3:
         raise InputError("a Kendall string has at least three parts, as in M/M/1")
-    for law, role in zip(fields[:2], ("arrivals", "service"), strict=True):
-        _require_markovian(law, role)
+    letters = read_letter(fields[0], "arrivals"), read_letter(fields[1], "service")
     disciplines = [field.upper() for field in fields[3:] if field.upper() in (*_ORDERS, *_OTHER_DISCIPLINES)]
     sizes = [fields[2], *(field for field in fields[3:] if field.upper() not in disciplines)]
     if len(sizes) > 3 or len(disciplines) > 1:
@@ -41,18 +41,25 @@ def read_kendall(text: str) -> Kendall:
     if not sizes[0]:
         raise InputError("the number of servers is missing, as in M/M/1")
     counts = [_size(size, role) for size, role in zip([*sizes, "", ""], _ROLES, strict=False)]
-    return kendall_of(counts[0], counts[1], counts[2], _order(disciplines[0] if disciplines else "FCFS"))
+    return kendall_of(letters, counts[0], counts[1], counts[2], _order(disciplines[0] if disciplines else "FCFS"))
 
 
-def kendall_of(servers: sp.Expr, room: sp.Expr, population: sp.Expr, discipline: str) -> Kendall:
+def kendall_of(
+    letters: Iterable[object], servers: sp.Expr, room: sp.Expr, population: sp.Expr, discipline: str
+) -> Kendall:
     if servers.is_zero:
         raise InputError("a queue needs at least one server")
     sizes = [servers, room, population]
     while len(sizes) > 1 and sizes[-1] == sp.oo:
         sizes.pop()
     words = ["∞" if size == sp.oo else spell(size).replace(" ", "") for size in sizes]
-    text = "/".join(["M", "M", *words, *([] if discipline == "FCFS" else [discipline])])
+    text = "/".join([*map(str, letters), *words, *([] if discipline == "FCFS" else [discipline])])
     return Kendall(text, servers, room, population, discipline)
+
+
+def letters_of(queue: Kendall) -> tuple[Letter, Letter]:
+    arrivals, service, *_ = queue.text.split("/")
+    return read_letter(arrivals, "arrivals"), read_letter(service, "service")
 
 
 def expand(queue: Kendall, n: sp.Symbol | None = None) -> Chain:
@@ -64,7 +71,7 @@ def expand(queue: Kendall, n: sp.Symbol | None = None) -> Chain:
     arrival = Transition((n,), (n + 1,), outside * ARRIVAL_RATE, place="arrivals")
     service = Transition((n,), (n - 1,), _busy(n, queue.servers, most) * SERVICE_RATE, place="service")
     spans = (Span(n, sp.S.Zero, most),)
-    return Chain(spans, (arrival, service), customers=n, servers=queue.servers, conditions=_room_for_servers(queue))
+    return Chain(spans, (arrival, service), customers=n, servers=queue.servers, conditions=room_for_servers(queue))
 
 
 def _busy(n: sp.Symbol, servers: sp.Expr, most: sp.Expr) -> sp.Expr:
@@ -74,7 +81,7 @@ def _busy(n: sp.Symbol, servers: sp.Expr, most: sp.Expr) -> sp.Expr:
     return n if sp.Min(servers, most) == most else sp.Min(n, servers)
 
 
-def _room_for_servers(queue: Kendall) -> tuple[Boolean, ...]:
+def room_for_servers(queue: Kendall) -> tuple[Boolean, ...]:
     """Room that holds the whole population is enough, however many servers stand idle."""
     if queue.servers == sp.oo or sp.Min(queue.room, queue.population) == queue.population:
         return ()
@@ -87,22 +94,16 @@ def _room_for_servers(queue: Kendall) -> tuple[Boolean, ...]:
     return () if spare.is_nonnegative else (queue.servers <= queue.room,)
 
 
-def _require_markovian(law: str, role: str) -> None:
-    if law.upper() == "M":
-        return
-    if _OTHER_LAWS.fullmatch(law):
-        raise UnsupportedError(f"{quoted(law)} for the {role} is not supported yet: only M/M/c/K/N queues are")
-    raise InputError(f"{quoted(law)} is no law for the {role}: a Kendall string begins like M/M/1")
-
-
 def _size(text: str, role: str) -> sp.Expr:
     name = canonical(text)
     if not name or name.lower() in INFINITY:
         return sp.oo
     if re.fullmatch("[0-9]+", name):
         return exact_decimal(name)
-    if name in (ARRIVAL_RATE.name, SERVICE_RATE.name):
+    if re.fullmatch(r"lambda|mu\d*", name):
         raise InputError(f"`{name}` is a rate, and cannot also be the {role}")
+    if re.fullmatch(r"alpha\d*", name):
+        raise InputError(f"`{name}` is the chance of a branch, and cannot also be the {role}")
     if re.fullmatch(r"[A-Za-z]\d*(_[A-Za-z]+)?", name) or (is_greek(name) and name.isalnum()):
         return parameter(name, integer=True)
     hint = advice(text, ["inf", *_ORDERS], "words that may stand here") if len(text) > 1 and text.isalpha() else ""

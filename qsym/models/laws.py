@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from qsym.algebra.atoms import parameter
 from qsym.algebra.span import Span
+
+MEAN_SERVICE, MEAN_SQUARE_SERVICE = parameter("E[S]"), parameter("E[S^2]")
 
 
 @dataclass(frozen=True)

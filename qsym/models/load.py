@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import sympy as sp
 
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.decoding import read_text
-from qsym.language.places import at, quoted
+from qsym.language.places import at, nearest, quoted
 from qsym.models.arcs import is_graph, read_graph, read_matrix
-from qsym.models.kendall import expand, read_kendall
-from qsym.models.model import Model
+from qsym.models.model import Model, Topic
 from qsym.models.model_file import read_model_file
+from qsym.models.queue_reader import kendall_model
+from qsym.models.topics import TOPIC_NAMES, topic_name
 
 
 def load(source: object) -> Model:
-    """Read a Kendall string, the path of a model file, a SymPy matrix or a networkx graph."""
+    """Read a Kendall string, a topic, the path of a model file, a SymPy matrix or a networkx graph."""
     if isinstance(source, Model):
         return source
     if isinstance(source, os.PathLike):
         return _from_file(Path(source))
+    if isinstance(source, str) and (name := topic_name(source)) in TOPIC_NAMES:
+        return Model(Topic(name), origin=name)
     if isinstance(source, str):
         return _from_file(Path(source)) if _is_path(source) else _from_kendall(source)
     if isinstance(source, sp.MatrixBase):
@@ -42,11 +46,14 @@ def _is_path(text: str) -> bool:
 
 def _from_kendall(text: str) -> Model:
     if not re.search(r"[/|∕]", text):
-        close = f"; did you mean `{text}.toml`?" if os.path.exists(f"{text}.toml") else ""
-        raise InputError(f"{quoted(text)} is neither a Kendall string, such as M/M/1, nor a .toml model file{close}")
+        close = f"{text}.toml" if os.path.exists(f"{text}.toml") else nearest(text, TOPIC_NAMES)
+        raise InputError(
+            f"{quoted(text)} is neither a Kendall string, such as M/M/1, nor a .toml model file, "
+            "nor a topic of `qsym list`" + (f"; did you mean `{close}`?" if close else "")
+        )
     with at(quoted(text)):
-        queue = read_kendall(text)
-        return Model(expand(queue), kendall=queue, origin=queue.text)
+        model = kendall_model(text)
+    return replace(model, origin=model.kendall.text if model.kendall else text)
 
 
 def _from_file(path: Path) -> Model:

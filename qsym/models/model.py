@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from qsym.errors import UnsupportedError
 from qsym.models.chain import Chain
@@ -30,6 +31,18 @@ class Topic:
 
     name: str
 
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        return ()
+
+    @property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        return frozenset()
+
+    @property
+    def conditions(self) -> tuple[Boolean, ...]:
+        return ()
+
 
 @dataclass(frozen=True)
 class Model:
@@ -43,6 +56,11 @@ class Model:
     queries: tuple[str, ...] = ()  # what `derive` works out when it is asked nothing; empty for the usual measures
     origin: str = ""  # the file or string, for messages
     at: sp.Expr | None = None  # the time, or count of steps, that queries are about; None for the steady state
+
+    @property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        """Those of the system, and those of the time."""
+        return self.system.parameters.union(() if self.at is None else self.at.free_symbols)
 
     @property
     def chain(self) -> Chain:

@@ -10,39 +10,38 @@ from sympy.logic.boolalg import Boolean
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.expressions import Scope, condition
 from qsym.language.names import canonical
-from qsym.language.places import advice, at
+from qsym.language.places import advice, at, quoted
 from qsym.language.syntax import parse_formula
-from qsym.models import chain_reader
-from qsym.models.chain import Chain
-from qsym.models.kendall import expand, read_kendall
-from qsym.models.model import Model
+from qsym.models import chain_reader, network_reader, queue_reader
+from qsym.models.model import Model, Topic
 from qsym.models.query import Query
 from qsym.models.query_reader import read_query
+from qsym.models.soundness import distinct
 from qsym.models.tables import Table, read_toml
+from qsym.models.timing import with_time
+from qsym.models.topics import TOPIC_NAMES, topic_name
 from qsym.models.values import read_values
 
-_SYSTEMS = ("chain", "queue", "network")
-_OPENING = ("title", "description", "queries", "assume")
-_QUEUE_KEYS = ("kendall", "service", "batch", "partial_groups")
+_SYSTEMS = ("chain", "queue", "network", "topic")
+_OPENING = ("title", "description", "queries", "assume", "at", "topic")
 _HOMES = {
     **dict.fromkeys(_OPENING, "at the top of the file, before the first [heading]"),
+    **dict.fromkeys(network_reader.NODE_KEYS, "under the heading of a node, such as [network.node.shop]"),
+    **dict.fromkeys(network_reader.KEYS, "under [network]"),
     **dict.fromkeys(chain_reader.KEYS, "under [chain]"),
-    **dict.fromkeys(_QUEUE_KEYS, "under [queue]"),
+    **dict.fromkeys(queue_reader.KEYS, "under [queue]"),
 }
 
 
 def read_model_file(text: str, origin: str) -> Model:
     file = read_toml(text, origin)
-    file.allow((*_OPENING, *_SYSTEMS, "values", "question"), _HOMES)
-    _refuse_unsupported(file, "network", "question")
+    file.allow(dict.fromkeys((*_OPENING, *_SYSTEMS, "values", "question")), _HOMES)
+    if "question" in file.entries:
+        raise UnsupportedError(f"{file.place('question')}: `question` is not supported yet")
     if sum(key in file.entries for key in _SYSTEMS) != 1:
-        raise InputError(f"{origin}: a model file has exactly one of [chain] and [queue]")
-    model = _queue(file.table("queue")) if "queue" in file.entries else _chain(file)
-    assumed = [_assumption(text, place, model.system) for text, place in file.strings("assume")]
-    conditions = dict.fromkeys([*model.system.conditions, *(part for whole in assumed for part in whole)])
+        raise InputError(f"{origin}: a model file has exactly one of [chain], [queue] and [network], or else a `topic`")
     model = replace(
-        model,
-        system=replace(model.system, conditions=tuple(conditions)),
+        _with_assumptions(_system(file), file),
         title=file.string("title").strip(),
         description=file.string("description").strip(),
         queries=tuple(text for text, _ in file.strings("queries")),
@@ -51,31 +50,47 @@ def read_model_file(text: str, origin: str) -> Model:
     return replace(model, values=_values(file, model))
 
 
-def _refuse_unsupported(table: Table, *keys: str) -> None:
-    for key in keys:
-        if key in table.entries:
-            raise UnsupportedError(f"{table.place(key)}: `{key}` is not supported yet")
+def _system(file: Table) -> Model:
+    if "topic" in file.entries:
+        return Model(_topic(file))
+    declared = [canonical(name) for name in file.table("values").entries]
+    if "queue" in file.entries:
+        model = queue_reader.read_queue(_section(file, "queue", queue_reader.KEYS), declared)
+    elif "network" in file.entries:
+        model = Model(network_reader.read_network(_section(file, "network", network_reader.KEYS), declared, _HOMES))
+    else:
+        model = Model(chain_reader.read_chain(_section(file, "chain", chain_reader.KEYS), declared))
+    with at(file.place("at")):
+        return with_time(model, file.entries["at"]) if "at" in file.entries else model
 
 
-def _queue(table: Table) -> Model:
-    table.allow(_QUEUE_KEYS, _HOMES)
-    _refuse_unsupported(table, "service", "batch", "partial_groups")
-    if "kendall" not in table.entries:
-        raise InputError(f'{table.place()}: [queue] needs `kendall`, such as "M/M/1"')
-    text = table.string("kendall")
-    with at(table.place("kendall")):
-        queue = read_kendall(text)
-        return Model(expand(queue), kendall=queue)
+def _section(file: Table, name: str, keys: tuple[str, ...]) -> Table:
+    table = file.table(name)
+    servers = {"servers": _HOMES["rate"]} if name == "network" else {}
+    table.allow(keys, _HOMES | servers)
+    return table
 
 
-def _chain(file: Table) -> Model:
-    table = file.table("chain")
-    table.allow(chain_reader.KEYS, _HOMES)
-    return Model(chain_reader.read_chain(table, [canonical(name) for name in file.table("values").entries]))
+def _topic(file: Table) -> Topic:
+    name = topic_name(file.string("topic"))
+    if name not in TOPIC_NAMES:
+        hint = advice(name, TOPIC_NAMES, "topics")
+        raise InputError(f"{file.place('topic')}: there is no topic {quoted(name)}{hint}")
+    for key in ("queries", "assume", "at", "values"):
+        if key in file.entries:
+            raise InputError(f"{file.place(key)}: a topic takes no `{key}`")
+    return Topic(name)
 
 
-def _assumption(text: str, place: str, chain: Chain) -> list[Boolean]:
-    scope = Scope.of(chain.parameters)
+def _with_assumptions(model: Model, file: Table) -> Model:
+    if isinstance(model.system, Topic):
+        return model
+    assumed = [part for text, place in file.strings("assume") for part in _assumption(text, place, model)]
+    return replace(model, system=replace(model.system, conditions=distinct([*model.system.conditions, *assumed])))
+
+
+def _assumption(text: str, place: str, model: Model) -> list[Boolean]:
+    scope = Scope.of(model.parameters)
     with at(place):
         phrase = parse_formula(text)
         assumed = condition(phrase, scope)
@@ -92,6 +107,6 @@ def _values(file: Table, model: Model) -> dict[sp.Symbol, sp.Expr]:
         with at(place.partition(": `")[0]):
             queries.append(read_query(text, model))
     table = file.table("values")
-    for key in table.entries.keys() & _OPENING:
+    for key in (table.entries.keys() & _OPENING) - {symbol.name for symbol in model.parameters}:
         raise InputError(f"{table.place(key)}: `{key}` belongs {_HOMES[key]}")
     return read_values(model, table.entries, queries, place=table.place, resolved=False)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.models.parts import symbols_in
+
 
 @dataclass(frozen=True)
 class Node:
@@ -27,3 +29,7 @@ class Network:
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
         return tuple(node.variable for node in self.nodes)
+
+    @property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        return symbols_in(self) - set(self.variables)

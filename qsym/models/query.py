@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -59,6 +60,14 @@ class ServiceVariance:
 
 
 @dataclass(frozen=True)
+class TimeTransform:
+    """E[exp(-s*Wq)]: the Laplace transform of the wait, of the time in the system, or of the service time."""
+
+    time: Literal["Wq", "W", "S"]
+    s: sp.Expr
+
+
+@dataclass(frozen=True)
 class Hit:
     """hit(down): the chance of ever being in a state that meets the event, from the start."""
 
@@ -72,4 +81,15 @@ class TimeTo:
     event: Boolean
 
 
-Query = Measure | StateProbability | Probability | Mean | Variance | ServiceMoment | ServiceVariance | Hit | TimeTo
+Query = (
+    Measure
+    | StateProbability
+    | Probability
+    | Mean
+    | Variance
+    | ServiceMoment
+    | ServiceVariance
+    | TimeTransform
+    | Hit
+    | TimeTo
+)

@@ -7,85 +7,101 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.bounded import is_undefined, substitute
 from qsym.errors import InputError, UnsupportedError
-from qsym.language.expressions import Scope, condition, expression, is_condition
+from qsym.language.expressions import condition, expression, is_condition
 from qsym.language.names import canonical
 from qsym.language.places import advice, at, enumerated, quoted
 from qsym.language.spelling import spell
 from qsym.language.syntax import Phrase, parse, parse_formula, plain
 from qsym.language.units import unit_refusal
 from qsym.models.chain import Chain
-from qsym.models.counts import thresholds, unrounded
+from qsym.models.counts import count, thresholds, unrounded
 from qsym.models.listed import position_of, state_name
 from qsym.models.model import Model
-from qsym.models.query import MEASURES, Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.network import Network
+from qsym.models.parts import formulas_in, mapped, symbols_in
+from qsym.models.query import (
+    MEASURES,
+    Hit,
+    Mean,
+    Measure,
+    Probability,
+    Query,
+    StateProbability,
+    TimeTo,
+    TimeTransform,
+    Variance,
+)
 from qsym.models.references import resolve
 from qsym.models.rules import read_state
 from qsym.models.soundness import is_fractional
+from qsym.models.time_queries import WAITS, time_query
+from qsym.models.vocabulary import Vocabulary, node_named, vocabulary, with_nodes_as_variables
+from qsym.models.wording import spell_state
 
 _MEASURES = {name.lower().replace("_", ""): name for name in MEASURES} | {"utilization": "utilisation"}
-_FORMS = (*MEASURES, "Pn", "P(...)", "E[...]", "Var[...]")
-_LATER = {"hit": "the chance of reaching a state", "timeto": "the mean time to reach a state"}
+_FORMS = (*MEASURES, "Pn", "P(...)", "E[...]", "Var[...]", "hit(...)", "time_to(...)")
+_OPERATORS = {"p": "P", "pr": "P", "prob": "P", "e": "E", "mean": "E", "var": "Var", "variance": "Var", "v": "Var"}
+_OPERATORS |= {"hit": "hit", "timeto": "time_to"}
+_APPLIED = re.compile(r"([\w{}]+)\s*[(\[](.*)[)\]]", re.DOTALL)
 
 
 def read_query(text: str, model: Model) -> Query:
     if not isinstance(text, str):
         raise InputError(f"a query is text, such as 'Lq', not {type(text).__name__}")
+    words = vocabulary(model)
     with at(f"the query {quoted(text)}"):
-        return _with_integer_letters(_query(plain(text), model.system), model.system)
+        return _with_integer_letters(_query(plain(text), words), words)
 
 
 def query_symbols(query: Query) -> frozenset[sp.Symbol]:
     """The parameters and new letters of a query. State variables, which alone have no sign, are left out."""
-    return frozenset(symbol for part in _parts(query) for symbol in part.free_symbols if symbol.is_nonnegative)
+    return frozenset(symbol for symbol in symbols_in(query) if symbol.is_nonnegative)
 
 
 def specialise_query(query: Query, values: Mapping[sp.Symbol, sp.Expr]) -> Query:
     values = resolve(values)
-    parts = [substitute(part, values) for part in _parts(query)]
-    for old, new in zip(_parts(query), parts, strict=True):
+
+    def put(old: sp.Basic) -> sp.Basic:
+        new = substitute(old, values)
         if is_undefined(new) or (isinstance(new, sp.Expr) and new.has(sp.oo, -sp.oo)):
             raise InputError(f"with these values, `{spell(old)}` in the query is undefined")
-    if isinstance(query, StateProbability):
-        return _state_probability(tuple(parts))
-    return query if isinstance(query, Measure) else type(query)(parts[0])
+        return new
+
+    special = mapped(query, put)
+    if isinstance(special, TimeTransform) and special.s.is_negative:
+        raise InputError(f"with these values, the argument {spell(special.s)} of the transform is negative")
+    return _state_probability(special.state) if isinstance(special, StateProbability) else special
 
 
-def _parts(query: Query) -> tuple[sp.Basic, ...]:
-    match query:
-        case StateProbability(state):
-            return state
-        case Probability(part) | Mean(part) | Variance(part):
-            return (part,)
-    return ()
-
-
-def _with_integer_letters(query: Query, chain: Chain) -> Query:
+def _with_integer_letters(query: Query, words: Vocabulary) -> Query:
     """A new letter that is compared with states may be any count, 0 too."""
-    parts = _parts(query)
-    counts = unrounded(parts) if isinstance(query, StateProbability) else thresholds(parts, chain.variables)
-    letters = counts - chain.parameters - set(chain.variables) if counts else set()
-    return specialise_query(query, {old: sp.Symbol(old.name, integer=True, nonnegative=True) for old in letters})
+    parts, variables = list(formulas_in(query)), words.space.variables
+    counts = unrounded(parts) if isinstance(query, StateProbability) else thresholds(parts, variables)
+    letters = counts - words.model.parameters - set(variables) if counts else set()
+    return specialise_query(query, {old: count(old.name) for old in letters})
 
 
-def _query(text: str, chain: Chain) -> Query:
+def _query(text: str, words: Vocabulary) -> Query:
     if re.match(r"least\s", text, re.IGNORECASE):
         raise UnsupportedError("sizing with `least` is not supported yet")
-    # A graph's nodes may be called anything, so a name is looked for before the grammar has its say.
-    if text[:2] in ("P(", "p(") and text.endswith(")") and state_name(text[2:-1]) in chain.names:
-        return _named_state(text[2:-1], chain)
+    # States and nodes may be called anything, so their names are looked for before the grammar has its say.
+    if applied := _APPLIED.fullmatch(text):
+        if query := _by_name(_key(applied[1]), applied[2], words):
+            return query
+        if isinstance(network := words.model.system, Network):
+            text = text[: applied.start(2)] + with_nodes_as_variables(applied[2], network) + text[-1]
     phrase, *unit = parse(text, "query").parts
     if unit:
         raise unit_refusal(unit[0].text)
     if phrase.name:
-        return _word(phrase.text, chain)
+        return _word(phrase.text, words)
     if phrase.kind == "juxtaposition" and len(phrase.parts) == 2:
         head, bracket = phrase.parts
         if head.name and bracket.kind in ("round", "square"):
-            return _applied(head.name, replace(bracket, kind="round"), chain)
+            return _applied(head.name, replace(bracket, kind="round"), words)
     raise InputError(f"this is not one query{advice(text, _FORMS, 'queries')}")
 
 
@@ -93,102 +109,116 @@ def _key(name: str) -> str:
     return canonical(name).lower().replace("_", "")
 
 
-def _word(word: str, chain: Chain) -> Query:
+def _by_name(key: str, inside: str, words: Vocabulary) -> Query | None:
+    """The query, if its bracket holds just the name of a state or of a node."""
+    operator, system = _OPERATORS.get(key), words.model.system
+    if operator in ("P", "hit", "time_to") and state_name(inside) in words.space.names:
+        return _about(operator, _named_state(inside, words.space), words.space)
+    if not isinstance(system, Network):
+        return None
+    position = node_named(inside, system)
+    if position is None:
+        if key in _MEASURES:
+            names = [node.name for node in system.nodes]
+            raise InputError(f"there is no node {quoted(inside)}{advice(inside, names, 'nodes')}")
+        return None
+    node = system.nodes[position]
+    if operator in ("E", "Var"):
+        return Mean(node.variable) if operator == "E" else Variance(node.variable)
+    return Measure(_MEASURES[key], node.name) if key in _MEASURES else None
+
+
+def _word(word: str, words: Vocabulary) -> Query:
     """Lq, P0, P_3, Pn, P_up."""
+    space, symbols = words.space, words.scope.symbols
     match = re.fullmatch(r"[Pp]_?\{?(\w+)\}?", word)
     index = match[1] if match else ""
-    if index in chain.names and (_key(word) not in _MEASURES or chain.customers is None):
-        return _named_state(index, chain)
+    if index in space.names and (_key(word) not in _MEASURES or space.customers is None):
+        return _named_state(index, space)
     if _key(word) in _MEASURES:
         return Measure(_MEASURES[_key(word)])
-    index, scope = canonical(index), _scope(chain)
-    if index == "n" and len(chain.variables) == 1 and not chain.names and "n" not in scope.symbols:
-        return StateProbability(chain.variables)
-    if index.isdecimal() or index in set("ijkmn") or (index in scope.symbols and scope.symbols[index].is_integer):
-        return _probability(parse_formula(f"({index})"), chain)
+    index = canonical(index)
+    is_network = isinstance(words.model.system, Network)
+    if index == "n" and (is_network or (len(space.variables) == 1 and not space.names and "n" not in symbols)):
+        return StateProbability(space.variables)
+    if index.isdecimal() or index in set("ijkmn") or (index in symbols and symbols[index].is_integer):
+        return _probability(parse_formula(f"({index})"), words)
     raise InputError(f"there is no such query{advice(word, _FORMS, 'queries')}")
 
 
-def _applied(name: str, bracket: Phrase, chain: Chain) -> Query:
+def _applied(name: str, bracket: Phrase, words: Vocabulary) -> Query:
     key = _key(name)
-    if key in ("p", "pr", "prob"):
-        return _probability(bracket, chain)
-    if key in ("e", "mean"):
-        return Mean(_observable(bracket, chain))
-    if key in ("var", "variance", "v"):
-        return Variance(_observable(bracket, chain))
-    if key in _LATER:
-        raise UnsupportedError(f"{_LATER[key]} is not supported yet")
     if key in _MEASURES:
-        raise UnsupportedError(f"measures of one node of a network are not supported yet; ask for `{_MEASURES[key]}`")
-    raise InputError(f"there is no query `{name}`{advice(name, ['P', 'E', 'Var'], 'queries with brackets')}")
+        raise InputError(f"only a network has nodes; ask for `{_MEASURES[key]}`")
+    if key not in _OPERATORS:
+        known = list(dict.fromkeys(_OPERATORS.values()))
+        raise InputError(f"there is no query `{name}`{advice(name, known, 'queries with brackets')}")
+    operator = _OPERATORS[key]
+    if operator not in ("E", "Var"):
+        return _about(operator, _probability(bracket, words), words.space)
+    if query := time_query(operator, bracket, words):
+        return query
+    _require_state(bracket, words)
+    observed = expression(bracket, words.scope)
+    return Mean(observed) if operator == "E" else Variance(observed)
 
 
-def _scope(chain: Chain) -> Scope:
-    """The variable that numbers named states is not for users to see: their `n` is the number of customers."""
-    counted = (
-        {} if chain.customers is None else dict.fromkeys(["customers", *["n"] * bool(chain.names)], chain.customers)
-    )
-    known = chain.parameters | set(() if chain.names else chain.variables)
-
-    def event(phrase: Phrase) -> Boolean | None:
-        if not chain.names or is_condition(phrase):
-            return None
-        return sp.Eq(chain.variables[0], position_of(phrase.text, chain.names))
-
-    return Scope(counted | {symbol.name: symbol for symbol in known}, event=event)
+def _about(operator: str, asked: StateProbability | Probability, space: Chain) -> Query:
+    """P, hit and time_to all take a state or a condition."""
+    if operator == "P":
+        return asked
+    if isinstance(asked, Probability):
+        event = asked.event
+    elif space.contains(asked.state) == sp.false or symbols_in(asked) & set(space.variables):
+        raise InputError(f"{spell_state(space, asked.state)} is not one of the states")
+    else:
+        event = sp.And(*map(sp.Eq, space.variables, asked.state))
+    return Hit(event) if operator == "hit" else TimeTo(event)
 
 
-def _named_state(text: str, chain: Chain) -> Query:
+def _named_state(text: str, chain: Chain) -> StateProbability:
     return StateProbability((sp.Integer(position_of(text, chain.names)),))
 
 
-def _probability(bracket: Phrase, chain: Chain) -> Query:
-    scope = _scope(chain)
+def _probability(bracket: Phrase, words: Vocabulary) -> StateProbability | Probability:
+    space, scope = words.space, words.scope
     if any(map(is_condition, bracket.parts)):
-        _refuse_times(bracket, chain, ("W", "Wq", "W_q"), "tails of the waiting times")
+        if {part.name for part in bracket.walk()} & (WAITS.keys() - scope.symbols.keys()) - set(space.names):
+            raise UnsupportedError("tails of the waiting times are not supported yet")
         for part in bracket.walk():
-            if part.kind == "comparison" and chain.names:
-                _require_state(part, chain)
-        if not chain.names:
-            _require_state(bracket, chain)
+            if part.kind == "comparison" and space.names:
+                _require_state(part, words)
+        if not space.names:
+            _require_state(bracket, words)
         return Probability(sp.And(*(condition(part, scope) for part in bracket.parts)))
-    if chain.names:
-        return _named_state(bracket.text[1:-1], chain)
+    if space.names:
+        return _named_state(bracket.text[1:-1], space)
+    if len(bracket.parts) == 1 and bracket.parts[0].kind == "round":  # as in hit((2, 0))
+        bracket = bracket.parts[0]
     if any(re.fullmatch("[A-Za-z]{2,}", part.name or "") and part.name not in scope.symbols for part in bracket.parts):
         raise InputError(
-            f"the states have no names: ask with numbers or a condition, as in P({chain.variables[0]} > 0)"
+            f"the states have no names: ask with numbers or a condition, as in P({space.variables[0]} > 0)"
         )
-    return _state_probability(read_state(bracket, chain.variables, scope))
+    return _state_probability(read_state(bracket, space.variables, scope))
 
 
-def _state_probability(state: tuple[sp.Expr, ...]) -> Query:
+def _state_probability(state: tuple[sp.Expr, ...]) -> StateProbability:
     for entry in state:
         if is_fractional(entry) or entry.is_infinite:
             raise InputError(f"states are whole numbers, which {spell(entry)} is not")
     return StateProbability(state)
 
 
-def _observable(bracket: Phrase, chain: Chain) -> sp.Expr:
-    _refuse_times(bracket, chain, ("S",), "moments of the service time")
-    _refuse_times(bracket, chain, ("W", "Wq", "W_q"), "moments of the waiting times, other than `W` and `Wq`,")
-    _require_state(bracket, chain)
-    return expression(bracket, _scope(chain))
-
-
-def _refuse_times(phrase: Phrase, chain: Chain, times: tuple[str, ...], what: str) -> None:
-    if {part.name for part in phrase.walk()} & (set(times) - set(_scope(chain).symbols)):
-        raise UnsupportedError(f"{what} are not supported yet")
-
-
-def _require_state(phrase: Phrase, chain: Chain) -> None:
+def _require_state(phrase: Phrase, words: Vocabulary) -> None:
     """A query that names no state variable has one misspelt."""
-    moving = [name for name, value in _scope(chain).symbols.items() if value.has(*chain.variables)]
-    if any(part.name in moving for part in phrase.walk()):
+    if any(part.name in words.counts for part in phrase.walk()):
         return
-    if not moving:
+    if isinstance(network := words.model.system, Network):
+        name = next((part.text for part in phrase.walk() if part.name), phrase.text)
+        raise InputError(f"nothing in it depends on the state{advice(name, [n.name for n in network.nodes], 'nodes')}")
+    if not words.counts:
         raise InputError(
-            f"the states count nothing: ask for one by name, as in P({chain.names[0]}), or give `customers`"
+            f"the states count nothing: ask for one by name, as in P({words.space.names[0]}), or give `customers`"
         )
-    names = enumerated((f"`{name}`" for name in sorted(moving) if name != "customers"), "or")
+    names = enumerated((f"`{name}`" for name in sorted(words.counts) if name != "customers"), "or")
     raise InputError(f"nothing in it depends on the state; did you mean {names}?")

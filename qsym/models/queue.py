@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from qsym.models.laws import Erlang, Indexed, Law, Listed
+from qsym.models.laws import Density, Erlang, Indexed, Law, Listed
+from qsym.models.parts import symbols_in
 
 
 @dataclass(frozen=True)
@@ -26,3 +27,9 @@ class Queue:
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
         return (self.customers,)
+
+    @property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        running = {law.over.variable for law in (self.service, self.batch) if isinstance(law, Indexed)}
+        running |= {self.service.variable} if isinstance(self.service, Density) else set()
+        return symbols_in(self) - running - {self.customers}

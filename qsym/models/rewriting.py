@@ -28,7 +28,7 @@ def rewritten(chain: Chain, values: Mapping[sp.Symbol, sp.Expr]) -> Chain:
 
     return replace(
         chain,
-        spans=tuple(Span(span.variable, put(span.low), put(span.high)) for span in chain.spans),
+        spans=tuple(Span(put(span.variable), put(span.low), put(span.high)) for span in chain.spans),
         transitions=tuple(map(rule, chain.transitions)),
         where=put(chain.where),
         start=tuple((tuple(map(put, state)), put(chance)) for state, chance in chain.start),

@@ -5,11 +5,17 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
+import sympy as sp
+
 from qsym.errors import InputError, LimitError
-from qsym.language.places import advice, quoted
+from qsym.language.exact import exact
+from qsym.language.expressions import Scope
+from qsym.language.places import advice, at, quoted
+from qsym.language.syntax import parse_formula
+from qsym.language.units import refuse_quantity
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,25 @@ class Table:
         if not isinstance(entries, dict):
             raise InputError(f"{self.place(key)}: `{key}` must be a table, under the heading [{key}]")
         return Table(entries, self.origin, self.text, self._find(key))
+
+    def headed(self, key: str) -> Table:
+        """Like `table`, for a key that may be mentioned before its own heading."""
+        pattern = re.compile(rf"""^[ \t]*\[[^\]\n]*\.[ \t]*["']?{re.escape(key)}["']?[ \t]*\]""", re.MULTILINE)
+        heading = pattern.search(self.text)
+        return replace(self.table(key), offset=heading.start()) if heading else self.table(key)
+
+    def flag(self, key: str) -> bool:
+        value = self.entries.get(key, False)
+        if not isinstance(value, bool):
+            raise InputError(f"{self.place(key)}: `{key}` must be true or false, with no quotes")
+        return value
+
+    def formula(self, key: str, scope: Scope) -> sp.Expr:
+        written = self.entries[key]
+        with at(f"{self.place(key)}: {quoted(key)}"):
+            if isinstance(written, str):
+                refuse_quantity(parse_formula(written), {*scope.symbols, *scope.mentioned})
+            return exact(written, scope)
 
     def string(self, key: str, default: str = "") -> str:
         value = self.entries.get(key, default)

@@ -6,26 +6,42 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.bounded import is_undefined, substitute
 from qsym.errors import InputError
 from qsym.language.exact import exact
 from qsym.language.expressions import Scope
-from qsym.language.names import canonical
+from qsym.language.names import canonical, moment_name
 from qsym.language.places import advice, at, enumerated, quoted
 from qsym.language.spelling import spell
 from qsym.language.syntax import parse_formula
 from qsym.language.units import refuse_units
 from qsym.models.chain import Chain
-from qsym.models.kendall import expand, kendall_of
-from qsym.models.model import Kendall, Model
+from qsym.models.kendall import SERVICE_RATE
+from qsym.models.laws import MEAN_SERVICE, MEAN_SQUARE_SERVICE, Branches
+from qsym.models.letters import branches
+from qsym.models.model import Model, Topic
+from qsym.models.network import Network
+from qsym.models.network_checks import sound_network
+from qsym.models.parts import mapped
 from qsym.models.query import Query
 from qsym.models.query_reader import query_symbols
+from qsym.models.queue import Queue
+from qsym.models.queue_reader import sound_queue
 from qsym.models.references import resolve
+from qsym.models.resizing import resized_chain, respelt
 from qsym.models.rewriting import rewritten
-from qsym.models.soundness import is_fractional, sound, with_label_conditions
+from qsym.models.soundness import check_time, distinct, is_fractional, sound, with_label_conditions
 
 Values = Mapping[sp.Symbol, sp.Expr]
+System = Chain | Queue | Network
+
+# What may be given in the place of a moment of general service: the moment, and its value in terms of that.
+_STAND_INS: dict[str, tuple[sp.Symbol, Callable[[sp.Expr], sp.Expr]]] = {
+    SERVICE_RATE.name: (MEAN_SERVICE, lambda rate: 1 / rate),
+    "Var[S]": (MEAN_SQUARE_SERVICE, lambda variance: variance + MEAN_SERVICE**2),
+}
 
 
 def read_values(
@@ -40,16 +56,17 @@ def read_values(
 
     Unless they are `resolved`, a value that refers to another is kept so, and follows it when it is set anew.
     """
-    scope = Scope.of([*model.values, *_needed(model, queries)])
+    if settings and isinstance(model.system, Topic):
+        raise InputError(f"`{model.system.name}` is a topic, and has no parameters to set")
+    scope = Scope.of([*model.values, *_needed(model, queries), *_branch_parameters(model, settings)])
     values: dict[sp.Symbol, sp.Expr] = {}
     for name, written in settings.items():
         with at(place(name)):
-            symbol = _symbol(str(name), model.system, scope)
+            symbol, value = _setting(moment_name(str(name)) or str(name), written, model, scope)
             if symbol in values:
                 raise InputError(f"`{symbol}` is given twice")
-            with at(f"the value of `{symbol}`"):
-                values[symbol] = _value(written, model.system, scope)
-            _check(symbol, values[symbol])
+            _check(symbol, value)
+            values[symbol] = value
     final = _checked(values)
     return final if resolved else values
 
@@ -57,19 +74,20 @@ def read_values(
 def specialise(model: Model, values: Values) -> Model:
     """The model with values in the place of parameters. The values may refer to one another."""
     values = _checked(values)
-    if not values:
+    system, kendall = model.system, model.kendall
+    if not values or isinstance(system, Topic):
         return model
-    chain, queue = model.system, model.kendall
-    if queue is not None:
-        chain, queue = _resized(chain, queue, values)
-    special = rewritten(chain, values)
-    checked = sound(special)
-    for before, after in zip(chain.conditions, special.conditions, strict=True):
-        if after == sp.false or is_undefined(after):
-            given = [f"{symbol} = {spell(value)}" for symbol, value in values.items() if before.has(symbol)]
-            raise InputError(f"the model assumes that {spell(before)}, which fails for {enumerated(given)}")
+    if isinstance(system, Chain) and kendall:
+        system, kendall = resized_chain(system, kendall, values)
+    special = _with_values(_with_branches(system, values), values)
+    if isinstance(special, Queue) and kendall:
+        kendall = respelt(kendall, special)
+    _require_conditions(system.conditions, values)
+    time = None if model.at is None else substitute(model.at, values)
+    if time is not None:
+        check_time(time, discrete=isinstance(system, Chain) and system.time == "discrete")
     kept = {symbol: substitute(value, values) for symbol, value in model.values.items() if symbol not in values}
-    return replace(model, system=_with_value_conditions(checked, values), kendall=queue, values=kept)
+    return replace(model, system=special, kendall=kendall, values=kept, at=time)
 
 
 def require_values(model: Model, queries: Iterable[Query] = ()) -> None:
@@ -77,31 +95,56 @@ def require_values(model: Model, queries: Iterable[Query] = ()) -> None:
     values = resolve(model.values)
     symbols = {free for symbol in _needed(model, queries) for free in values.get(symbol, symbol).free_symbols}
     if missing := sorted(symbol.name for symbol in symbols):
-        options = " ".join(f"--set {name}=..." for name in missing[:4])
+        options = " ".join(
+            f"--set {name}=..." if name.isidentifier() else f"--set '{name}=...'" for name in missing[:4]
+        )
         subject = f"{missing[0]} has no value: give it" if len(missing) == 1 else ""
         subject = subject or f"{enumerated(missing)} have no values: give them"
         raise InputError(f"{subject} with {options}, or under [values] in a model file")
 
 
 def _needed(model: Model, queries: Iterable[Query]) -> frozenset[sp.Symbol]:
-    return model.system.parameters.union(*map(query_symbols, queries))
+    return model.parameters.union(*map(query_symbols, queries))
 
 
-def _symbol(written: str, chain: Chain, scope: Scope) -> sp.Symbol:
-    name = canonical(written)
+def _branch_parameters(model: Model, settings: Mapping[str, object]) -> frozenset[sp.Symbol]:
+    """Once the R of `HR` has a value, the chances and rates of the branches are parameters too."""
+    if not isinstance(model.system, Queue) or not isinstance(model.system.service, Branches):
+        return frozenset()
+    count, values = model.system.service.count, dict(model.values)
+    for name, written in settings.items():
+        if canonical(str(name)) == str(count):
+            values[count] = exact(written, Scope())
+    return _with_branches(model.system, values).parameters
+
+
+def _setting(name: str, written: object, model: Model, scope: Scope) -> tuple[sp.Symbol, sp.Expr]:
+    stand_in = _STAND_INS.get(canonical(name)) if canonical(name) not in scope.symbols else None
+    if stand_in is None or stand_in[0].name not in scope.symbols:
+        symbol = _symbol(name, model, scope)
+        return symbol, _value(symbol.name, written, model, scope)
+    moment, meaning = stand_in
+    value = _value(name, written, model, scope)
+    _check(sp.Symbol(name), value)
+    return moment, meaning(value)
+
+
+def _symbol(written: str, model: Model, scope: Scope) -> sp.Symbol:
+    name, system = canonical(written), model.system
     if name in scope.symbols:
         return scope.symbols[name]
-    if not chain.names and name in (variable.name for variable in chain.variables):
+    if not (isinstance(system, Chain) and system.names) and name in (variable.name for variable in system.variables):
         raise InputError(f"`{name}` is a state variable, not a parameter; to ask about one state, use P({name} == 3)")
     raise InputError(f"there is no parameter {quoted(written)}{advice(name, sorted(scope.symbols), 'parameters')}")
 
 
-def _value(written: object, chain: Chain, scope: Scope) -> sp.Expr:
-    if isinstance(written, str):
-        refuse_units(parse_formula(written), scope.symbols)
-    value = exact(written, scope)
-    for name in sorted(symbol.name for symbol in value.free_symbols):
-        _symbol(name, chain, scope)
+def _value(name: str, written: object, model: Model, scope: Scope) -> sp.Expr:
+    with at(f"the value of `{name}`"):
+        if isinstance(written, str):
+            refuse_units(parse_formula(written), scope.symbols)
+        value = exact(written, scope)
+        for other in sorted(symbol.name for symbol in value.free_symbols):
+            _symbol(other, model, scope)
     return value
 
 
@@ -123,31 +166,38 @@ def _checked(values: Values) -> dict[sp.Symbol, sp.Expr]:
     return resolved
 
 
-def _resized(chain: Chain, queue: Kendall, values: Values) -> tuple[Chain, Kendall]:
-    """A Kendall string is expanded anew, so that M/M/c with c = 1 is just what M/M/1 is."""
-    (n,) = chain.variables
-    sizes = [substitute(size, values) for size in (queue.servers, queue.room, queue.population)]
-    if sizes == [queue.servers, queue.room, queue.population]:
-        return chain, queue
-    if any(map(is_fractional, sizes)) or any(size.is_negative for size in sizes):
-        raise InputError(f"with these values, the sizes in {queue.text} are {enumerated(map(spell, sizes))}")
-    resized = kendall_of(sizes[0], sizes[1], sizes[2], queue.discipline)
-    old, new = expand(queue, n), expand(resized, n)
-    # The rates of one customer may have been put in already, and a rule whose rate was 0 is gone.
-    pairs = {before.target: (before, after) for before, after in zip(old.transitions, new.transitions, strict=True)}
-    rules = []
-    for rule in chain.transitions:
-        before, after = pairs[rule.target]
-        rules.append(replace(rule, rate=sp.cancel(rule.rate / before.rate) * after.rate))
-    assumed = tuple(condition for condition in chain.conditions if condition not in old.conditions)
-    return replace(new, transitions=tuple(rules), conditions=new.conditions + assumed), resized
+def _with_branches(system: System, values: Values) -> System:
+    """`HR` with R = 2 is just what `H2` is."""
+    if isinstance(system, Queue) and isinstance(system.service, Branches):
+        return replace(system, service=branches(substitute(system.service.count, values)))
+    return system
+
+
+def _with_values(system: System, values: Values) -> System:
+    if isinstance(system, Chain):
+        return _with_value_conditions(sound(rewritten(system, values)), values)
+    special = mapped(system, lambda formula: substitute(formula, values))
+    special = sound_queue(special) if isinstance(special, Queue) else sound_network(special)
+    signs = [value >= 0 for value in _doubtful(values) if value.free_symbols <= special.parameters]
+    return replace(special, conditions=distinct([*special.conditions, *signs]))
+
+
+def _require_conditions(conditions: Iterable[Boolean], values: Values) -> None:
+    for condition in conditions:
+        if (outcome := substitute(condition, values)) == sp.false or is_undefined(outcome):
+            given = [f"{symbol} = {spell(value)}" for symbol, value in values.items() if condition.has(symbol)]
+            raise InputError(f"the model assumes that {spell(condition)}, which fails for {enumerated(given)}")
+
+
+def _doubtful(values: Values) -> list[sp.Expr]:
+    return [value for value in values.values() if not value.is_number and not value.is_nonnegative]
 
 
 def _with_value_conditions(chain: Chain, values: Values) -> Chain:
     """With mu = 1 - p, the model needs what a label 1 - p would; with c = K - 3, that there is a server."""
     if all(value.is_number for value in values.values()):
         return chain
-    doubtful = [value for value in values.values() if not value.is_number and not value.is_nonnegative]
+    doubtful = _doubtful(values)
     added = [value >= 0 for value in doubtful if value.free_symbols <= chain.parameters and value != chain.servers]
     added += [chain.servers >= 1] if chain.servers is not None and chain.servers in doubtful else []
     return with_label_conditions(replace(chain, conditions=(*chain.conditions, *added)))

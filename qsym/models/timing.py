@@ -1,0 +1,143 @@
+"""The time that queries are about, and the state at time 0."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from qsym.algebra.atoms import unused_name, variable
+from qsym.errors import InputError, UnsupportedError
+from qsym.language.exact import exact
+from qsym.language.expressions import Scope
+from qsym.language.names import canonical
+from qsym.language.places import at, quoted
+from qsym.language.spelling import spell
+from qsym.language.syntax import parse_formula
+from qsym.language.units import refuse_units
+from qsym.models.chain import Chain
+from qsym.models.chain_reader import written_state
+from qsym.models.counts import count, unrounded
+from qsym.models.listed import state_name
+from qsym.models.model import Model, Topic
+from qsym.models.parts import mapped, symbols_in
+from qsym.models.query import Hit, Query, TimeTo
+from qsym.models.rewriting import rewritten
+from qsym.models.soundness import check_time, distinct, sound, with_label_conditions
+from qsym.models.wording import spell_state
+
+Start = tuple[tuple[tuple[sp.Expr, ...], sp.Expr], ...]
+
+
+def with_time(model: Model, written: object) -> Model:
+    """The model, asked about at this time. `inf` is the steady state."""
+    if isinstance(model.system, Topic):
+        raise InputError(f"`{model.system.name}` is a topic, and has no time to set")
+    scope = Scope.of([*model.values, *model.system.parameters])
+    discrete = isinstance(model.system, Chain) and model.system.time == "discrete"
+    with at(f"the time {quoted(str(written))}"):
+        if isinstance(written, str) and not (phrase := parse_formula(written)).name:
+            refuse_units(phrase, scope.symbols)
+        time = exact(written, scope)
+        if time == sp.oo:
+            return _without_idle_values(model, replace(model, at=None))
+        if discrete:
+            time = time.xreplace(_counts([time], scope))
+        check_time(time, discrete=discrete)
+    return _without_idle_values(model, replace(model, at=time))
+
+
+def with_start(model: Model, written: object) -> Model:
+    """The model with another start: a state, or a law such as "up=0.3,down=0.7"."""
+    if not isinstance(model.system, Chain):
+        raise UnsupportedError("a start can be given only for a chain or an M/M queue; a steady state needs none")
+    unstarted = replace(model.system, start=(), conditions=())
+    idle = symbols_in(model.system.start) - unstarted.parameters
+    chain = replace(unstarted, conditions=tuple(part for part in model.system.conditions if not part.has(*idle)))
+    scope = Scope.of([*model.values, *replace(model, system=chain).parameters, *chain.variables * (not chain.names)])
+    with at(f"the start {quoted(str(written))}"):
+        start = _start(_law(written, chain), chain, scope)
+    chain = with_label_conditions(sound(replace(chain, start=start)))
+    inside = [part for state, _ in start for part in sp.And.make_args(chain.contains(state))]
+    chain = replace(chain, conditions=distinct([*chain.conditions, *inside]))
+    return _without_idle_values(model, replace(model, system=chain))
+
+
+def started(model: Model, queries: Sequence[Query]) -> Model:
+    """The model with a start, if its time or its queries need one. A Kendall queue starts empty."""
+    chain = model.system
+    passage = any(isinstance(query, Hit | TimeTo) for query in queries)
+    if not isinstance(chain, Chain) or chain.start or (model.at is None and not passage):
+        return model
+    if model.kendall:
+        return with_start(model, 0)
+    example = spell_state(chain, [span.low if span.low.is_finite else 0 for span in chain.spans])
+    raise InputError(
+        f"{'`hit` and `time_to` depend' if model.at is None else 'the law at a given time depends'} on the start: "
+        f"give one with --start {example if example.isalnum() else repr(example)}, or with `start` under [chain]"
+    )
+
+
+def with_free_letters(model: Model, queries: Sequence[Query]) -> tuple[Model, list[Query]]:
+    """In `--at n` the letter counts steps, so a state variable of that name gets another."""
+    if not isinstance(model.system, Chain) or model.at is None:
+        return model, list(queries)
+    wanted = {symbol.name for symbol in model.at.free_symbols}
+    taken = {*model.parameters, *model.system.variables, *symbols_in(tuple(queries))}
+    renamed: dict[sp.Symbol, sp.Expr] = {}
+    for old in model.system.variables:
+        if old.name in wanted:
+            renamed[old] = variable(unused_name("kjixy", [*taken, *renamed.values()]))
+    asked = [mapped(query, lambda formula: formula.xreplace(renamed)) for query in queries]
+    return replace(model, system=rewritten(model.system, renamed)), asked
+
+
+def _without_idle_values(old: Model, new: Model) -> Model:
+    """A value for a letter that only the old time or start had is of no use."""
+    idle = old.parameters - new.parameters - symbols_in(tuple(new.values.values()))
+    return replace(new, values={symbol: value for symbol, value in new.values.items() if symbol not in idle})
+
+
+def _counts(formulas: Sequence[sp.Expr], scope: Scope) -> dict[sp.Symbol, sp.Symbol]:
+    """New letters become counts, which may be 0."""
+    letters = unrounded(formulas)
+    for letter in sorted(letters, key=str):
+        if letter.name in scope.symbols and not letter.is_integer:
+            raise InputError(f"`{letter}` is a parameter that need not be a whole number: use another letter")
+    return {letter: count(letter.name) for letter in letters if letter.name not in scope.symbols}
+
+
+def _law(written: object, chain: Chain) -> list[tuple[object, object]]:
+    """States and their probabilities, as they are written."""
+    if isinstance(written, Mapping):
+        pairs = list(written.items())
+    elif isinstance(written, str) and "=" in written and state_name(written) not in chain.names:
+        items = re.split(r"[,;](?![^()]*\))", written.strip().removeprefix("{").removesuffix("}"))
+        if any(item.count("=") != 1 for item in items):
+            raise InputError("a law reads like `up=0.3,down=0.7` or `(1,0)=1/2,(0,1)=1/2`")
+        pairs = [(state.strip(), chance) for state, _, chance in (item.partition("=") for item in items)]
+    else:
+        return [(written, 1)]
+    by_name, names = {canonical(str(key)): value for key, value in pairs}, [v.name for v in chain.variables]
+    if not chain.names and len(pairs) == len(names) and by_name.keys() == set(names):  # as in "a=1,b=0"
+        return [([by_name[name] for name in names], 1)]
+    if not pairs:
+        raise InputError("no state is given")
+    return pairs
+
+
+def _start(law: Sequence[tuple[object, object]], chain: Chain, scope: Scope) -> Start:
+    start: dict[tuple[sp.Expr, ...], sp.Expr] = {}
+    for written, chance in law:
+        state = written_state(written, chain, scope)
+        if any(len(name := s.name) > 1 and name.isalpha() and name not in scope.symbols for s in symbols_in(state)):
+            raise InputError("this is not a state of the model, whose states are numbers and have no names")
+        if state in start:
+            raise InputError(f"the state {spell_state(chain, state)} is given twice")
+        start[state] = exact(chance, scope)
+        if start[state].has(*chain.variables):
+            raise InputError(f"the probability {spell(start[state])} cannot depend on the state")
+    counts = _counts([entry for state in start for entry in state], scope)
+    return mapped(tuple(start.items()), lambda formula: formula.xreplace(counts))
