@@ -81,7 +81,7 @@ def test_eval_says_whether_a_number_is_exact():
         (["eval", "M/M/1", "L", "--set", "lambda"], "NAME=VALUE"),
         (["eval", "M/M/1", "L", *LOADED, "--set", "mu=3"], "twice"),
         (["eval", "M/M/1", "L", "--set", "lambda=3", "--set", "mu=2"], "no steady state"),
-        (["eval", "M/M/1", "L", *LOADED, "--at", "3"], "not supported"),
+        (["eval", "M/M/1", "L", *LOADED, "--at", "-3"], "cannot be negative"),
         (["eval", "M/M/1", "L", *LOADED, "--start", "-1"], "not a state"),
         (["eval", "M/M/1", "Pn", *LOADED], "name one state"),
         (["eval", "missing.toml", "L"], "missing.toml"),

@@ -12,7 +12,8 @@ from qsym.models.load import load
 from qsym.models.model import Model
 from qsym.models.query import Query
 from qsym.models.query_reader import read_query, specialise_query
-from qsym.models.timing import started, with_free_letters, with_start, with_time
+from qsym.models.renaming import with_free_letters
+from qsym.models.timing import started, with_start, with_time
 from qsym.models.values import read_values, specialise
 
 Settings = Mapping[str, object]

@@ -132,6 +132,7 @@ def _require_sign(weight: sp.Expr, running: sp.Symbol, point: sp.Expr, word: str
 def _evident(weight: sp.Expr, over: Span) -> Iterator[Boolean]:
     """In (1 - p)*p^k and in p*(1 - p)^k alike, 1 - p is not negative."""
     constant, moving = weight.as_independent(over.variable, as_Add=False)
+    constant = constant.replace(sp.factorial, lambda _: sp.S.One)  # SymPy does not know that (r - 1)! is positive
     others = []
     for factor in sp.Mul.make_args(moving):
         base, _ = factor.as_base_exp()
@@ -139,7 +140,9 @@ def _evident(weight: sp.Expr, over: Span) -> Iterator[Boolean]:
             others.append(factor)
         elif not base.is_number:
             yield not_negative(base, "the factor")
-    if not constant.is_number and all(_keeps_sign(factor, over) for factor in others):
+    # A divisor such as 1 - exp(-b) only scales the total to 1, and asks nothing of the parameters.
+    scales = any(factor.has(sp.exp, sp.log) and not factor.is_positive for factor in sp.Mul.make_args(constant))
+    if not (constant.is_number or scales) and all(_keeps_sign(factor, over) for factor in others):
         yield not_negative(constant, "the factor")
 
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from qsym.algebra.atoms import unused_name, variable
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.exact import exact
 from qsym.language.expressions import Scope
@@ -24,8 +23,7 @@ from qsym.models.listed import state_name
 from qsym.models.model import Model, Topic
 from qsym.models.parts import mapped, symbols_in
 from qsym.models.query import Hit, Query, TimeTo
-from qsym.models.rewriting import rewritten
-from qsym.models.soundness import check_time, distinct, sound, with_label_conditions
+from qsym.models.soundness import check_time, distinct, not_negative, sound, with_label_conditions
 from qsym.models.wording import spell_state
 
 Start = tuple[tuple[tuple[sp.Expr, ...], sp.Expr], ...]
@@ -46,7 +44,8 @@ def with_time(model: Model, written: object) -> Model:
         if discrete:
             time = time.xreplace(_counts([time], scope))
         check_time(time, discrete=discrete)
-    return _without_idle_values(model, replace(model, at=time))
+    system = replace(model.system, conditions=distinct([*model.system.conditions, not_negative(time, "the time")]))
+    return _without_idle_values(model, replace(model, system=system, at=time))
 
 
 def with_start(model: Model, written: object) -> Model:
@@ -60,17 +59,18 @@ def with_start(model: Model, written: object) -> Model:
     with at(f"the start {quoted(str(written))}"):
         start = _start(_law(written, chain), chain, scope)
     chain = with_label_conditions(sound(replace(chain, start=start)))
-    inside = [part for state, _ in start for part in sp.And.make_args(chain.contains(state))]
-    chain = replace(chain, conditions=distinct([*chain.conditions, *inside]))
     return _without_idle_values(model, replace(model, system=chain))
 
 
 def started(model: Model, queries: Sequence[Query]) -> Model:
-    """The model with a start, if its time or its queries need one. A Kendall queue starts empty."""
+    """Where the time or a query needs a start, there must be one, among the states. A Kendall queue starts empty."""
     chain = model.system
     passage = any(isinstance(query, Hit | TimeTo) for query in queries)
-    if not isinstance(chain, Chain) or chain.start or (model.at is None and not passage):
+    if not isinstance(chain, Chain) or (model.at is None and not passage):
         return model
+    if chain.start:
+        inside = [part for state, _ in chain.start for part in sp.And.make_args(chain.contains(state))]
+        return replace(model, system=replace(chain, conditions=distinct([*chain.conditions, *inside])))
     if model.kendall:
         return with_start(model, 0)
     example = spell_state(chain, [span.low if span.low.is_finite else 0 for span in chain.spans])
@@ -78,20 +78,6 @@ def started(model: Model, queries: Sequence[Query]) -> Model:
         f"{'`hit` and `time_to` depend' if model.at is None else 'the law at a given time depends'} on the start: "
         f"give one with --start {example if example.isalnum() else repr(example)}, or with `start` under [chain]"
     )
-
-
-def with_free_letters(model: Model, queries: Sequence[Query]) -> tuple[Model, list[Query]]:
-    """In `--at n` the letter counts steps, so a state variable of that name gets another."""
-    if not isinstance(model.system, Chain) or model.at is None:
-        return model, list(queries)
-    wanted = {symbol.name for symbol in model.at.free_symbols}
-    taken = {*model.parameters, *model.system.variables, *symbols_in(tuple(queries))}
-    renamed: dict[sp.Symbol, sp.Expr] = {}
-    for old in model.system.variables:
-        if old.name in wanted:
-            renamed[old] = variable(unused_name("kjixy", [*taken, *renamed.values()]))
-    asked = [mapped(query, lambda formula: formula.xreplace(renamed)) for query in queries]
-    return replace(model, system=rewritten(model.system, renamed)), asked
 
 
 def _without_idle_values(old: Model, new: Model) -> Model:
@@ -132,7 +118,7 @@ def _start(law: Sequence[tuple[object, object]], chain: Chain, scope: Scope) -> 
     start: dict[tuple[sp.Expr, ...], sp.Expr] = {}
     for written, chance in law:
         state = written_state(written, chain, scope)
-        if any(len(name := s.name) > 1 and name.isalpha() and name not in scope.symbols for s in symbols_in(state)):
+        if any(len(new.name) > 1 and new.name.isalpha() for new in symbols_in(state) - set(scope.symbols.values())):
             raise InputError("this is not a state of the model, whose states are numbers and have no names")
         if state in start:
             raise InputError(f"the state {spell_state(chain, state)} is given twice")

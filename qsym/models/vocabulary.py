@@ -83,7 +83,7 @@ def node_named(text: str, network: Network) -> int | None:
 
 def with_nodes_as_variables(text: str, network: Network) -> str:
     """The grammar cannot read a name such as `front desk` or `web-1`, so the node's variable takes its place."""
-    variables = {}
+    variables: dict[str, str] = {}
     for node in network.nodes:
         name = plain(node.name)
         is_bare = not (_is_word(name) or name in _CONNECTIVES or re.fullmatch(r"[\d.]+", name))

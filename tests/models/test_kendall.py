@@ -57,7 +57,7 @@ def test_refusal(text, cause):
         load(text)
 
 
-@pytest.mark.parametrize("text", ["M/G/1", "M/D/1", "E2/M/1", "M/H2/1", "M^X/M/1", "M/M^2/1", "M/M/1/PS", "rates.csv"])
+@pytest.mark.parametrize("text", ["G/M/1", "D/M/1", "H2/M/1", "M/PH/1", "M/M^X/1", "M/M/1/PS", "rates.csv"])
 def test_other_families_are_unsupported(text):
     with pytest.raises(UnsupportedError, match="not supported"):
         load(text)

@@ -203,7 +203,6 @@ def test_faults_in_a_file(load_text, text, cause):
         load_text(text)
 
 
-@pytest.mark.parametrize("text", ["[network]", QUEUE + "service = {}", QUEUE + '[[question]]\nfind = "L"'])
-def test_parts_that_are_not_supported(load_text, text):
+def test_questions_are_not_supported(load_text):
     with pytest.raises(UnsupportedError, match="not supported"):
-        load_text(text)
+        load_text(QUEUE + '[[question]]\nfind = "L"')
