@@ -12,37 +12,81 @@ from qsym import progress
 from qsym.algebra.compiled import compiled
 from qsym.algebra.kernel import elimination_order, integer_null_vector
 from qsym.errors import LimitError
-from qsym.models.chain import Chain
-from qsym.models.classes import recurrent_class
+from qsym.models.chain import Chain, State
+from qsym.models.classes import classify, recurrent_class
 from qsym.models.explore import explore
-from qsym.numeric.real import Real, add, ball, divide, multiply, real
+from qsym.models.graph import Graph
+from qsym.models.reach import Passage, by_position, graph_moves, reach, starting_law
+from qsym.models.states import MAX_STATES
+from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real
 
 
-class FiniteLaw:
-    """Transient states are left out: their probability is 0."""
+class ListedLaw:
+    """A law given by a weight for each state of positive probability."""
 
-    def __init__(self, chain: Chain) -> None:
-        graph = explore(chain)
-        position = {member: i for i, member in enumerate(recurrent_class(chain, graph))}
-        self.variables = chain.variables
-        self.states = [graph.states[member] for member in position]
-        self.weights = _weights([{position[j]: real(rate) for j, rate in graph.arcs[i].items()} for i in position])
+    def __init__(self, variables: Sequence[sp.Symbol], weights: Mapping[State, Real]) -> None:
+        self.variables, self.states, self.weights = variables, list(weights), list(weights.values())
         self.total = sum(self.weights)
 
     def mean(self, function: sp.Expr) -> Real:
-        value = compiled(function, self.variables)
         weight_of: dict[Real, Real] = {}
-        for state, weight in zip(self.states, self.weights, strict=True):
-            key = value(state)
-            weight_of[key] = weight_of.get(key, 0) + weight
-        for key in weight_of:
-            if isinstance(key, sp.Basic) and not key.is_real:
-                raise ZeroDivisionError
-        terms = (multiply(key if isinstance(key, sp.Basic) else fmpq(key), w) for key, w in weight_of.items())
-        return divide(add(*terms), self.total)
+        for value, weight in zip(values_in(self.states, function, self.variables), self.weights, strict=True):
+            weight_of[value] = weight_of.get(value, 0) + weight
+        if len(weight_of) == 1:
+            return next(iter(weight_of))
+        return divide(add(*(multiply(value, weight) for value, weight in weight_of.items())), self.total)
 
 
-def _weights(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
+class FiniteLaw(ListedLaw):
+    """The long-run law. With several closed classes, each counts by the chance of ending in it from the start."""
+
+    def __init__(self, chain: Chain) -> None:
+        graph = explore(chain)
+        if chain.start:
+            graph = reach(graph_moves(graph), starting_law(chain), MAX_STATES)
+            closed = [group.members for group in classify(graph) if group.closed]
+        else:
+            closed = [recurrent_class(chain, graph)]
+        shares = _absorption(graph, starting_law(chain), closed) if closed[1:] else {}
+        weights: dict[State, Real] = {}
+        for members in closed:
+            position = {member: k for k, member in enumerate(members)}
+            inside = stationary_weights([{position[j]: real(x) for j, x in graph.arcs[i].items()} for i in members])
+            if shares:
+                scale = sum(shares.get(i, 0) for i in members) / sum(inside)
+                inside = [weight * scale for weight in inside]
+            weights |= {graph.states[i]: weight for i, weight in zip(members, inside, strict=True)}
+        super().__init__(chain.variables, weights)
+
+
+def values_in(states: Sequence[State], function: sp.Expr, variables: Sequence[sp.Symbol]) -> list[Real]:
+    """The value of a function in each state. It raises ZeroDivisionError where there is none."""
+    values = list(map(compiled(function, variables), states))
+    if any(isinstance(value, sp.Basic) and not value.is_real for value in values):
+        raise ZeroDivisionError
+    return [value if isinstance(value, sp.Basic) else fmpq(value) for value in values]
+
+
+def mean_times(way: Passage) -> dict[int, Real]:
+    """The mean time spent in each undecided state, from the start."""
+    idle, *weights = stationary_weights([{j: real(rate) for j, rate in row.items()} for row in way.restarted()])
+    return {i: weight / idle for i, weight in zip(way.undecided, weights, strict=True)}
+
+
+def _absorption(graph: Graph, start: Mapping[State, sp.Expr], closed: Sequence[Sequence[int]]) -> dict[int, Real]:
+    """For each recurrent state, the chance that it is the first such state to be visited."""
+    way = Passage(graph, by_position(graph, start), frozenset(i for members in closed for i in members), frozenset())
+    shares = {i: plain(real(chance)) for i, chance in way.start.items()}
+    for i, time in mean_times(way).items():
+        for j, rate in graph.arcs[i].items():
+            shares[j] = shares.get(j, 0) + time * plain(real(rate))
+    return shares
+
+
+def stationary_weights(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
+    """Of an irreducible chain: exact if that is affordable."""
+    if len(arcs) == 1:
+        return [fmpq(1)]
     if all(isinstance(rate, fmpq) for row in arcs for rate in row.values()):
         with suppress(LimitError):
             return [fmpq(weight) for weight in integer_null_vector(arcs)]

@@ -1,0 +1,44 @@
+"""The rules of a chain in one variable, gathered by where they lead."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from qsym.models.chain import Chain, Transition
+
+
+def is_on_a_line(chain: Chain) -> bool:
+    return len(chain.spans) == 1 and not chain.names and chain.where == sp.true
+
+
+def step_of(rule: Transition) -> sp.Expr:
+    return sp.expand(rule.target[0] - rule.source[0])
+
+
+def is_walk(chain: Chain) -> bool:
+    """Whether the chain moves by one at a time, on a line that may be endless in both directions."""
+    return is_on_a_line(chain) and all(step_of(rule) in (-1, 0, 1) for rule in chain.transitions)
+
+
+def is_renewal(chain: Chain) -> bool:
+    """Whether the chain only climbs by one or falls back to its least state, as success runs do."""
+    if not is_on_a_line(chain) or is_walk(chain):
+        return False
+    return all(step_of(rule) in (0, 1) or rule.target[0] == chain.spans[0].low for rule in chain.transitions)
+
+
+def total_rate(chain: Chain, counts: Callable[[Transition], bool] = lambda rule: True) -> sp.Expr:
+    """The rate, in the general state, of the moves that take place by some of the rules."""
+    happening = ((rule, sp.And(chain.applies(rule), chain.contains(rule.target))) for rule in chain.transitions)
+    return sp.Add(*(sp.Piecewise((rule.rate, happens), (0, True)) for rule, happens in happening if counts(rule)))
+
+
+def step_rate(chain: Chain, step: int) -> sp.Expr:
+    return total_rate(chain, lambda rule: step_of(rule) == step)
+
+
+def fall_rate(chain: Chain) -> sp.Expr:
+    """Of a renewal chain: the rate back to the least state, from a state above it."""
+    return total_rate(chain, lambda rule: step_of(rule) not in (0, 1))
