@@ -46,6 +46,10 @@ class Quantity(Unknown):
         return self.name + index + arguments
 
 
+class Positive(Quantity):
+    """A quantity that is positive for every index, such as the rate mu_n."""
+
+
 class Statistic(Unknown, AtomicExpr):  # type: ignore[misc]
     """E[x], Var[x] or P(event). It is an atom, since the random variables inside are not free."""
 

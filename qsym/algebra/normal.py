@@ -96,7 +96,7 @@ class NormalForm:
         if isinstance(x, sp.log):
             return self._logarithm(x.args[0])
         if isinstance(x, Quantity):
-            return self._atom(Quantity(x.name, map(self._canonical, x.index), map(self._canonical, x.arguments)))
+            return self._atom(x.func(x.name, map(self._canonical, x.index), map(self._canonical, x.arguments)))
         if isinstance(x, sp.Function) and all(isinstance(argument, sp.Expr) for argument in x.args):
             again = x.func(*map(self._canonical, x.args))
             return self._atom(again) if again.func == x.func else self(again)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from qsym.algebra.atoms import Positive
 from qsym.algebra.normal import NormalForm
 from qsym.algebra.ratio import Ratio
 from qsym.algebra.span import Span
@@ -58,7 +59,7 @@ def _by_shape(x: sp.Expr, facts: Facts) -> Signs:
         if 0 in base and not x.exp.is_positive:
             return ANY
         return _times(base, base) - NEGATIVE if x.exp.is_even or -1 not in base else ANY - ({0} - base)
-    if isinstance(x, sp.exp):
+    if isinstance(x, sp.exp | Positive):
         return POSITIVE
     if isinstance(x, sp.log) and inner(x.args[0]) == POSITIVE:
         return inner(x.args[0] - 1)
@@ -92,7 +93,7 @@ def _of_series(x: sp.Sum | sp.Product, facts: Facts) -> Signs:
 
 
 def _of_power_gap(x: sp.Expr, facts: Facts) -> Signs:
-    """u - v, where u/v is b^e with b > 0, has the sign of (b - 1)e."""
+    """u - v has the sign of v × log(u/v), and the logarithm of each factor b^e of u/v has the sign of (b - 1)e."""
     if len(x.args) != 2:
         return ANY
     first, second = x.args
@@ -101,11 +102,10 @@ def _of_power_gap(x: sp.Expr, facts: Facts) -> Signs:
     if not symbolic or not all(facts.signs(base, split=False) == POSITIVE for base in powers):
         return ANY
     shares = {base: sp.cancel(exponent / symbolic[0]) for base, exponent in powers.items()}
-    if not all(share.is_Rational for share in shares.values()):
-        return ANY
-    base = sp.Mul(*(base**share for base, share in shares.items()))
-    parts = (base - 1, symbolic[0], -second)
-    return reduce(_times, (facts.signs(part, split=False) for part in parts))
+    if all(share.is_Rational for share in shares.values()):
+        powers = {sp.Mul(*(base**share for base, share in shares.items())): symbolic[0]}
+    logarithms = (_times(facts.signs(b - 1, split=False), facts.signs(e, split=False)) for b, e in powers.items())
+    return _times(reduce(_plus, logarithms), facts.signs(-second, split=False))
 
 
 def _by_bounds(x: sp.Expr, facts: Facts) -> Signs:

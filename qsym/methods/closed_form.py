@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra.atoms import Quantity
 from qsym.algebra.conditions import essential
 from qsym.algebra.facts import facts
+from qsym.algebra.roots import OverRoots
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.methods.conclusion import HOPELESS, expanded
@@ -83,18 +84,24 @@ def _kept(cases: list[_Case]) -> list[Quantity]:
     everywhere = set.intersection(*({step.statement.left for step in case.results} for case in cases))
     letters = (step.statement.left for step in cases[0].results if not step.statement.over)
     return [
-        letter
-        for letter in letters
-        if letter in everywhere
-        and (is_named(letter) or is_state_probability(letter))
-        and any(expanded(letter, case.results).has(sp.Sum) for case in cases)
+        letter for letter in letters if letter in everywhere and any(_is_worth_a_letter(letter, case) for case in cases)
     ]
+
+
+def _is_worth_a_letter(letter: sp.Expr, case: _Case) -> bool:
+    if any(
+        total.args[2] == letter
+        for step in (case.step, *case.results)
+        for total in step.statement.right.atoms(OverRoots)
+    ):
+        return True
+    return (is_named(letter) or is_state_probability(letter)) and bool(expanded(letter, case.results).has(sp.Sum))
 
 
 def _shortened(case: _Case, kept: list[Quantity]) -> sp.Expr:
     value = case.step.statement.right
     written = expanded(value, [step for step in case.results if step.statement.left not in kept])
-    if written == value or written.has(sp.Sum, sp.Piecewise) or size(written) > HOPELESS:
+    if written == value or written.has(sp.Sum, sp.Piecewise, OverRoots) or size(written) > HOPELESS:
         return written
     return textbook(written, facts(case.step.conditions))
 

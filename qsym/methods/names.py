@@ -35,7 +35,8 @@ _MEANINGS = {
     BLOCKING: "blocking probability",
     WAITING: "probability of waiting",
 }
-_BY_LETTER = {ERLANG_B: _MEANINGS[BLOCKING], ERLANG_C: _MEANINGS[WAITING], "G": "normalising constant"}
+_MEANINGS |= {Quantity(ERLANG_B): _MEANINGS[BLOCKING], Quantity(ERLANG_C): _MEANINGS[WAITING]}
+_MEANINGS[Quantity("G")] = "normalising constant"
 
 
 def is_named(quantity: sp.Expr) -> bool:
@@ -45,17 +46,32 @@ def is_named(quantity: sp.Expr) -> bool:
 
 def is_state_probability(quantity: sp.Expr) -> bool:
     """Whether it is P_n or the like, for a numbered state."""
-    return isinstance(quantity, Quantity) and quantity.name == "P" and all(i.is_integer for i in quantity.index)
+    return (
+        isinstance(quantity, Quantity)
+        and quantity.name == "P"
+        and bool(quantity.index)
+        and all(i.is_integer for i in quantity.index)
+    )
 
 
 def meaning(quantity: sp.Expr) -> Text:
-    """What a result is, in words."""
+    """What a result is, in words, unless its method has told the board."""
     if isinstance(quantity, Statistic):
         words = {"E": "mean of {}", "Var": "variance of {}", "P": "probability of {}"}
         return text(words[quantity.operator], quantity.operand)
-    if quantity in _MEANINGS or quantity.name in _BY_LETTER:
-        return text(_MEANINGS.get(quantity) or _BY_LETTER[quantity.name])
-    return text("probability of state {}", state_name(quantity.index))
+    if isinstance(quantity, sp.Limit):
+        return text("limit as {} grows" if quantity.args[2] == sp.oo else "limit in {}", quantity.args[1])
+    if not isinstance(quantity, Quantity):
+        return ()
+    if (bare := Quantity(quantity.name, quantity.index)) in _MEANINGS:
+        return text(_MEANINGS[bare])
+    if quantity.name == "P":
+        return (
+            text("probability of state {}", state_name(quantity.index))
+            if quantity.index
+            else text("generating function")
+        )
+    return ()
 
 
 def state_name(label: tuple[sp.Expr, ...]) -> sp.Basic:

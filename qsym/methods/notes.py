@@ -87,5 +87,7 @@ def _rows(board: Board, values: dict[Step, sp.Expr]) -> list[Result]:
         if isinstance(block, Calculation | Equations) and block.boxed:
             for step in block.steps[-1:] if isinstance(block, Calculation) else block.steps:
                 left = step.statement.left
-                rows.setdefault(left, []).append(Result(names.meaning(left), step, block.proviso, values.get(step)))
+                rows.setdefault(left, []).append(
+                    Result(board.meanings.get(left) or names.meaning(left), step, block.proviso, values.get(step))
+                )
     return [row for group in rows.values() for row in group]

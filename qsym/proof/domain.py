@@ -9,6 +9,7 @@ from typing import Literal
 import sympy as sp
 
 from qsym.algebra.facts import Facts
+from qsym.algebra.integrals import between
 from qsym.proof.rewriting import bound_apart
 
 
@@ -33,6 +34,12 @@ def demands(x: sp.Basic, facts: Facts) -> Iterator[Demand]:
         for value, condition in x.args:
             yield from demands(value, facts.given(condition))
             facts = facts.given(sp.Not(condition))
+    elif isinstance(x, sp.Subs):
+        yield from demands(x.expr, facts.given(*map(sp.Eq, x.variables, x.point)))
+    elif isinstance(x, sp.Integral):
+        for variable, *ends in x.limits:
+            facts = between(variable, ends[0], ends[1], facts) if len(ends) == 2 else facts
+        yield from demands(x.function, facts)
     elif isinstance(x, sp.Limit):
         return  # the operand need not be defined at the limit, and the limit is only taken where it exists
     elif x.is_Pow and isinstance(x.base, sp.factorial) and x.exp.is_negative:

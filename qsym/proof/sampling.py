@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from qsym.algebra.approximate import DIGITS, approximate
+from qsym.algebra.atoms import LittleO, Unknown
 from qsym.algebra.facts import Facts, facts
 from qsym.algebra.points import Point, points
 from qsym.algebra.span import Span
@@ -19,6 +20,8 @@ from qsym.proof.step import Statement
 POINTS = 24
 LEAST_POINTS = 8
 MOST_INSTANCES = 30
+# What SymPy raises when it is handed a formula that has no value, or that is beyond it.
+SYMPY_FAULTS = (ArithmeticError, ValueError, TypeError, NotImplementedError, RecursionError, sp.PolynomialError)
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ def _free(statement: Statement) -> set[sp.Symbol]:
 
 def _holds_at(point: Point, claim: Statement, premises: Sequence[Statement]) -> bool | None:
     ranged = {span.variable for span in claim.over}
-    values = {symbol: value for symbol, value in point.items() if symbol not in ranged}
+    held = _moving([claim, *premises]) - ranged
+    values = {symbol: value for symbol, value in point.items() if symbol not in ranged | held}
     at_point = facts(sp.Eq(s, v, evaluate=False) for s, v in values.items())
     here = instance(claim, {variable: point[variable] for variable in ranged})
     try:
@@ -60,14 +64,23 @@ def _holds_at(point: Point, claim: Statement, premises: Sequence[Statement]) -> 
         if not deduction.goal or deduction.holds():
             return deduction.is_defined() or None
         rest, complete = deduction.remainder()
-    except ZeroDivisionError:
+    except SYMPY_FAULTS:
         return None
     if any(deduction.is_unknown(deduction.form.atoms[i]) for i in rest.generators):
         return False if complete and not _is_infinite(premises) else None
-    terms: list[sp.Expr] = [approximate(deduction.telescope.unfolded(term)) for term in deduction.form.terms(rest)]
+    terms: list[sp.Expr] = [
+        approximate(deduction.telescope.unfolded(x).subs(point)) for x in deduction.form.terms(rest)
+    ]
     if None in terms:
         return None
     return bool(abs(sum(terms)) <= sum(map(abs, terms)) * sp.Float(10) ** (10 - DIGITS))
+
+
+def _moving(statements: Sequence[Statement]) -> set[sp.Symbol]:
+    """The symbols that must stay symbols: unknowns are differentiated by them, or they tend to zero."""
+    whole = sp.Tuple(*(side for statement in statements for side in (statement.left, statement.right)))
+    slopes = (x.variables for x in whole.atoms(sp.Derivative) if x.has(Unknown))
+    return set().union(*slopes, *(x.free_symbols for x in whole.atoms(LittleO)))
 
 
 def _is_ordered(deduction: Deduction, claim: Statement) -> bool | None:

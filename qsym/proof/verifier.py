@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -12,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra.facts import facts
 from qsym.algebra.points import Point
 from qsym.proof.deduction import follows
-from qsym.proof.sampling import trial
+from qsym.proof.sampling import SYMPY_FAULTS, trial
 from qsym.proof.step import Statement, Step
 
 _FROM_BEST_TO_WORST = ("proved", "tested", "undecided", "refuted")
@@ -39,8 +40,9 @@ def judge(claim: Statement, premises: Sequence[Statement] = (), conditions: Iter
         entries = (judge(entry, premises, known.conditions) for entry in _entries(claim))
         return max(entries, key=lambda verdict: _FROM_BEST_TO_WORST.index(verdict.outcome))
     premises = [entry for premise in premises for entry in _entries(premise)]
-    if follows(claim, premises, known):
-        return Verdict("proved")
+    with contextlib.suppress(*SYMPY_FAULTS):
+        if follows(claim, premises, known):
+            return Verdict("proved")
     tried = trial(claim, premises, known)
     if tried.passed is None:
         return Verdict("undecided")

@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from qsym.algebra.atoms import DELTA_T, Dots, Label, LittleO, Quantity, Statistic, Unknown
+from qsym.algebra.roots import OverRoots
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
 from qsym.proof.step import Statement
@@ -272,6 +273,13 @@ def _series(x: sp.Expr) -> Node:
         start = n.row(arrange(index), n.Sign("="), arrange(low))
         body = _applied(n.Big("Σ" if isinstance(x, sp.Sum) else "Π", start, arrange(high)), body)
     return body
+
+
+@arrange.register(OverRoots)
+def _over_roots(x: OverRoots) -> Node:
+    term, root, polynomial = x.args
+    which = n.row(arrange(root), n.Sign(":"), _related(polynomial, "=", sp.S.Zero))
+    return _applied(n.Big("Σ", which, None), arrange(term))
 
 
 @arrange.register(sp.Integral)

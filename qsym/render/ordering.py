@@ -10,10 +10,11 @@ from typing import Any
 import sympy as sp
 
 from qsym.algebra.atoms import DELTA_T, Label, LittleO, Quantity, Statistic, Unknown
+from qsym.algebra.roots import OverRoots
 from qsym.render.alphabet import GREEK
 
 Key = tuple[Any, ...]
-OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative)
+OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, OverRoots)
 
 
 class _Rank(IntEnum):

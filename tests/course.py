@@ -1,0 +1,15 @@
+"""The course, derived once for each process."""
+
+from functools import cache
+from pathlib import Path
+
+from qsym.methods.notes import notes
+from qsym.models.load import load
+
+ROOT = Path(__file__).parent.parent
+PAGES = sorted(path.stem for path in (ROOT / "derivations").glob("*.toml"))
+
+
+@cache
+def derived(page):
+    return notes(load(ROOT / "derivations" / f"{page}.toml"))

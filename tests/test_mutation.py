@@ -1,0 +1,31 @@
+"""The verifier refuses the course's steps once a slip is planted in them.
+
+Each step gets one slip. With QSYM_MUTANTS=all it gets one of each kind.
+"""
+
+import os
+import random
+from dataclasses import replace
+
+import pytest
+from course import PAGES, derived
+from mutants import KINDS, has_same_value, planted
+
+from qsym.proof.verifier import judge_step
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_false_mutant_is_refused(page):
+    generator = random.Random(page)
+    steps = [step for step in derived(page).steps if step.status in ("proved", "tested")]
+    accepted, refused = [], 0
+    for number, step in enumerate(steps):
+        for kind in KINDS if os.environ.get("QSYM_MUTANTS") == "all" else [KINDS[number % len(KINDS)]]:
+            changed = planted(step.statement, kind, generator)
+            mutant = replace(step.statement, right=changed)
+            if judge_step(mutant, step.premises, step.conditions).outcome in ("refuted", "undecided"):
+                refused += 1
+            elif step.statement.relation == "=" and not has_same_value(step, changed):
+                accepted.append((step.rule, step.statement, changed))
+    assert accepted == []
+    assert refused >= len(steps) / 2
