@@ -1,0 +1,108 @@
+"""What the methods for a given time share: the start, the forward equations, and measures that are means."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from qsym.algebra.atoms import Label, Quantity, Statistic, Unknown, parameter
+from qsym.algebra.facts import Facts, facts
+from qsym.algebra.span import Span
+from qsym.errors import InputError, NoAnswerError, UnsupportedError
+from qsym.methods import names
+from qsym.methods.kolmogorov import Flows, forward_equations, time_symbol
+from qsym.methods.measures import Measures
+from qsym.methods.method import once
+from qsym.models.model import Model
+from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step, Text, listed, text
+
+
+class AtTime(Measures):
+    """The equations are solved in `t`. Queries are about `time`, which is `t` itself or a value for it."""
+
+    def __init__(self, model: Model, board: Board) -> None:
+        super().__init__(model, board)
+        self.time: sp.Expr = model.at
+        if self.time in self.chain.parameters:
+            raise InputError(f"the time {self.time} is also a parameter of the model; rates cannot depend on time")
+        self.t = self.time if self.time == parameter("t") else time_symbol(board)
+        self.always = () if self.time == self.t else (Span(self.t, sp.S.Zero, sp.oo),)
+
+    @property
+    def signs(self) -> Facts:
+        """The facts for tidying: with no equations, so that abbreviations and equal rates stay as they are spelt."""
+        return facts(condition for condition in self.board.conditions if not isinstance(condition, sp.Eq))
+
+    def p(self, state: Sequence[sp.Expr | int], time: sp.Expr | None = None) -> Quantity:
+        return names.probability(self.chain, tuple(state), self.t if time is None else time)
+
+    def forward_equations(self, states: Sequence[Flows], example: Flows) -> list[Step]:
+        self.board.symbols.discard(self.t)  # or the equations would look for another letter
+        equations = forward_equations(self.board, self.chain, states, example)
+        self.board.symbols.add(self.t)
+        return equations
+
+    def start_in_words(self) -> Text:
+        places = [(names.state_name(self.chain.label(state)), chance) for state, chance in self.chain.start]
+        if len(places) == 1:
+            return text("in state {}", places[0][0])
+        return listed((text("in state {} with probability {}", *place) for place in places if place[1] != 0), "or")
+
+    def present(self) -> None:
+        super().present()
+        self.board.say("At time {} the chain is {}.", sp.S.Zero, self.start_in_words())
+        self.board.say("We ask where it is at time {}.", self.time)
+
+    def answer(self, query: Query) -> Step:
+        match query:
+            case Measure("W" | "Wq" as name):
+                raise NoAnswerError(
+                    f"{name} comes from Little's law, which holds in the steady state and not at one time"
+                )
+            case Measure("P_block" | "P_wait" as name):
+                raise UnsupportedError(
+                    f"there is no formula for {name} at a given time: ask for the probability of the states in which "
+                    "an arrival is turned away or waits, as in P(n >= 2)"
+                )
+            case Measure() | StateProbability() | Probability() | Mean() | Variance():
+                return super().answer(query)
+        raise UnsupportedError("this query does not apply to a chain at a given time")
+
+    def stamped(self, quantity: Unknown) -> Unknown:
+        """The quantity with its time: L(t), E[n(t)], P(X(t) = up)."""
+        if isinstance(quantity, Quantity):
+            return Quantity(quantity.name, quantity.index, [self.time])
+        assert isinstance(quantity, Statistic)
+        if isinstance(quantity.operand, Label):
+            return Statistic("P", sp.Eq(Quantity("X", [], [self.time]), quantity.operand, evaluate=False))
+        states = quantity.operand.free_symbols & {
+            *self.chain.variables,
+            names.as_read(self.chain, self.chain.customers or sp.S.One),
+        }
+        return Statistic(
+            quantity.operator, quantity.operand.xreplace({n: Quantity(n.name, [], [self.time]) for n in states})
+        )
+
+    def begin(self, quantity: Unknown, value: sp.Expr, reason: Text | str = "definition") -> Working:
+        return super().begin(self.stamped(quantity), value, reason)
+
+    @once
+    def variance(self, function: sp.Expr) -> Step:
+        mean, square = self.mean(function), self.mean(function**2)
+        self.board.section(text("The variance of {}", shown := names.as_read(self.chain, function)))
+        self.board.say("The variance is the mean of the square less the square of the mean:")
+        working = self.begin(Statistic("Var", shown), square.statement.left - mean.statement.left**2)
+        self.put_in_moments(working, mean, square)
+        return working.box()
+
+    def put_in_moments(self, working: Working, mean: Step, square: Step) -> None:
+        value = square.statement.right - mean.statement.right**2
+        working.then(value, "substitution", text("by {}", listed([mean, square])), [mean, square])
+
+    def at_the_time(self, general: Step, over: tuple[Span, ...] = ()) -> Step:
+        """A result for every t, at the time that is asked about."""
+        left, right = (side.xreplace({self.t: self.time}) for side in (general.statement.left, general.statement.right))
+        return self.board.deduce(Statement(left, right, over), "substitution", by=[general])

@@ -1,0 +1,230 @@
+"""A finite chain by the Laplace transform, which turns the forward equations into linear algebra."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, Unknown, unused_name
+from qsym.errors import UnsupportedError
+from qsym.methods import names
+from qsym.methods.conclusion import by
+from qsym.methods.finite.structure import flows_of
+from qsym.methods.kolmogorov import Flows
+from qsym.methods.method import once
+from qsym.methods.transient import poles
+from qsym.methods.transient.inversion import Inversion
+from qsym.methods.transient.listed_states import MOST_REFERENCES, ListedStates
+from qsym.methods.transient.resolvent import transforms
+from qsym.models import flows
+from qsym.proof.board import Working, is_printable
+from qsym.proof.derivation import Calculation, Equations, Omitted
+from qsym.proof.step import Statement, Step, listed, text
+
+
+class ByLaplace(ListedStates):
+    """A small chain with elementary poles has its whole law inverted. Otherwise only what is asked for is."""
+
+    @cached_property
+    def s(self) -> sp.Symbol:
+        return self.board.letter("s", "u")
+
+    def star(self, state: tuple[sp.Expr | int, ...]) -> Quantity:
+        return Quantity("P*", self.chain.label(state), [self.s])
+
+    @cached_property
+    def solved(self) -> list[sp.Expr]:
+        graph = self.graph()
+        return transforms(graph, list(map(self.chance_at_start, graph.states)), self.s)
+
+    @once
+    def equations(self) -> list[Step]:
+        board, s, t, forward = self.board, self.s, self.t, self.forward()
+        board.section("The Laplace transform")
+        state = self.graph().states[0]
+        board.say("The Laplace transform turns these differential equations into algebraic ones. For each state, put")
+        integral = sp.Integral(sp.exp(-s * t) * self.p(state), (t, 0, sp.oo))
+        board.show(board.given(Statement(self.star(state), integral), "Laplace transform"))
+        board.say(
+            "and so on. Integration by parts shows that the derivative of {} has the transform {}. "
+            "The chain starts {}, so the forward equations become",
+            *(self.p(state), s * self.star(state) - self.p(state, sp.S.Zero), self.start_in_words()),
+        )
+        equations = [
+            board.cite(self._transformed(each), "transform of a derivative", by=forward[i : i + 1])
+            for i, each in enumerate(flows_of(self.graph()))
+        ]
+        board.show(*equations[: len(forward)])
+        board.put(Omitted(tuple(equations[len(forward) :])))
+        return equations
+
+    def _transformed(self, each: Flows) -> Statement:
+        inflow = sp.Add(*(rate * self.star(source) for source, rate in each.into))
+        return Statement((self.s + each.out) * self.star(each.state), inflow + self.chance_at_start(each.state))
+
+    @once
+    def inversion(self) -> Inversion:
+        """Settle the poles, and say how each kind is inverted."""
+        board, s, solved = self.board, self.s, self.solved
+        self.equations()
+        powers = poles.separate(solved, s, board)
+        board.section("The poles")
+        shown, named = self._named(list(powers))
+        board.say(
+            "The equations are linear, so each transform is a ratio of polynomials in {}. "
+            "Elimination leads to the common denominator {}" + (", where" if named else "."),
+            *(s, sp.Mul(*(shown[factor] ** power for factor, power in powers.items()))),
+        )
+        self._put(named)
+        board.trail.results += named
+        if board.proviso and not board.case:
+            board.say("No two factors share a root as long as {}.", listed(board.proviso))
+        factors = {poles.describe(f, shown[f], s, board, self.signs, named): power for f, power in powers.items()}
+        for factor in (factor for factor in factors if factor.kind == "higher"):
+            if self._is_line():
+                board.say(
+                    "The roots of {} are real and distinct, as in any chain that steps up and down a line.",
+                    factor.shown,
+                )
+            else:
+                poles.require_simple_roots(factor, s, board, self.signs)
+        return Inversion(s, self.t, factors, named, self.signs)
+
+    def _named(self, factors: list[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], list[Step]]:
+        """How each factor is shown, and the steps that give the long ones a name."""
+        shown = {factor: poles.in_powers(factor, self.s, self.signs) for factor in factors}
+        long = [factor for factor, tidy in shown.items() if poles.needs_name(tidy, self.s)]
+        letter, steps = unused_name("qD", self.board.symbols), []
+        for number, factor in enumerate(long, start=1):
+            name = Quantity(letter, [number] if long[1:] else [], [self.s])
+            steps.append(self.board.given(Statement(name, shown[factor]), "definition"))
+            shown[factor] = name
+        return shown, steps
+
+    def _is_line(self) -> bool:
+        arcs = self.graph().arcs
+        return all(set(row) == {i - 1, i + 1} & set(range(len(arcs))) for i, row in enumerate(arcs))
+
+    def _put(self, steps: list[Step]) -> None:
+        if steps:
+            self.board.put(Equations(tuple(steps)) if all(map(is_printable, steps)) else Omitted(tuple(steps)))
+
+    @once
+    def transforms(self) -> list[Step]:
+        board, inversion, equations = self.board, self.inversion(), self.equations()
+        statements = [
+            Statement(self.star(state), inversion.factorised(board.facts.expand(value)))
+            for state, value in zip(self.graph().states, self.solved, strict=True)
+        ]
+        if self.is_small:
+            steps = [board.deduce(each, "elimination", by=[*equations, *inversion.names]) for each in statements]
+            is_shown = all(map(is_printable, steps))
+            board.say("The solution of the transformed equations is" + ("" if is_shown else " too long to print."))
+            self._put(steps)
+            return steps
+        steps = [board.given(statement, "exact elimination") for statement in statements]
+        checks = []
+        for equation in equations:
+            involved = sp.Tuple(equation.statement.left, equation.statement.right).atoms(Quantity)
+            premises = [*(step for step in steps if step.statement.left in involved), *inversion.names]
+            checks.append(board.deduce(equation.statement, "transformed equation", by=premises))
+        board.put(Omitted((*steps, *checks)))
+        board.say("The {} transforms are too many to print. Put back, they satisfy every equation.", len(steps))
+        return steps
+
+    @property
+    def is_inverted_whole(self) -> bool:
+        return self.is_small and all(factor.kind != "higher" for factor in self.inversion().factors)
+
+    def _explain(self) -> None:
+        for rule in self.inversion().rules():
+            self.board.say("{}", rule)
+
+    def _show(self, working: Working) -> Step:
+        steps = tuple(working.steps)
+        count = next((i for i, step in enumerate(steps) if not is_printable(step)), len(steps))
+        if count:
+            self.board.put(Calculation(steps[:count]))
+        self.board.put(Omitted(steps[count:]))
+        return working.last
+
+    @once
+    def solution(self) -> list[Step]:
+        board, inversion, starred = self.board, self.inversion(), self.transforms()
+        board.section("Back to time")
+        board.say("Split each transform into partial fractions:")
+        solution, splits = [], []
+        for state, step, value in zip(self.graph().states, starred, self.solved, strict=True):
+            working = Working(board, step)
+            function = inversion.split(working, board.facts.expand(value))
+            splits += working.steps[1:]
+            statement = Statement(self.p(state), function, self.always)
+            solution.append(board.cite(statement, "inverse transform", by=[working.last]))
+        self._put(splits)
+        self._explain()
+        board.say("Term by term, then,")
+        self.record(solution)
+        self.check(solution)
+        board.say("As {} grows the exponentials die away, and each probability tends to its constant term.", self.t)
+        return solution
+
+    @once
+    def law(self) -> list[Step]:
+        if self.is_inverted_whole:
+            return super().law()
+        starred = self.transforms()
+        self.board.say("To go back to time, we shall split a transform into partial fractions.")
+        self._explain()
+        return starred
+
+    @once
+    def listed_probability(self, position: int) -> Step:
+        step, state = self.law()[position], self.graph().states[position]
+        if self.is_inverted_whole:
+            return step
+        board = self.board
+        board.section(text("The probability of state {}", names.state_name(self.chain.label(state))))
+        board.say("Take its transform, and split it:")
+        working = Working(board, board.deduce(step.statement, "substitution", by=[step]))
+        return self._inverted(self.p(state, self.time), working, self.solved[position]).box()
+
+    @once
+    def empty(self) -> Step:
+        total = self.total(flows.indicator(sp.Eq(flows.customers(self.chain), 0)))
+        alone = [i for i, state in enumerate(self.graph().states) if self.p(state, self.time) == total]
+        return self.listed_probability(alone[0]) if alone else super().empty()
+
+    def work_out(self, working: Working) -> None:
+        if self.is_inverted_whole:
+            super().work_out(working)
+            return
+        board, starred = self.board, self.law()
+        weights = [working.value.diff(self.p(state, self.time)) for state in self.graph().states]
+        if sp.Tuple(*weights).has(self.t):
+            raise UnsupportedError("for this chain, what is averaged cannot itself depend on the time")
+        used = [step for step, weight in zip(starred, weights, strict=True) if weight != 0]
+        if not used:
+            return
+        definition = working.show()
+        board.say("The transform is linear, so the transform {} of this sum is", total := Quantity("F*", [], [self.s]))
+        combination = sp.Add(*(w * step.statement.left for w, step in zip(weights, starred, strict=True)))
+        transform = Working(board, board.cite(Statement(total, combination), "linearity", by=[definition]))
+        value = sp.Add(*(w * value for w, value in zip(weights, self.solved, strict=True)))
+        is_brief = len(used) <= MOST_REFERENCES and not board.omitted.intersection(used)
+        reason, inversion = by(*used) if is_brief else text("put in the transforms"), self.inversion()
+        transform.then(
+            inversion.factorised(board.facts.expand(value)), "substitution", reason, [*used, *inversion.names]
+        )
+        working.steps = self._inverted(definition.statement.left, transform, value).steps
+
+    def _inverted(self, quantity: Unknown, transform: Working, value: sp.Expr) -> Working:
+        board = self.board
+        function = self.inversion().split(transform, board.facts.expand(value))
+        fractions = self._show(transform)
+        board.say(
+            "Term by term, at {}," if self.always else "Term by term,",
+            *[Statement(self.t, self.time)] * len(self.always),
+        )
+        statement = Statement(quantity, function.xreplace({self.t: self.time}))
+        return Working(board, board.cite(statement, "inverse transform", by=[fractions]))

@@ -1,0 +1,142 @@
+"""A finite chain at a given time, with a probability for each state."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+import sympy as sp
+
+from qsym.algebra.roots import OverRoots
+from qsym.algebra.size import size
+from qsym.errors import LimitError
+from qsym.methods.conclusion import by
+from qsym.methods.finite.structure import flows_of, generator_matrix, require_positive_rates
+from qsym.methods.kolmogorov import generator
+from qsym.methods.method import once
+from qsym.methods.pieces import settled
+from qsym.methods.transient.at_time import AtTime
+from qsym.methods.transient.modes import gathered
+from qsym.models.explore import explore
+from qsym.models.graph import Graph
+from qsym.models.query import Measure, Query, StateProbability
+from qsym.models.states import list_states
+from qsym.proof.board import Working
+from qsym.proof.derivation import Omitted
+from qsym.proof.step import Statement, Step, text
+
+MOST_STATES = 30
+MOST_WRITTEN_OUT = 6
+EXAMPLES = 3
+MOST_REFERENCES = 5
+MOST_MULTIPLIED_OUT = 60
+
+
+def too_large(reason: str) -> LimitError:
+    return LimitError(f"the formula at a given time is past the limit of size, as {reason}; qsym eval gives numbers")
+
+
+class ListedStates(AtTime):
+    @once
+    def graph(self) -> Graph:
+        if (count := len(list_states(self.chain))) > MOST_STATES:
+            raise too_large(f"the chain has {count:,} states, more than {MOST_STATES}")
+        return explore(self.chain)
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.graph().states) <= MOST_WRITTEN_OUT
+
+    def chance_at_start(self, state: tuple[sp.Expr | int, ...]) -> sp.Expr:
+        return sp.Add(*(chance for where, chance in self.chain.start if where == state))
+
+    @once
+    def forward(self) -> list[Step]:
+        """The forward equations: of every state if they are few, else of the first ones."""
+        board, graph = self.board, self.graph()
+        require_positive_rates(board, graph)
+        states = flows_of(graph)[: None if self.is_small else EXAMPLES]
+        equations = self.forward_equations(states, example=max(states[:2], key=lambda flows: len(flows.into)))
+        if self.is_small:
+            board.symbols.discard(self.t)
+            generator(board, generator_matrix(graph))
+            board.symbols.add(self.t)
+        else:
+            board.say("These are the first {} of {} such equations.", EXAMPLES, len(graph.states))
+        return equations
+
+    @abstractmethod
+    def solution(self) -> list[Step]:
+        """The probability of each state, as a function of t."""
+
+    def check(self, solution: list[Step]) -> None:
+        """Put the solution back into the forward equations and the start."""
+        board = self.board
+        equal = [c for c in board.conditions if isinstance(c, sp.Eq) and board.facts.expand(c) != sp.true]
+        premises = [*solution, *(board.given(Statement(c.lhs, c.rhs), "this case") for c in equal)]
+        checks = [board.deduce(step.statement, "forward equation", by=premises) for step in self.forward()]
+        for state, step in zip(self.graph().states, solution, strict=True):
+            at_zero = Statement(sp.Subs(step.statement.right, self.t, 0), self.chance_at_start(state))
+            checks.append(board.deduce(at_zero, "start"))
+        board.put(Omitted(tuple(checks)))
+        board.say(
+            "These functions take the right values at {}, and differentiating them gives back the forward equations.",
+            Statement(self.t, sp.S.Zero),
+        )
+
+    def record(self, solution: list[Step]) -> None:
+        """Box the solution, unless it is only the way to the law at another time."""
+        self.board.show(*solution) if self.always else self.board.box(*solution)
+
+    @once
+    def law(self) -> list[Step]:
+        solution = self.solution()
+        if not self.always:
+            return solution
+        self.board.say("At {},", Statement(self.t, self.time))
+        steps = list(map(self.at_the_time, solution))
+        self.board.box(*steps)
+        return steps
+
+    @once
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        states = self.graph().states
+        if state in states:
+            return self.listed_probability(states.index(state))
+        if state != self.chain.variables:
+            return self.probability(sp.And(*map(sp.Eq, self.chain.variables, state)))
+        steps = list(map(self.listed_probability, range(len(states))))
+        places = (sp.And(*map(sp.Eq, state, place)) for place in states)
+        cases = sp.Piecewise(*((step.statement.right, place) for step, place in zip(steps, places, strict=True)))
+        self.board.section("The whole law")
+        self.board.say("State by state,")
+        whole = Statement(self.p(state, self.time), cases, self.chain.spans)
+        return Working(self.board, self.board.given(whole, "summary")).box()
+
+    def listed_probability(self, position: int) -> Step:
+        return self.law()[position]
+
+    def usual_queries(self) -> list[Query]:
+        states = self.graph().states if self.is_small else self.graph().states[:1]
+        counts = self.chain.customers is not None and len(self.graph().states) > 2
+        return [*(StateProbability(tuple(map(sp.Integer, state))) for state in states), *[Measure("L")] * counts]
+
+    def total(self, function: sp.Expr) -> sp.Expr:
+        terms = []
+        for state in self.graph().states:
+            value = function.xreplace(dict(zip(self.chain.variables, map(sp.Integer, state), strict=True)))
+            terms.append(settled(value, self.board) * self.p(state, self.time))
+        return sp.Add(*terms)
+
+    def work_out(self, working: Working) -> None:
+        pairs = zip(self.solution(), self.law(), strict=True)
+        used = {step: general.statement.right for general, step in pairs if working.value.has(step.statement.left)}
+        value = working.value.xreplace({step.statement.left: general for step, general in used.items()})
+        reason = by(*used) if len(used) <= MOST_REFERENCES else text("put in the probabilities")
+        tidy = gathered(value, self.t, self.signs)
+        working.then(tidy.xreplace({self.t: self.time}), "substitution", reason, list(used))
+
+    def put_in_moments(self, working: Working, mean: Step, square: Step) -> None:
+        super().put_in_moments(working, mean, square)
+        if not (self.always or working.value.has(OverRoots) or size(mean.statement.right) > MOST_MULTIPLIED_OUT):
+            tidy = gathered(working.value, self.t, self.signs)
+            working.then(min(working.value, tidy, key=size), "simplification", "multiply out")

@@ -1,0 +1,260 @@
+"""Pure birth or pure death at linear rates. Each forward equation needs only the one before, so induction solves all.
+
+A constant rate gives the Poisson law, a rising one the negative binomial, and a falling one the binomial.
+"""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, parameter, unused_name, variable
+from qsym.algebra.span import Span
+from qsym.methods.conclusion import by, conclude
+from qsym.methods.kolmogorov import Flows
+from qsym.methods.method import once
+from qsym.methods.pieces import Piece, pieces
+from qsym.methods.summation import require_convergence, summed, work_out_sums
+from qsym.methods.transient.at_time import AtTime
+from qsym.methods.transient.line import OneWayLine
+from qsym.methods.transient.modes import decay
+from qsym.models.chain import Chain, Transition
+from qsym.models.model import Model
+from qsym.models.query import Mean, Query, StateProbability, Variance
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step, Text, text
+
+FEW_STATES = 3
+
+
+class ByInduction(AtTime):
+    def __init__(self, model: Model, board: Board, line: OneWayLine) -> None:
+        super().__init__(model, board)
+        self.line, self.n = line, line.n
+        (self.trend,) = board.facts.signs(line.growth)
+
+    def usual_queries(self) -> list[Query]:
+        return [StateProbability((self.n,)), Mean(self.n), Variance(self.n)]
+
+    def pattern(self, state: sp.Expr, chance: sp.Expr | None = None) -> sp.Expr:
+        """The probability of a state that the induction is to prove. `chance` may stand for its exponential."""
+        line, k = self.line, self.line.distance(state)
+        first = line.rate_at(line.start)
+        if not self.trend:
+            return (first * self.t) ** k * sp.exp(-first * self.t) / sp.factorial(k)
+        p = self._exponential if chance is None else chance
+        count = sp.cancel(first / (self.trend * line.growth))
+        if self.trend > 0:
+            ways = sp.binomial(count + k - 1, k) if count != 1 else 1
+            return ways * p**count * (1 - p) ** k
+        return (
+            sp.binomial(count, k if line.step > 0 or line.is_cut_off else count - k) * p ** (count - k) * (1 - p) ** k
+        )
+
+    @property
+    def _exponential(self) -> sp.Expr:
+        return decay(self.trend * self.line.growth, self.t, self.signs)
+
+    @once
+    def forward(self) -> list[Step]:
+        line, n = self.line, self.n
+        later = line.between(line.start + line.step, line.last)
+        first = Flows((line.start,), line.rate_at(line.start), ())
+        others = Flows((n,), line.rate, (((n - line.step,), line.rate_at(n - line.step)),), (later,))
+        self.board.say(
+            f"The chain only moves {'up' if line.step > 0 else 'down'}, so it keeps to the states {{}}.",
+            line.between(line.start, line.end),
+        )
+        return self.forward_equations([first, others], example=others)
+
+    @once
+    def first_state(self) -> Step:
+        board, line, t, equation = self.board, self.line, self.t, self.forward()[0]
+        unknown, factor = self.p((line.start,)), self._factor(line.start)
+        board.section("One state after another")
+        board.say(
+            "Each equation holds only its own state and the one before, so they can be solved in turn. "
+            "Multiply {} by the integrating factor {}:",
+            *(equation, factor),
+        )
+        constant = board.deduce(
+            Statement(sp.Derivative(factor * unknown, t), sp.S.Zero), "integrating factor", by=[equation]
+        )
+        board.show(constant)
+        board.say(
+            "So the product keeps its value at the start, where {}:",
+            Statement(self.p((line.start,), sp.S.Zero), sp.S.One),
+        )
+        step = board.cite(
+            Statement(unknown, self.pattern(line.start)), "fundamental theorem of calculus", by=[constant]
+        )
+        board.show(step)
+        return step
+
+    def _factor(self, state: sp.Expr) -> sp.Expr:
+        return 1 / decay(self.line.rate_at(state), self.t, self.signs)
+
+    def _advance(self, state: sp.Expr, before: Step, reason: Text, over: tuple[Span, ...] = ()) -> Step:
+        """From the probability of the state before, to the derivative of this one's times its integrating factor."""
+        board, line, t, equation = self.board, self.line, self.t, self.forward()[1]
+        factor, previous = self._factor(state), state - line.step
+        inside = self.signs.given(*(condition for span in over for condition in span.conditions))
+        slope, inflow = sp.Derivative(factor * self.p((state,)), t), line.rate_at(previous) * factor
+        own = (
+            equation
+            if over
+            else board.cite(
+                Statement(*(side.subs(self.n, state) for side in (equation.statement.left, equation.statement.right))),
+                "forward equation",
+            )
+        )
+        working = Working(
+            board,
+            board.deduce(
+                Statement(slope, inflow * self.p((previous,)), over), "integrating factor", by(equation), [own]
+            ),
+        )
+        working.then(sp.powsimp(inflow * before.statement.right, combine="exp"), "substitution", reason, [before])
+        antiderivative = sp.powsimp(factor * self.pattern(state), combine="exp")
+        working.then(sp.Derivative(antiderivative, t), "antiderivative", "an antiderivative")
+        return working.show()
+
+    @once
+    def solution(self) -> Step:
+        board, line, n, first = self.board, self.line, self.n, self.first_state()
+        second, later = line.start + line.step, (line.between(line.start + line.step, line.last),)
+        board.say("The next state has the integrating factor {}:", self._factor(second))
+        slope = self._advance(second, first, by(first))
+        board.say("Both functions under the derivative are zero at the start, so they are equal, and")
+        board.show(
+            board.cite(
+                Statement(self.p((second,)), self.pattern(second)), "fundamental theorem of calculus", by=[slope]
+            )
+        )
+
+        board.section("The induction")
+        board.say(
+            "Each further state costs one more integration, and a pattern appears. It fits {}; "
+            "suppose that it holds for the state before {}:",
+            *(first, n),
+        )
+        before = Statement(self.p((n - line.step,)), self.pattern(n - line.step))
+        board.show(hypothesis := board.given(before, "induction hypothesis"))
+        board.say("Then")
+        slope = self._advance(n, hypothesis, by(hypothesis), later)
+        name = {0: "Poisson", 1: "negative binomial", -1: "binomial"}[self.trend]
+        board.say(
+            "Again both functions are zero at the start, so the pattern holds for {} too, and by induction for all. "
+            + ("Short of the end of the line, this" if line.is_cut_off else "This")
+            + f" is the {name} law:",
+            n,
+        )
+        over = (line.between(line.start, line.last), *self.always)
+        step = board.cite(Statement(self.p((n,)), self.pattern(n), over), "induction", by=[first, slope])
+        board.show(step) if self.always else board.box(step)
+        return step
+
+    @once
+    def law(self) -> Step:
+        step = self.solution()
+        if self.always:
+            self.board.say("At {},", Statement(self.t, self.time))
+            self.board.box(step := self.at_the_time(step, step.statement.over[:1]))
+        return step
+
+    @once
+    def last_state(self) -> Step:
+        """The probability of the state in which a line that is cut off ends."""
+        board, line = self.board, self.line
+        others = self.law().statement.over[0]
+        board.say("The last state, {}, holds whatever the others leave:", line.end)
+        rest = 1 - sp.Sum(self.p((self.n,), self.time), others)
+        working = Working(
+            board, board.given(Statement(self.p((line.end,), self.time), rest), "normalisation", "normalisation")
+        )
+        self._put_in_law(working)
+        return working.box()
+
+    @once
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        law = self.law()
+        last = self.last_state() if self.line.is_cut_off else None
+        if state == (self.n,):
+            return law
+        if last and state == (self.line.end,):
+            return last
+        self.board.section(text("The probability of state {}", state[0]))
+        quantity = self.p(state, self.time)
+        if not all(
+            self.board.decide(c.subs(self.n, state[0]))
+            for c in self.line.between(self.line.start, self.line.end).conditions
+        ):
+            self.board.say("From its start the chain never gets there:")
+            return Working(self.board, self.board.given(Statement(quantity, sp.S.Zero), "no such state")).box()
+        if last and not self.board.decide(sp.Ne(state[0], self.line.end)):
+            self.board.say("This is the last state:")
+            return Working(
+                self.board, self.board.deduce(Statement(quantity, last.statement.right), "substitution", by=[last])
+            ).box()
+        self.board.say("Put {} into {}:", Statement(self.n, state[0]), law)
+        value = law.statement.right.subs(self.n, state[0])
+        return Working(self.board, self.board.deduce(Statement(quantity, value), "substitution", by=[law])).box()
+
+    def total(self, function: sp.Expr) -> sp.Expr:
+        line = self.line
+        spans = [line.between(line.start, line.last), *[line.between(line.end, line.end)] * line.is_cut_off]
+        return sp.Add(*(self._piece_total(piece) for span in spans for piece in pieces(function, span, self.board)))
+
+    def _piece_total(self, piece: Piece) -> sp.Expr:
+        n, low, _ = piece.span
+        if piece.count.is_Integer and piece.count <= FEW_STATES:
+            return sp.Add(*(piece.at(low + i) * self.p((low + i,), self.time) for i in range(piece.count)))
+        return summed(piece.value * self.p((n,), self.time), piece.span)
+
+    def work_out(self, working: Working) -> None:
+        end = self.p((self.line.end,), self.time)
+        if self.line.is_cut_off and working.value.has(end):
+            rest = 1 - sp.Sum(self.p((self.n,), self.time), self.law().statement.over[0])
+            whole = self.board.given(Statement(end, rest), "normalisation")
+            working.then(working.value.xreplace({end: rest}), "normalisation", "the last state holds the rest", [whole])
+        self._put_in_law(working)
+        work_out_sums(working)
+        conclude(working)
+
+    def _put_in_law(self, working: Working) -> None:
+        law, n = self.law(), self.n
+        value = working.value.replace(
+            lambda x: isinstance(x, Quantity) and x.name == "P", lambda x: law.statement.right.subs(n, x.index[0])
+        )
+        sums = sorted(value.atoms(sp.Sum), key=sp.default_sort_key)
+        working.then(
+            value.xreplace({x: summed(x.function, Span(*x.limits[0])) for x in sums}), "substitution", by(law), [law]
+        )
+        for series in sums:
+            require_convergence(series.function, Span(*series.limits[0]), self.board)
+        self._count_steps(working)
+
+    def _count_steps(self, working: Working) -> None:
+        """Sum over the number of steps taken, or still to take, so that the series have their usual form."""
+        line, n = self.line, self.n
+        counts_down = line.step < 0 and self.trend < 0 and not line.is_cut_off
+        origin, way = (line.end, 1) if counts_down else (line.start, line.step)
+        if (origin, way) == (0, 1):
+            return
+        k, shifted = variable(unused_name("kjm", self.board.symbols)), {}
+        for series in working.value.atoms(sp.Sum):
+            ends = [way * (end - origin) for end in series.limits[0][1:]][::way]
+            shifted[series] = summed(series.function.subs(n, origin + way * k), Span(k, *ends))
+        reason = text("put {}", Statement(k, way * (n - origin)))
+        working.then(working.value.xreplace(shifted), "shift of index", reason)
+
+    def put_in_moments(self, working: Working, mean: Step, square: Step) -> None:
+        conclude(working)
+
+
+def poisson_process(board: Board, rate: sp.Expr, n: sp.Symbol | None = None) -> ByInduction:
+    """The count of arrivals up to the time t: ask it for `law()`, `mean(n)` or `variance(n)`, with its `n`."""
+    n = variable("n") if n is None else n
+    arrival = Transition((n,), (n + 1,), rate)
+    chain = Chain((Span(n, sp.S.Zero, sp.oo),), (arrival,), start=(((sp.S.Zero,), sp.S.One),))
+    board.symbols |= {n, *rate.free_symbols}
+    return ByInduction(Model(chain, at=parameter("t")), board, OneWayLine(n, sp.S.Zero, sp.oo, 1, rate))

@@ -1,0 +1,89 @@
+"""A chain of two states: one linear differential equation, solved with an integrating factor."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.textbook import textbook
+from qsym.methods.conclusion import by
+from qsym.methods.method import once
+from qsym.methods.transient.listed_states import ListedStates
+from qsym.methods.transient.modes import decay, gathered
+from qsym.proof.board import Working
+from qsym.proof.step import Statement, Step
+
+
+class TwoStates(ListedStates):
+    @once
+    def solution(self) -> list[Step]:
+        board, t, graph, forward = self.board, self.t, self.graph(), self.forward()
+        first, second = map(self.p, graph.states)
+        back = graph.arcs[1].get(0, sp.S.Zero)
+        speed = graph.arcs[0].get(1, sp.S.Zero) + back
+        board.section("Solving the equations")
+        board.say("The chain is always in one of its two states, so one unknown is enough:")
+        rest = board.given(Statement(second, 1 - first), "normalisation")
+        board.show(rest)
+        board.say("Put this into {}:", forward[0])
+        equation = Statement(sp.Derivative(first, t) + speed * first, back)
+        linear = board.deduce(equation, "substitution", by=[forward[0], rest])
+        board.show(linear)
+
+        integrated = self._integrate(linear, speed, back / speed if back else back)
+        board.say("Solve for {}, and take {} from {}:", first, second, rest)
+        value = gathered(
+            (integrated.statement.right - integrated.statement.left.subs(first, 0)) * decay(speed, t, self.signs),
+            t,
+            self.signs,
+        )
+        solution = [board.deduce(Statement(first, value), "solve", by=[integrated])]
+        other = Statement(second, gathered(1 - value, t, self.signs))
+        solution.append(board.deduce(other, "substitution", by=[rest, *solution]))
+        if self.always:
+            solution = [
+                board.deduce(Statement(s.statement.left, s.statement.right, self.always), s.rule, by=[s])
+                for s in solution
+            ]
+        self.record(solution)
+        self.check(solution)
+        if speed != 0:
+            self._limit(solution, speed)
+        return solution
+
+    def _integrate(self, linear: Step, speed: sp.Expr, level: sp.Expr) -> Step:
+        board, t, state = self.board, self.t, self.graph().states[0]
+        factor, unknown = 1 / decay(speed, t, self.signs), self.p(state)
+        board.say(
+            "This is a linear equation of the first order. Multiplied by the integrating factor {}, "
+            "its left side is the derivative of a product:",
+            factor,
+        )
+        slope = sp.Derivative(factor * unknown, t)
+        working = Working(
+            board, board.deduce(Statement(slope, factor * linear.statement.left), "product rule", "product rule")
+        )
+        working.then(linear.statement.right * factor, "substitution", by(linear), [linear])
+        level = textbook(level, self.signs, split=False)
+        working.then(level * sp.Derivative(factor, t), "antiderivative", "an antiderivative")
+        derivative, chance = working.show(), self.chance_at_start(state)
+        board.say(
+            "Integrate from {} to {}. The chain starts {}, so {}:",
+            *(sp.S.Zero, t, self.start_in_words(), Statement(self.p(state, sp.S.Zero), chance)),
+        )
+        statement = Statement(factor * unknown - chance, level * (factor - 1))
+        integrated = board.cite(statement, "fundamental theorem of calculus", by=[derivative])
+        board.show(integrated)
+        return integrated
+
+    def _limit(self, solution: list[Step], speed: sp.Expr) -> None:
+        board, t = self.board, self.t
+        board.say(
+            "The start enters only through the exponential, which dies away at the rate {}. "
+            "So from any start the probabilities tend to the same limits, those of the steady state:",
+            textbook(speed, self.signs, split=False),
+        )
+        limits = []
+        for step in solution:
+            level = step.statement.right.as_independent(t, as_Add=True)[0]
+            limits.append(board.deduce(Statement(sp.Limit(step.statement.left, t, sp.oo), level), "limit", by=[step]))
+        board.show(*limits)
