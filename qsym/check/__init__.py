@@ -1,0 +1,1 @@
+"""Checking a derivation that was written by hand."""

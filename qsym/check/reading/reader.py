@@ -1,0 +1,114 @@
+"""Two passes through a document: the first learns how it uses its letters, and the second reads its formulas."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from qsym.check.reading.chains import Chains
+from qsym.check.reading.decoration import undecorated
+from qsym.check.reading.directives import directive
+from qsym.check.reading.document import Directive, Document, Formula, Heading, Item, Prose, Unread
+from qsym.check.reading.joining import joined
+from qsym.check.reading.macros import Macros
+from qsym.check.reading.pieces import Comment, Definition, Math, Piece
+from qsym.check.reading.rows import rows
+from qsym.check.reading.sides import reading
+from qsym.check.reading.sources import format_of, pieces
+from qsym.check.reading.tokens import NOTHING, Token, UnreadableError, tokenize
+from qsym.check.reading.usage import Usage
+from qsym.language.decoding import read_text
+
+MAX_BRIDGE = 12  # words between two displays of one chain
+
+Rows = list[list[Token]]
+
+
+def read_file(path: str | Path) -> Document:
+    return read(read_text(Path(path)), str(path), Path(path).parent)
+
+
+def read(text: str, name: str, folder: str | Path | None = None) -> Document:
+    """`name` is the file in every message. Only files within `folder` can be taken in by \\input."""
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    kind = format_of(text, name)
+    macros, usage = Macros(), Usage()
+    found = [
+        _surveyed(piece, macros, usage) for piece in joined(pieces(text, name, kind, Path(folder) if folder else None))
+    ]
+    return Document(name, kind, tuple(_with_ignored(list(_items(found, usage)))))
+
+
+def _surveyed(piece: Piece, macros: Macros, usage: Usage) -> tuple[Piece, Rows]:
+    if isinstance(piece, Definition):
+        macros.expand(tokenize(piece.text))
+    if not isinstance(piece, Math) or piece.problem:
+        return piece, []
+    text = re.sub(r"(?<!\\)%.*", lambda comment: " " * len(comment[0]), re.sub(r"(?<=\d)%(?= *$)", "％", piece.text))
+    try:
+        with reading(NOTHING):
+            lines = rows(undecorated(macros.expand(tokenize(text))))
+    except UnreadableError as error:
+        return replace(piece, problem=str(error)), []
+    for line in lines:
+        usage.survey(line)
+    return piece, lines
+
+
+def _items(found: list[tuple[Piece, Rows]], usage: Usage) -> Iterator[Item]:
+    chains = Chains(usage)
+    between, after_display = "", False
+    for piece, lines in found:
+        if isinstance(piece, Math):
+            words = re.findall(r"[^\W\d_]+", between)
+            if words and not (piece.display and after_display and len(words) <= MAX_BRIDGE):
+                chains.close(re.split(r"[.;:] |\n", between.strip())[-1].strip())
+            items = _formulas(piece, lines, chains)
+            yield from items
+            between, after_display = "", piece.display
+        elif isinstance(piece, Comment):
+            yield directive(piece, usage)
+        elif isinstance(piece, Heading | Prose):
+            between += piece.text if isinstance(piece, Prose) else ""
+            if isinstance(piece, Heading) and piece.kind in ("example", "solution"):
+                chains.close()
+            yield piece
+
+
+def _formulas(math: Math, lines: Rows, chains: Chains) -> list[Formula | Prose]:
+    if math.problem:
+        chains.close()
+        return [Formula(math.file, math.line, math.text.strip(), math.display, unread=Unread(math.line, math.problem))]
+    items = list(chains.read(math, lines))
+    has_failed = any(isinstance(item, Formula) and item.unread for item in items)
+    if has_failed and re.match(r"(?:[A-Za-z']+,? ){4}", math.written):
+        return [Prose(math.file, math.line, f"{math.written}\n\n")]  # a sentence of plain text with a sign in it
+    return items
+
+
+def _with_ignored(items: list[Item]) -> list[Item]:
+    """Put each directive that stands inside a display among its rows, and carry out those that say to ignore."""
+    for index, item in enumerate(items):
+        while (
+            isinstance(item, Directive)
+            and index
+            and items[index - 1].file == item.file
+            and items[index - 1].line > item.line
+        ):
+            items[index - 1 : index + 1] = item, items[index - 1]
+            index -= 1
+    is_due, ignoring = False, None
+    for index, item in enumerate(items):
+        is_due |= isinstance(item, Directive) and item.kind == "ignore"
+        if isinstance(item, Formula) and (item.claims or item.unread):
+            is_same = (
+                ignoring and (item.file, item.source) == (ignoring.file, ignoring.source) and item.line == ignoring.line
+            )
+            goes_on = ignoring and item.claims and item.claims[0].link > 0
+            ignoring = item if is_due or is_same or goes_on else None
+            is_due = False
+            if ignoring:
+                items[index] = replace(item, claims=(), unread=None, ignored=True)
+    return items
