@@ -1,4 +1,7 @@
-"""From the flows in and out of each state to the Kolmogorov forward equations, and on to the balance equations."""
+"""From the flows in and out of each state to the forward equations, and on to the balance equations.
+
+In continuous time the forward equations are Kolmogorov's. In discrete time they lead from one step to the next.
+"""
 
 from __future__ import annotations
 
@@ -7,10 +10,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from qsym.algebra.atoms import DELTA_T, LittleO, Quantity, unused_name
+from qsym.algebra.atoms import DELTA_T, Dots, LittleO, Quantity, unused_name
 from qsym.algebra.span import Span
+from qsym.methods.chances import require_probabilities
 from qsym.methods.names import probability, state_name
 from qsym.models.chain import Chain
+from qsym.models.counts import count
 from qsym.proof.board import Board
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step
@@ -38,8 +43,47 @@ def time_symbol(board: Board) -> sp.Symbol:
     return sp.Symbol(unused_name(["t", "tau"], board.symbols), positive=True)
 
 
+def step_symbol(board: Board) -> sp.Symbol:
+    return count(unused_name(["n", "t", "m"], board.symbols))
+
+
 def forward_equations(board: Board, chain: Chain, states: Sequence[Flows], example: Flows) -> list[Step]:
-    """The small-interval argument, in full for the example."""
+    """An equation for each of the states, with the argument in full for the example."""
+    if chain.time == "continuous":
+        return _by_small_interval(board, chain, states, example)
+    board.section("From one step to the next")
+    require_probabilities(board, chain)
+    return one_step_equations(board, chain, states, step_symbol(board))
+
+
+def one_step_equations(board: Board, chain: Chain, states: Sequence[Flows], n: sp.Symbol) -> list[Step]:
+    state = states[0].state if not states[0].over else chain.variables
+    board.say(
+        "Write {} for the probability that the chain is in state {} after {} steps. To be in a state one step later, "
+        "it must have stayed there or have just arrived. So by the law of total probability,",
+        *(probability(chain, state, n), state_name(chain.label(state)), n),
+    )
+    equations = [
+        board.given(
+            Statement(probability(chain, flows.state, n + 1), next_law(chain, flows, n), flows.over), "one step"
+        )
+        for flows in states
+    ]
+    board.show(*equations)
+    return equations
+
+
+def next_law(chain: Chain, flows: Flows, n: sp.Expr) -> sp.Expr:
+    """The probability of a state after one more step."""
+    return staying(flows.out) * probability(chain, flows.state, n) + flows.inflow(chain, n)
+
+
+def staying(out: sp.Expr) -> sp.Expr:
+    """What is left over of the probabilities out of a state."""
+    return min(1 - out, sp.expand(1 - out), sp.factor(1 - out), key=sp.count_ops)
+
+
+def _by_small_interval(board: Board, chain: Chain, states: Sequence[Flows], example: Flows) -> list[Step]:
     t = time_symbol(board)
     board.section("The Kolmogorov equations")
     board.say(
@@ -77,7 +121,10 @@ def forward_equations(board: Board, chain: Chain, states: Sequence[Flows], examp
     return equations
 
 
-def generator(board: Board, matrix: sp.ImmutableMatrix) -> Step:
+def generator(board: Board, matrix: sp.ImmutableMatrix, chain: Chain | None = None) -> Step:
+    """Show the matrix of the rates; for a chain in discrete time, the transition matrix that they make."""
+    if chain is not None and chain.time == "discrete":
+        return transition_matrix(board, matrix, step_symbol(board))
     t = time_symbol(board)
     law, name = Quantity("P", [], [t]), Quantity(unused_name("QA", board.symbols))
     board.say(
@@ -90,18 +137,47 @@ def generator(board: Board, matrix: sp.ImmutableMatrix) -> Step:
     return step
 
 
-def balance_equations(board: Board, chain: Chain, states: Sequence[Flows], forward: Sequence[Step]) -> list[Step]:
-    t = time_symbol(board)
+def transition_matrix(board: Board, rates: sp.ImmutableMatrix, n: sp.Symbol) -> Step:
+    def entry(i: int, j: int) -> sp.Expr:
+        return staying(sp.expand_mul(-rates[i, j])) if i == j and not isinstance(rates[i, j], Dots) else rates[i, j]
+
+    name = matrix_name(board)
     board.say(
-        "In the steady state the probabilities no longer change, so we drop {} and set each derivative to zero. "
-        "What is left says that the flow out of each state equals the flow into it:",
-        t,
+        "In short, the row vector {} is {} times the transition matrix {}. Its entry in row {} and column {} is the "
+        "probability of a step from the one state to the other, and each row adds up to one:",
+        *(Quantity("P", [], [n + 1]), Quantity("P", [], [n]), name, sp.Symbol("i"), sp.Symbol("j")),
     )
+    step = board.given(Statement(name, sp.ImmutableMatrix(*rates.shape, entry)), "transition matrix")
+    board.show(step)
+    return step
+
+
+def matrix_name(board: Board) -> Quantity:
+    return Quantity(unused_name("TM", board.symbols))
+
+
+def balance_equations(board: Board, chain: Chain, states: Sequence[Flows], forward: Sequence[Step]) -> list[Step]:
+    if chain.time == "discrete":
+        n = step_symbol(board)
+        times = [n, n + 1]
+        board.say(
+            "A stationary law is one that a step leaves as it is, {}, so we drop {}. With the terms for staying put "
+            "moved to the left, the probability of leaving each state equals that of entering it:",
+            *(Statement(Quantity("P"), Quantity("P") * matrix_name(board)), n),
+        )
+    else:
+        times = [time_symbol(board)]
+        board.say(
+            "In the steady state the probabilities no longer change, so we drop {} and set each derivative to zero. "
+            "What is left says that the flow out of each state equals the flow into it:",
+            *times,
+        )
     involved = dict.fromkeys(state for flows in states for state in (flows.state, *dict(flows.into)))
     places = [(state, ()) for state in involved] if chain.names else [(chain.variables, chain.spans)]
     steady = [
         board.given(Statement(probability(chain, state, t), probability(chain, state), over), "steady state")
         for state, over in places
+        for t in times
     ]
     equations = [
         board.deduce(

@@ -7,6 +7,7 @@ import sympy as sp
 from qsym.methods.names import state_name
 from qsym.models.chain import Chain, Transition
 from qsym.models.model import Kendall, Model
+from qsym.models.wording import label_word
 from qsym.proof.board import Board
 from qsym.proof.derivation import Figure, Paragraph, Table
 from qsym.proof.step import Text, listed, text
@@ -36,7 +37,19 @@ def present(board: Board, model: Model, *, cut: bool = False) -> None:
         _chain(board, chain)
     if chain.conditions:
         board.say("We assume {}.", listed(chain.conditions))
-    board.put(Figure(chain, text("The states, and the rates of the transitions between them."), cut=cut))
+    labels = "rates" if chain.time == "continuous" else "probabilities"
+    board.put(Figure(chain, text(f"The states, and the {labels} of the transitions between them."), cut=cut))
+
+
+def state_start(board: Board, chain: Chain) -> None:
+    """Say where the chain starts."""
+    places = [(state_name(chain.label(state)), chance) for state, chance in chain.start]
+    if len(places) == 1:
+        board.say("The chain starts in state {}.", places[0][0])
+    elif len(places) > MOST_NAMES:
+        board.say("The chain starts from a given law on {} states.", len(places))
+    else:
+        board.say("The chain starts {}.", listed(text("in state {} with probability {}", *place) for place in places))
 
 
 def _queue(board: Board, queue: Kendall, chain: Chain) -> None:
@@ -80,6 +93,8 @@ def _chain(board: Board, chain: Chain) -> None:
             "There is one server." if chain.servers == 1 else "There are {} servers.",
             *[chain.servers][: chain.servers != 1],
         )
+    if chain.time == "discrete":
+        board.say("Time runs in steps, and with whatever probability is left over the chain stays where it is.")
     if len(chain.transitions) > MOST_RULES:
         board.say("It has {} rules of transition.", len(chain.transitions))
         return
@@ -88,7 +103,7 @@ def _chain(board: Board, chain: Chain) -> None:
         + ("." if chain.names else "; one that would leave these states does not take place.")
     )
     guarded = any(rule.guard != sp.true for rule in chain.transitions)
-    header = ["from", "to", "rate", *["if"] * guarded]
+    header = ["from", "to", label_word(chain), *["if"] * guarded]
     rows = (_row(chain, rule)[: len(header)] for rule in chain.transitions)
     board.put(Table(tuple(map(text, header)), tuple(rows)))
 

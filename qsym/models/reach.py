@@ -132,7 +132,9 @@ def _move_by(chain: Chain, rule: Transition) -> Callable[[State], tuple[State, s
 def _whole(chain: Chain, rule: Transition, target: list[sp.Expr]) -> State:
     for entry in target:
         if entry.free_symbols:
-            raise UnsupportedError(f"the states cannot be listed, since a move leads to {spell(entry)}: give it a value")
+            raise UnsupportedError(
+                f"the states cannot be listed, since a move leads to {spell(entry)}: give it a value"
+            )
         if not entry.is_Integer:
             with at(place_of(chain, rule)):
                 raise InputError(f"the target {spell(entry)} is not a whole number")

@@ -125,7 +125,9 @@ class _FarLaw:
         self.possible = {i: graph.states[i] for i in _possible(rows, frozenset(first), steps)}
 
     def mean(self, function: sp.Expr) -> Real:
-        values = dict(zip(self.possible, values_in(list(self.possible.values()), function, self.variables), strict=True))
+        values = dict(
+            zip(self.possible, values_in(list(self.possible.values()), function, self.variables), strict=True)
+        )
         if len(distinct := set(values.values())) == 1:
             return distinct.pop()
         parts: dict[sp.Expr, dict[int, Real]] = {}

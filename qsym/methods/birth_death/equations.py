@@ -10,10 +10,12 @@ import sympy as sp
 from qsym.algebra.atoms import CDOTS, DDOTS, VDOTS, Quantity
 from qsym.algebra.span import Span
 from qsym.methods.birth_death.line import Line
+from qsym.methods.chances import can_stay, describe_period, stays_along
 from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
 from qsym.methods.names import probability
 from qsym.methods.pieces import Piece
 from qsym.models.chain import Chain
+from qsym.models.wording import label_word
 from qsym.proof.board import Board
 from qsym.proof.step import Statement, Step
 
@@ -34,14 +36,16 @@ def cut_equations(board: Board, chain: Chain, line: Line) -> list[Step]:
     n, low, high = line.span
     if line.span != line.whole:
         board.say("The chain ends up among the states {}; the others are transient, and we leave them out.", line.span)
-    rates = _rates(board, line)
+    rates = _rates(board, line, label_word(chain))
     states = _flows(line.span, rates)
     forward = forward_equations(board, chain, states, example=states[1])
-    generator(board, _matrix(line.span, rates))
+    generator(board, _matrix(line.span, rates), chain)
 
     board.section("Balance equations")
     if high != sp.oo:
-        board.say("The chain is finite and irreducible, so it has one steady state, whatever the rates.")
+        board.say("The chain is finite and irreducible, so it has exactly one steady state.")
+    if chain.time == "discrete":
+        describe_period(board, 2, can_stay(board, stays_along(board, chain, line.span)))
     balance = balance_equations(board, chain, states, forward)
     board.say(
         "Take {} from the equation for the next state, the outcome from the one after, and so on. "
@@ -58,7 +62,9 @@ def cut_equations(board: Board, chain: Chain, line: Line) -> list[Step]:
         )
     if not rates.definitions:
         return [general]
-    board.say("With the rates of this chain,")
+    board.say(
+        "With the rates of this chain," if chain.time == "continuous" else "With the probabilities of this chain,"
+    )
     steps = []
     for cut in line.cuts:
         statement = over_span(cut.value[0] * below, cut.value[1] * above, cut.span)
@@ -74,7 +80,7 @@ def over_span(left: sp.Expr, right: sp.Expr, span: Span) -> Statement:
     return Statement(left, right, (span,))
 
 
-def _rates(board: Board, line: Line) -> Rates:
+def _rates(board: Board, line: Line, word: str) -> Rates:
     n = line.span.variable
     if len(line.cuts) == 1:
         up, down = line.cuts[0].value
@@ -82,7 +88,7 @@ def _rates(board: Board, line: Line) -> Rates:
     numbered = any(
         symbol.name.rstrip("0123456789") in ("lambda", "mu") and symbol.name[-1].isdigit() for symbol in board.symbols
     )
-    birth, death = ("b", "d") if numbered else ("lambda", "mu")
+    birth, death = ("b", "d") if numbered or word != "rate" else ("lambda", "mu")
     ups = [Piece(Span(n, cut.span.low - 1, cut.span.high - 1), cut.value[0].subs(n, n + 1)) for cut in line.cuts]
     downs = [Piece(cut.span, cut.value[1]) for cut in line.cuts]
     definitions = [
@@ -91,7 +97,7 @@ def _rates(board: Board, line: Line) -> Rates:
         for piece in _runs(parts)
     ]
     board.say(
-        "Write {} for the rate up from state {}, and {} for the rate down:",
+        f"Write {{}} for the {word} of a move up from state {{}}, and {{}} for that of a move down:",
         Quantity(birth, [n]),
         n,
         Quantity(death, [n]),

@@ -22,6 +22,7 @@ from qsym.methods.method import once
 from qsym.methods.opening import present
 from qsym.methods.pieces import Piece, pieces
 from qsym.methods.summation import require_convergence, summed, tidy_condition, work_out_sums
+from qsym.models.wording import label_word
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, listed, text
 
@@ -29,6 +30,10 @@ FEW_STATES = 3
 
 
 class BirthDeathLaw(Measures):
+    @property
+    def ratio_in_words(self) -> str:
+        return f"the {label_word(self.chain)} up over the {label_word(self.chain)} down"
+
     def present(self) -> None:
         present(self.board, self.model, cut=True)
 
@@ -64,7 +69,7 @@ class BirthDeathLaw(Measures):
         limit, condition = textbook(limit, board.facts, split=False), tidy_condition(condition, board)
         if not board.require(condition):
             raise NoAnswerError(
-                "there is no steady state: far out, the rate up over the rate down "
+                f"there is no steady state: far out, {self.ratio_in_words} "
                 f"tends to {spell(board.facts.expand(limit))}, so the probabilities have no finite sum"
             )
         board.say("There is a steady state exactly when these terms have a finite sum.")

@@ -28,12 +28,6 @@ class Line:
     whole: Span  # all states, transient ones too
 
 
-def is_birth_death(chain: Chain) -> bool:
-    if len(chain.spans) != 1 or chain.names or chain.where != sp.true or chain.spans[0].low == -sp.oo:
-        return False
-    return all(sp.expand(rule.target[0] - rule.source[0]) in (-1, 0, 1) for rule in chain.transitions)
-
-
 def rate(chain: Chain, step: int) -> sp.Expr:
     """The rate of a step up or down from the general state, whether or not there is a state to go to."""
     rules = (rule for rule in chain.transitions if sp.expand(rule.target[0] - rule.source[0]) == step)
@@ -52,13 +46,16 @@ def line_of(chain: Chain, board: Board) -> Line:
         if not board.decide(cut.count > 0):
             return line_of(chain, board)
     if first > last:
-        raise NoAnswerError("there is no unique steady state: the chain has several closed classes")
+        raise NoAnswerError(
+            "there is no unique steady state: the chain has several closed classes. "
+            "Ask `hit` for the chance of ending in one of them, or give the chain a start and a size in numbers"
+        )
     if first == len(cuts) and high == sp.oo:
         raise NoAnswerError("there is no steady state: the chain only ever moves up")
     if first == last:
         raise UnsupportedError("the chain ends up in a single state, where it stays")
     for i, cut in enumerate(cuts):
-        _require_positive([cut.value[0]] * (i < last) + [cut.value[1]] * (i >= first), cut.span, board)
+        require_positive([cut.value[0]] * (i < last) + [cut.value[1]] * (i >= first), cut.span, board)
     span = Span(n, cuts[first].span.low - 1, cuts[last - 1].span.high)
     return Line(span, tuple(joined(_short_ones_apart(cuts[first:last]), board.facts)), whole)
 
@@ -75,7 +72,7 @@ def _short_ones_apart(cuts: list[Piece]) -> list[Piece]:
     return found
 
 
-def _require_positive(rates: list[sp.Expr], span: Span, board: Board) -> None:
+def require_positive(rates: list[sp.Expr], span: Span, board: Board) -> None:
     n, low, high = span
     for value in rates:
         inside = board.facts.given(*span.conditions)
@@ -84,8 +81,8 @@ def _require_positive(rates: list[sp.Expr], span: Span, board: Board) -> None:
         doubtful = [factor for factor in sp.Mul.make_args(sp.together(value)) if not inside.is_positive(factor)]
         unsure = sp.Mul(*doubtful)
         if not unsure.is_polynomial(n) or sp.degree(unsure, n) > 1:
-            raise UnsupportedError(f"qsym cannot tell whether the rate {spell(value)} stays positive")
+            raise UnsupportedError(f"qsym cannot tell whether the label {spell(value)} stays positive")
         # A linear factor is positive if it is so at both ends.
         far = unsure.diff(n) >= 0 if high == sp.oo else unsure.subs(n, high) > 0
         if not (board.require(unsure.subs(n, low) > 0) and board.require(far)):
-            raise InputError(f"the rate {spell(value)} turns zero or negative within the range of {n}")
+            raise InputError(f"the label {spell(value)} turns zero or negative within the range of {n}")

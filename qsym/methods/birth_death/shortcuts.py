@@ -36,11 +36,13 @@ class BirthDeath(BirthDeathLaw):
 
     def _arrival_rate(self) -> sp.Expr | None:
         """The rate of arrivals, if they are a Poisson stream: the same in every state, the last one too."""
-        return self._constant(rate(self.chain, 1), self.line().span) if self._counts_customers() else None
+        if self.chain.time == "discrete" or not self._counts_customers():
+            return None
+        return self._constant(rate(self.chain, 1), self.line().span)
 
     def _service_rate(self) -> sp.Expr | None:
         """The rate of each busy server, if that is all there is to departures."""
-        if self.chain.servers is None or not self._counts_customers():
+        if self.chain.servers is None or self.chain.time == "discrete" or not self._counts_customers():
             return None
         each = {self._constant(cut.value[1] / flows.busy(self.chain), cut.span) for cut in self.line().cuts}
         return each.pop() if len(each) == 1 else None

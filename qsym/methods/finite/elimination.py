@@ -38,7 +38,10 @@ class Plan:
 
 
 def plan(equations: Sequence[Step], unknowns: Sequence[sp.Expr], facts: Facts) -> Plan | None:
-    """An order in which to get all unknowns in terms of the first, easiest first; None if it grows too long."""
+    """An order in which to get all unknowns in terms of the first, easiest first; None if it grows too long.
+
+    For equations with a constant term, the first "unknown" is the number 1.
+    """
     form = facts.normal_form()
     rows = {step: _row(step.statement, unknowns, form) for step in equations}
     uses: dict[Step, tuple[sp.Expr, ...]] = dict.fromkeys(equations, ())
@@ -88,7 +91,10 @@ def carry_out(board: Board, chosen: Plan, known: Sequence[Step] = ()) -> dict[sp
 
 def _row(statement: Statement, unknowns: Sequence[sp.Expr], form: NormalForm) -> Row:
     residual = form(statement.left - statement.right)
-    return {x: residual.coefficients(i)[1] for x in unknowns if residual.degree(i := form.index(x)) == 1}
+    row = {x: residual.coefficients(i)[1] for x in unknowns if x != 1 and residual.degree(i := form.index(x)) == 1}
+    if unknowns[0] == 1 and (constant := residual - sum((share * form(x) for x, share in row.items()), form(0))):
+        row[unknowns[0]] = constant
+    return row
 
 
 def _substituted(row: Row, x: sp.Expr, value: Row) -> Row:

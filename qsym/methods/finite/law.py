@@ -10,7 +10,9 @@ from qsym.algebra.atoms import Quantity, unused_name
 from qsym.algebra.kernel import null_vector
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
+from qsym.errors import LimitError
 from qsym.methods import names
+from qsym.methods.chances import describe_period, period_of
 from qsym.methods.conclusion import by, conclude
 from qsym.methods.finite.elimination import Plan, carry_out, plan
 from qsym.methods.finite.structure import (
@@ -20,14 +22,17 @@ from qsym.methods.finite.structure import (
     require_positive_rates,
     some_states,
 )
+from qsym.methods.first_step.listed import ListedPassage
 from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
 from qsym.methods.measures import Measures
 from qsym.methods.method import once
+from qsym.methods.opening import state_start
 from qsym.methods.pieces import settled
-from qsym.models.classes import recurrent_class
+from qsym.models.classes import classify, recurrent_class
 from qsym.models.explore import explore
 from qsym.models.graph import Graph
 from qsym.models.query import Query, StateProbability
+from qsym.models.reach import graph_moves, reach, starting_law
 from qsym.proof.board import Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, text
@@ -35,6 +40,7 @@ from qsym.proof.step import Statement, Step, text
 MOST_STATES = 5000
 MOST_WRITTEN_OUT = 10  # states whose equations are all printed and solved by hand
 EXAMPLES = 3
+MOST_CLASSES = 12
 MOST_PRINTED = 700  # the size of all weights together
 
 Law = dict[int, Step]
@@ -60,27 +66,79 @@ class FiniteChain(Measures):
             self.board, self.chain, states, example=max(states[:2], key=lambda s: len(s.into))
         )
         if is_small:
-            generator(self.board, generator_matrix(graph))
+            generator(self.board, generator_matrix(graph), self.chain)
         else:
             self.board.say("These are the first {} of {} such equations.", EXAMPLES, len(graph.states))
         return equations
 
     @once
+    def classes(self) -> list[tuple[int, ...]]:
+        """The closed classes in which the chain may end up."""
+        graph = self.graph()
+        closed = [group.members for group in classify(graph) if group.closed]
+        if not (closed[1:] and self.chain.start):
+            return [recurrent_class(self.chain, graph)]
+        reached = set(reach(graph_moves(graph), starting_law(self.chain), MOST_STATES).states)
+        closed = [members for members in closed if graph.states[members[0]] in reached]
+        if len(closed) > MOST_CLASSES:
+            raise LimitError(f"the chain may end in {len(closed):,} closed classes, and the limit is {MOST_CLASSES}")
+        return closed
+
+    @once
     def law(self) -> Law:
-        board, graph = self.board, self.graph()
-        members = recurrent_class(self.chain, graph)
+        board, graph, classes = self.board, self.graph(), self.classes()
         forward = self.forward()
         board.section("Balance equations")
-        describe_classes(board, self.chain, graph)
-        board.say("A finite chain with one closed class has exactly one steady state.")
+        self._describe(classes)
         balance = balance_equations(board, self.chain, flows_of(graph)[: len(forward)], forward)
-        law = self._transient(members)
-        if len(balance) == len(graph.states) and len(members) > 1:
-            equations, unknowns = [balance[i] for i in members], [self.p(i) for i in members]
-            inside = [self._without_transient(step, list(law.values())) for step in equations]
-            if chosen := plan(inside, unknowns, board.facts):
-                return law | self._by_hand(members, inside, chosen)
-        return law | self._by_machine(members)
+        law = self._transient([i for members in classes for i in members])
+        zeros = list(law.values())
+        for number, members in enumerate(classes, 1):
+            share = self._share(members) if classes[1:] else None
+            is_listed = len(balance) == len(graph.states)
+            law |= self._within(members, [balance[i] for i in members if is_listed], zeros, share, number)
+        return law
+
+    def _describe(self, classes: Sequence[Sequence[int]]) -> None:
+        board, graph = self.board, self.graph()
+        describe_classes(board, self.chain, graph)
+        if sum(group.closed for group in classify(graph)) == 1:
+            board.say("A finite chain with one closed class has exactly one steady state.")
+        else:
+            board.say("With several closed classes there is no unique steady state, so we find the long-run law.")
+            state_start(board, self.chain)
+            board.say("Each class gets the probability of ending in it from there, and shares it out by its balance.")
+        for members in classes if self.chain.time == "discrete" else ():
+            stays = [1 - sp.Add(*graph.arcs[i].values()) for i in members]
+            if not classes[1:]:
+                describe_period(board, period_of(graph, members), stays)
+            elif members[1:]:
+                board.say("Take the class of {}.", some_states(self.chain, graph, members))
+                describe_period(board, period_of(graph, members), stays, "It")
+
+    def _share(self, members: Sequence[int]) -> Step:
+        """The probability of ending in a class."""
+        states = (self.graph().states[i] for i in members)
+        event = sp.Or(*(sp.And(*map(sp.Eq, self.chain.variables, state)) for state in states))
+        return ListedPassage(self.board, self.chain, event).chance()
+
+    def _within(
+        self, members: Sequence[int], balance: list[Step], zeros: list[Step], share: Step | None, number: int
+    ) -> Law:
+        """The law on a closed class, whose probability is 1 or else the share."""
+        board = self.board
+        if len(members) == 1:
+            board.say("The chain stays in {} once it is there, so", some_states(self.chain, self.graph(), members))
+            value = sp.S.One if share is None else share.statement.right
+            step = board.cite(Statement(self.p(members[0]), value), "absorbing state", by=[share] if share else [])
+            board.box(step)
+            return {members[0]: step}
+        if share:
+            board.section("Balance within this class")
+        inside = [self._without_transient(step, zeros) for step in balance]
+        if inside and (chosen := plan(inside, [self.p(i) for i in members], board.facts)):
+            return self._by_hand(members, inside, chosen, share)
+        return self._by_machine(members, share, [number] if share else [])
 
     def _transient(self, members: Sequence[int]) -> Law:
         others = sorted(set(range(len(self.graph().states))) - set(members))
@@ -110,7 +168,7 @@ class FiniteChain(Measures):
             self.board.trail.results += steps
             self.board.put(Omitted(tuple(steps)))
 
-    def _by_hand(self, members: Sequence[int], balance: list[Step], chosen: Plan) -> Law:
+    def _by_hand(self, members: Sequence[int], balance: list[Step], chosen: Plan, share: Step | None) -> Law:
         board, first = self.board, self.p(members[0])
         (spare,) = chosen.spare
         others = [step for step in balance if step is not spare]
@@ -128,17 +186,15 @@ class FiniteChain(Measures):
             chosen = plan(cuts, [self.p(i) for i in members], board.facts) or chosen
         board.say("Solve for one probability at a time, in terms of {}:", first)
         multiples = carry_out(board, chosen)
-        board.say("The probabilities add up to one, which fixes {}:", first)
-        working = Working(
-            board, board.given(Statement(sp.S.One, sp.Add(*map(self.p, members))), "normalisation", "normalisation")
-        )
+        board.say("The probabilities add up to {}, which fixes {}:", share.statement.left if share else "one", first)
+        whole = Statement(share.statement.left if share else sp.S.One, sp.Add(*map(self.p, members)))
+        working = Working(board, board.given(whole, "normalisation", "normalisation"))
         total = sp.Add(1, *(step.statement.right.xreplace({first: sp.S.One}) for step in multiples.values()))
         working.then(first * total, "substitution", by(*multiples.values()), list(multiples.values()))
         working.show()
         board.say("Hence")
-        base = board.deduce(
-            Statement(first, textbook(1 / total, board.facts, split=False)), "normalisation", by=[working.last]
-        )
+        value = textbook((share.statement.right if share else 1) / total, board.facts, split=False)
+        base = board.deduce(Statement(first, value), "normalisation", by=[working.last, *filter(None, [share])])
         law = {members[0]: base}
         for i in members[1:]:
             multiple = multiples[self.p(i)]
@@ -170,14 +226,14 @@ class FiniteChain(Measures):
             wishes = ("rho", "sigma", "x") if set(ratios) == {shape} else ("a", "r", "u")
             self.board.say("Put {}.", Statement(self.board.abbreviate(shape, *wishes), shape))
 
-    def _by_machine(self, members: Sequence[int]) -> Law:
+    def _by_machine(self, members: Sequence[int], share: Step | None, subscript: list[int]) -> Law:
         board, graph = self.board, self.graph()
         place = {i: k for k, i in enumerate(members)}
         closed = Graph(
             tuple(graph.states[i] for i in members),
             tuple({place[j]: rate for j, rate in graph.arcs[i].items()} for i in members),
         )
-        letter, constant = unused_name("wv", board.symbols), Quantity(unused_name("GZ", board.symbols))
+        letter, constant = unused_name("wv", board.symbols), Quantity(unused_name("GZ", board.symbols), subscript)
 
         def w(state: tuple[sp.Expr | int, ...]) -> Quantity:
             return Quantity(letter, self.chain.label(state))
@@ -212,9 +268,10 @@ class FiniteChain(Measures):
         working.then(total, "substitution", "add up", list(weights.values()))
         board.trail.results += weights.values()
         working.box()
-        law = {
-            i: board.cite(Statement(self.p(i), w(graph.states[i]) / constant), "unique steady state") for i in members
-        }
+        unit = (share.statement.left if share else 1) / constant
+        if share:
+            board.say("That is the law within the class, and it is multiplied by {}.", share.statement.left)
+        law = {i: board.cite(Statement(self.p(i), w(graph.states[i]) * unit), "unique steady state") for i in members}
         self._record(list(law.values()), shown=False)
         return law
 

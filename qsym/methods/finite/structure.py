@@ -23,7 +23,7 @@ def require_positive_rates(board: Board, graph: Graph) -> None:
     """An arc counts only if its rate is not zero, and the classes depend on the arcs."""
     for value in dict.fromkeys(value for row in graph.arcs for value in row.values()):
         if not value.is_positive and not board.require(value > 0):
-            raise InputError(f"the rate {spell(value)} is not positive under the model's conditions")
+            raise InputError(f"the label {spell(value)} is not positive under the model's conditions")
 
 
 def flows_of(graph: Graph) -> list[Flows]:

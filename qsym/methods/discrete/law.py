@@ -1,0 +1,162 @@
+"""The law of a chain in discrete time after a number of steps, and the means under it."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity
+from qsym.errors import LimitError, NoAnswerError, UnsupportedError
+from qsym.methods import names
+from qsym.methods.conclusion import by, conclude, definitions_in, expanded
+from qsym.methods.discrete.formula import Formula, collected
+from qsym.methods.discrete.stepping import FEW_STEPS, MOST_WRITTEN_OUT, Law, Stepping, fits
+from qsym.methods.kolmogorov import step_symbol
+from qsym.methods.measures import Measures
+from qsym.methods.method import once
+from qsym.methods.pieces import settled
+from qsym.models.graph import Graph
+from qsym.models.query import Mean, Measure, Query, StateProbability
+from qsym.models.reach import moves_of, reach, starting_law
+from qsym.proof.board import Working
+from qsym.proof.derivation import Omitted
+from qsym.proof.step import Statement, Step, text
+
+MOST_STATES = 2000
+MOST_FOR_FORMULA = 16  # states
+MOST_SQUARED = 4  # states
+MOST_SQUARED_STEPS = 64
+MOST_STEPS_ONE_BY_ONE = 60
+
+
+class AfterSteps(Measures):
+    @property
+    def at(self) -> sp.Expr:
+        return sp.S(self.model.at)
+
+    def answer(self, query: Query) -> Step:
+        if isinstance(query, Measure) and query.name in ("W", "Wq", "P_block", "P_wait"):
+            raise NoAnswerError(
+                f"{query.name} is a long-run average over customers, and has no value after a given step"
+            )
+        return super().answer(query)
+
+    def usual_queries(self) -> list[Query]:
+        states = self.graph().states
+        queries: list[Query] = [StateProbability(tuple(map(sp.Integer, state))) for state in states[:MOST_WRITTEN_OUT]]
+        return queries + ([] if self.chain.customers is None or len(states) < 3 else [Mean(self.chain.customers)])
+
+    @once
+    def closed_graph(self) -> Graph | None:
+        """All the states that can be reached, if they are few."""
+        with suppress(LimitError, UnsupportedError):
+            return reach(moves_of(self.chain), starting_law(self.chain), MOST_FOR_FORMULA)
+        return None
+
+    @once
+    def graph(self) -> Graph:
+        if graph := self.closed_graph():
+            return graph
+        start = starting_law(self.chain)
+        if not self.at.is_Integer:
+            raise UnsupportedError(
+                f"a formula for any number of steps needs a chain of at most {MOST_FOR_FORMULA} states that can be "
+                "listed: give --at a number"
+            )
+        if self.at > MOST_STEPS_ONE_BY_ONE:
+            raise LimitError(
+                f"for this chain, at most {MOST_STEPS_ONE_BY_ONE} steps are written out; `eval` gives numbers"
+            )
+        return reach(moves_of(self.chain), start, MOST_STATES, int(self.at))
+
+    @once
+    def law(self) -> Law:
+        board, at = self.board, self.at
+        stepping = Stepping(board, self.chain, self.graph(), whole=self.closed_graph() is not None)
+        is_numeric = not any(x.free_symbols for row in stepping.rows for x in row.values())
+        if at.is_Integer and (at <= FEW_STEPS or not stepping.whole or (at <= 2 * FEW_STEPS and not is_numeric)):
+            self._equations(stepping, step_symbol(board))
+            board.section("Step by step")
+            return self._record(stepping.law_after(int(at), show_last=False), "That is,")
+        if at.is_Integer and at <= MOST_SQUARED_STEPS and is_numeric:
+            self._equations(stepping, step_symbol(board))
+            if len(stepping.rows) <= MOST_SQUARED:
+                return self._record(stepping.by_powers(int(at)))
+            return self._record(stepping.law_after(int(at), show_last=False), "That is,")
+        return self._by_formula(stepping)
+
+    def _equations(self, stepping: Stepping, n: sp.Symbol) -> None:
+        self.board.recall((self, "equations"), lambda: stepping.present(n))
+
+    @property
+    def n(self) -> sp.Symbol:
+        """The letter for the number of steps."""
+        known = next((letter for letter, value in self.board.abbreviations.items() if value == self._held), None)
+        return self.at if self.at.is_Symbol and not self.at.is_positive else known or step_symbol(self.board)
+
+    @property
+    def _held(self) -> sp.Expr:
+        """The number of steps, kept so that no power is multiplied out."""
+        return sp.UnevaluatedExpr(self.at) if self.at.is_Integer else self.at
+
+    def _by_formula(self, stepping: Stepping) -> Law:
+        board, n = self.board, self.n
+        self._equations(stepping, n)
+        if n != self.at and n not in board.abbreviations:
+            board.abbreviations[n] = self._held
+            board.symbols.add(n)
+            board.say("We find a formula for any {}, and mean it for {}.", n, Statement(n, self.at))
+        formula = Formula(stepping, n)
+        for early in range(formula.first):
+            if not board.decide(self.at > early):
+                law = stepping.law_after(early)
+                board.say("That is all the steps there are:")
+                statements = {i: Statement(stepping.p(i, n), step.statement.right) for i, step in law.items()}
+                return self._record({i: board.given(statement, "start") for i, statement in statements.items()})
+        return self._record(formula.law())
+
+    def _record(self, law: Law, words: str = "") -> Law:
+        steps = list(law.values())
+        if fits(steps):
+            if words:
+                self.board.say(words)
+            self.board.box(*steps)
+        else:
+            self.board.say("The whole law is too long to print.")
+            self.board.trail.results += steps
+            self.board.put(Omitted(tuple(steps)))
+        return law
+
+    @once
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        board, law, states = self.board, self.law(), self.graph().states
+        if any(entry.has(*self.chain.variables) for entry in state):
+            raise UnsupportedError("after a number of steps, ask for one state at a time, as in P(3)")
+        if state not in states or states.index(state) not in law:
+            return self.probability(sp.And(*map(sp.Eq, self.chain.variables, state)))
+        step = law[states.index(state)]
+        if step not in board.omitted:
+            return step
+        board.section(text("The probability of state {}", names.state_name(step.statement.left.index)))
+        board.say("Its entry in the law is")
+        return Working(board, board.deduce(step.statement, "substitution", by=[step])).box()
+
+    def total(self, function: sp.Expr) -> sp.Expr:
+        variables, states = self.chain.variables, self.graph().states
+        terms = (
+            settled(function.xreplace(dict(zip(variables, map(sp.Integer, states[i]), strict=True))), self.board)
+            * step.statement.left
+            for i, step in self.law().items()
+        )
+        return sp.Add(*terms)
+
+    def work_out(self, working: Working) -> None:
+        self.law()
+        results = self.board.trail.results
+        if not any(self.n in x.free_symbols for x in working.value.atoms(Quantity)):
+            conclude(working, in_full=True)
+            return
+        used = definitions_in(working.value, results)[::-1]
+        reason = by(*used) if fits(used) and not self.board.omitted.intersection(used) else "put in the law"
+        working.then(collected(expanded(working.value, results), self.n, self.board), "substitution", reason, used)

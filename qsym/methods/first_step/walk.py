@@ -1,0 +1,134 @@
+"""First-step analysis for a chain that moves by one at a time, on a line of any length."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.span import Span
+from qsym.algebra.textbook import textbook
+from qsym.errors import UnsupportedError
+from qsym.language.spelling import spell
+from qsym.methods.chances import require_probabilities
+from qsym.methods.conclusion import by
+from qsym.methods.first_step.corridor import Corridor, End
+from qsym.methods.first_step.question import Question, infinite
+from qsym.methods.summation import summed, work_out_sums
+from qsym.models.chain import Chain
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step
+
+
+class WalkPassage(Question):
+    """What the ends of the corridor settle by themselves. The rest depends on the labels between them."""
+
+    def __init__(self, board: Board, chain: Chain, event: Boolean, way: Corridor) -> None:
+        super().__init__(board, chain, event)
+        self.way, self.n = way, chain.variables[0]
+        self.between = Span(self.n, way.lower.state + 1, way.upper.state - 1)
+        self.side = 1 if way.upper.kind == "target" else -1  # towards a target
+        self.near, self.far = way.ends[:: -self.side]
+
+    @abstractmethod
+    def solve_for_chance(self) -> Step:
+        """Between a target and a trap or an open end."""
+
+    @abstractmethod
+    def solve_for_time(self) -> Step:
+        """With no trap, and with moves in both directions."""
+
+    def chance(self) -> Step:
+        way = self.way
+        self._open(timed=False)
+        if "target" not in way.kinds:
+            return self.never()
+        if way.lower == way.upper:
+            return self.at_once(timed=False)
+        if way.kinds != {"target"}:
+            self._require_way_back()
+        return self.surely() if way.kinds <= {"target", "wall"} else self.solve_for_chance()
+
+    def time(self) -> Step:
+        way = self.way
+        self._open(timed=True)
+        if "target" not in way.kinds:
+            raise infinite("no path leads from the start to the target")
+        is_doubtful = self.far.kind in ("trap", "open")
+        if way.lower == way.upper or (is_doubtful and not self.board.decide(sp.Ne(way.start, self.near.state))):
+            return self.at_once(timed=True)
+        if self.far.kind == "trap":
+            raise infinite(f"the chain may get to state {spell(self.far.state)}, and then never reaches the target")
+        if self.far.kind != "target":
+            self._require_way_back()
+        if self.far.kind == "wall" and all(piece.value[self.side > 0] == 0 for piece in way.inner):
+            return self._one_way()
+        return self.solve_for_time()
+
+    def _open(self, *, timed: bool) -> None:
+        self.open(timed=timed)
+        require_probabilities(self.board, self.chain)
+        if self.way.lower != self.way.upper and "target" in self.way.kinds:
+            self._describe(self.way.lower, "Below")
+            self._describe(self.way.upper, "Above")
+
+    def _describe(self, end: End, side: str) -> None:
+        words = {
+            "target": "it meets the target at {}.",
+            "trap": "it may get to {}, from where no path leads to the target.",
+            "wall": "it gets no further than {}.",
+            "open": "there is no bound.",
+        }
+        self.board.say(f"{side}, {words[end.kind]}", *[end.state] * (end.kind != "open"))
+
+    def _require_way_back(self) -> None:
+        if any(piece.value[self.side < 0] == 0 for piece in self.way.inner):
+            raise UnsupportedError("some states on the way cannot move towards the target: give the sizes values")
+
+    def equation(self, up: sp.Expr, down: sp.Expr, span: Span, *, timed: bool) -> Step:
+        """The first-step equation of the states between the ends, and the same in terms of differences."""
+        board, n = self.board, self.n
+        below, here, above = ((self.m if timed else self.h)((n + step,)) for step in (-1, 0, 1))
+        self.introduce(n, timed=timed)
+        mean = self.first_step(here, [(up, above), (down, below)], timed=timed)
+        first = board.cite(Statement(here, mean, (span,)), "first step")
+        board.show(first)
+        board.say("In terms of the differences between neighbours, this is")
+        differences = Statement(up * (above - here), down * (here - below) - int(timed), (span,))
+        board.show(step := board.deduce(differences, "rearrangement", by=[first]))
+        return step
+
+    def _one_way(self) -> Step:
+        board, way, n = self.board, self.way, self.n
+        board.say("The chain never moves away from the target, so it passes each state once. The mean stay in a state")
+        board.say("is one over the probability of leaving it:" if self.is_discrete else "is one over its rate:")
+        parts = [(piece.span, piece.value[self.side < 0]) for piece in way.inner]
+        total = 1 / self.far.back + sp.Add(*(summed(1 / label, span) for span, label in parts))
+        if len(parts) == 1 and board.facts.is_zero(parts[0][1].subs(n, self.far.state) - self.far.back):
+            low, high = (self.far.state, self.near.state - self.side)[:: self.side]
+            total = summed(1 / parts[0][1], Span(n, low, high))
+        if way.start != self.far.state and not board.decide(sp.Eq(way.start, self.far.state)):
+            raise UnsupportedError("qsym cannot place the start on the way to the target: give it a value")
+        return self.summed_up(board.cite(Statement(self.mean_time, total), "first step", "first steps"))
+
+    def summed_up(self, first: Step) -> Step:
+        working = Working(self.board, first)
+        work_out_sums(working)
+        if not working.value.has(sp.Sum, sp.Product):
+            working.then(textbook(working.value, self.board.facts), "simplification", "simplify")
+        return working.box()
+
+    def from_start(self, solution: Step, *, timed: bool) -> Step:
+        """Put the start into the solution for every state."""
+        board, quantity = self.board, self.mean_time if timed else self.reached
+        board.say("From the start, then,")
+        own = solution.statement.left.subs(self.n, self.way.start)
+        working = Working(board, board.given(Statement(quantity, own), "start"))
+        value = solution.statement.right.subs(self.n, self.way.start)
+        value = value if value.has(sp.Sum, sp.Product) else textbook(value, board.facts)
+        working.then(value, "substitution", by(solution), [solution])
+        work_out_sums(working)
+        if value.has(sp.Sum) and not working.value.has(sp.Sum, sp.Product):
+            working.then(textbook(working.value, board.facts), "simplification", "simplify")
+        return working.box()
