@@ -15,11 +15,9 @@ def mutants(x, kind):
     """Every formula that differs from x by one slip of a kind."""
     yield from _slips(x, kind)
     if isinstance(x, sp.MatrixBase):
-        places = ((i, j) for i in range(x.rows) for j in range(x.cols))
-        for place, changed in ((place, changed) for place in places for changed in mutants(x[place], kind)):
-            copy = x.as_mutable()
-            copy[place] = changed
-            yield copy.as_immutable()
+        for i, entry in enumerate(x):
+            for changed in mutants(entry, kind):
+                yield sp.ImmutableMatrix(*x.shape, [*x[:i], changed, *x[i + 1 :]])
     elif isinstance(x, sp.Piecewise):
         for i, (value, condition) in enumerate(x.args):
             for changed in mutants(value, kind):

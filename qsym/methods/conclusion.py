@@ -35,7 +35,7 @@ class _Option:
 
 
 def by(*steps: Step) -> Text:
-    return text("by {}", listed(dict.fromkeys(steps))) if steps else ()
+    return text("by {}", listed(sorted(set(steps), key=lambda step: step.serial))) if steps else ()
 
 
 def conclude(working: Working, *, in_full: bool = False) -> None:
@@ -45,7 +45,7 @@ def conclude(working: Working, *, in_full: bool = False) -> None:
     options = [_in_full(*known)] if in_full else _options(*known)
     best = min(options, key=lambda option: _rank(option.value))
     is_short = len(best.by) <= MOST_REFERENCES and not board.omitted.intersection(best.by)
-    reason = by(*sorted(best.by, key=board.trail.results.index)) if is_short else text("put in the probabilities")
+    reason = by(*best.by) if is_short else text("put in the probabilities")
     if not best.by:
         working.then(best.value, "simplification", "simplify")
     elif best.raw is not None and size(best.value) + 3 < size(best.raw) < 1.3 * SELF_CONTAINED:

@@ -19,7 +19,7 @@ from qsym.proof.step import Statement
 
 POINTS = 24
 LEAST_POINTS = 8
-MOST_INSTANCES = 30
+MOST_INSTANCES = 10
 # What SymPy raises when it is handed a formula that has no value, or that is beyond it.
 SYMPY_FAULTS = (ArithmeticError, ValueError, TypeError, NotImplementedError, RecursionError, sp.PolynomialError)
 
@@ -67,7 +67,7 @@ def _holds_at(point: Point, claim: Statement, premises: Sequence[Statement]) -> 
     except SYMPY_FAULTS:
         return None
     if any(deduction.is_unknown(deduction.form.atoms[i]) for i in rest.generators):
-        return False if complete and not _is_infinite(premises) else None
+        return False if complete and not _is_cut_short(premises, at_point) else None
     terms: list[sp.Expr] = [
         approximate(deduction.telescope.unfolded(x).subs(point)) for x in deduction.form.terms(rest)
     ]
@@ -90,13 +90,14 @@ def _is_ordered(deduction: Deduction, claim: Statement) -> bool | None:
 
 def _spelt_out(premise: Statement, at_point: Facts) -> Iterator[Statement]:
     """The first instances of a premise over a range."""
-    if len(premise.over) == 1:
+    if len(premise.over) == 1 and not premise.right.has(LittleO) and not premise.left.has(sp.Derivative):
         n, low, high = Span(*map(at_point.expand, premise.over[0]))
         if low.is_Integer and (high.is_Integer or high == sp.oo):
             for value in range(low, min(high, low + MOST_INSTANCES) + 1):
                 yield instance(premise, {n: sp.Integer(value)})
 
 
-def _is_infinite(premises: Sequence[Statement]) -> bool:
-    """Whether the premises say more than their instances at a point could hold."""
-    return any(span.high == sp.oo for premise in premises for span in premise.over)
+def _is_cut_short(premises: Sequence[Statement], at_point: Facts) -> bool:
+    """Whether the premises say more than their first instances do."""
+    lengths = (at_point.expand(span.high - span.low) for premise in premises for span in premise.over)
+    return not all(length.is_Integer and length <= MOST_INSTANCES for length in lengths)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import sympy as sp
@@ -43,6 +44,7 @@ class Step:
     reason: Text = ()  # the remark beside the line
     premises: tuple[Step, ...] = ()
     conditions: tuple[Boolean, ...] = ()  # everything assumed of the parameters, abbreviations included
+    serial: int = field(default_factory=itertools.count().__next__)  # later steps have higher ones
 
 
 # Running text. A string is plain text, whoever wrote it. An expression, a condition, a span or a statement is
