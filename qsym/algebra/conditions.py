@@ -25,8 +25,14 @@ def plain(condition: Boolean, facts: Facts) -> Boolean:
 
 
 def essential(conditions: Iterable[Boolean], facts: Facts) -> list[Boolean]:
-    """The conditions without those that follow from the others."""
+    """The conditions without those that follow from the others; x <= y beside x >= y becomes x = y."""
     kept = list(dict.fromkeys(part for condition in conditions for part in conjuncts(condition)))
+    for pinch in [c for c in kept if isinstance(c, sp.Le | sp.Ge)]:
+        if pinch in kept and (
+            opposites := {pinch.func(pinch.rhs, pinch.lhs), pinch.reversed.func(*pinch.args)} & set(kept)
+        ):
+            kept = [c for c in kept if c not in opposites]
+            kept[kept.index(pinch)] = sp.Eq(pinch.lhs, pinch.rhs)
     for condition in list(kept):
         others = [other for other in kept if other != condition]
         if facts.given(*others).holds(condition):

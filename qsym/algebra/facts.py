@@ -94,7 +94,8 @@ class Facts:
         if key not in self._signs:
             self._signs[key] = ANY  # a question that leads back to itself settles nothing
             if not split:
-                found = signs.of(self.expand(expression), self)
+                found = signs.of(written := self.expand(expression), self)
+                found -= ZERO if self._nonzero and sp.expand_mul(written) in self._nonzero else set()
             elif len(found := self.signs(expression, split=False)) > 1 and self._branches:
                 each = (branch.signs(expression) for branch in self._branches if branch.consistent)
                 found &= Signs().union(*each)
@@ -181,6 +182,11 @@ class Facts:
                 sides = (side * difference for side in (1, -1) if -side not in allowed)
                 found += [(bound, 0 not in allowed) for side in sides for bound in _each_extreme(side)]
         return found
+
+    @cached_property
+    def _nonzero(self) -> set[sp.Expr]:
+        gaps = (sp.expand_mul(c.lhs - c.rhs) for c in self.remaining if isinstance(c, sp.Ne))
+        return {side * gap for gap in gaps for side in (1, -1)}
 
     @cached_property
     def _linear(self) -> list[Inequality]:

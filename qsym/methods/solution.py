@@ -58,7 +58,7 @@ def solve(solver: Solver, queries: Sequence[Query]) -> dict[Query, list[Outcome]
     for _ in range(MOST_CASES):
         board.case = next(iter(pending))
         if board.case:
-            board.section(text("The case {}", listed(board.case)), level=1)
+            board.section(text("The case {}", listed(board.worth_saying(board.case))), level=1)
             board.say("Whatever depended on the case is worked out again here.")
         for query in pending.pop(board.case):
             outcome = Outcome(*board.traced(partial(_attempt, solver.method(query), query)))

@@ -9,6 +9,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import parameter, unused_name
+from qsym.algebra.conditions import essential
+from qsym.algebra.facts import facts
 from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.errors import VerificationError
@@ -97,7 +99,10 @@ class Board(Cases):
     @property
     def proviso(self) -> tuple[Boolean, ...]:
         """The conditions in force beyond the model's own."""
-        return (*self.trail.needs, *self.trail.assumed)
+        return self.worth_saying([*self.trail.needs, *self.trail.assumed])
+
+    def worth_saying(self, conditions: Iterable[Boolean]) -> tuple[Boolean, ...]:
+        return tuple(essential(conditions, facts(self.standing)))
 
     def given(self, statement: Statement, rule: str, reason: Text | str = ()) -> Step:
         """A definition, or a fact of the model."""
