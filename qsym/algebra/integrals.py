@@ -7,10 +7,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
 from sympy.simplify.fu import TR8
 
 from qsym.algebra.facts import Facts
-from qsym.algebra.limits import is_continuous, one_sided
+from qsym.algebra.limits import integrable_far_out, is_continuous, one_sided
 from qsym.algebra.terms import summands
 
 MOST_DEGREE = 40
@@ -28,6 +29,20 @@ def definite(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts
     found = stretches(f.subs(x, y), y, low, high, facts)
     values = [_over_stretch(piece, y, start, end, facts) for piece, start, end in found or ()]
     return None if found is None or None in values else sp.Add(*values)
+
+
+def integrability(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> Boolean | None:
+    """When the integral converges, judged by how f behaves at the ends of each stretch."""
+    y, far, conditions = sp.Dummy(real=True), sp.Dummy(positive=True), []
+    for piece, start, end in stretches(f.subs(x, y), y, low, high, facts) or [(sp.nan, low, high)]:
+        if piece == sp.nan or not is_continuous(piece, y, between(y, start, end, facts)):
+            return None
+        for point, side in ((start, 1), (end, -1)):
+            if point.is_infinite:
+                conditions.append(integrable_far_out(piece.subs(y, -side * far), far, facts))
+            elif one_sided(piece, y, point, side, facts) is None:
+                conditions.append(integrable_far_out(piece.subs(y, point + side / far) / far**2, far, facts))
+    return None if None in conditions else sp.And(*conditions)
 
 
 def in_order(low: sp.Expr, high: sp.Expr, facts: Facts) -> bool:

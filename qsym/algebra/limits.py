@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Statistic, Unknown
 from qsym.algebra.facts import Facts
@@ -118,6 +119,25 @@ def _of_term(term: sp.Expr, x: sp.Symbol, facts: Facts) -> sp.Expr | None:
     if found.swings or found.logs != 0 or not facts.is_zero(found.power):
         return None
     return found.lead * sp.exp(exponent.lead if exponent.power == 0 else 0)
+
+
+def integrable_far_out(f: sp.Expr, x: sp.Symbol, facts: Facts) -> Boolean | None:
+    """When the integral of f up to infinity converges."""
+    if (whole := _integrable_product(f, x, facts)) is not None:
+        return whole
+    # Terms may cancel, so of several terms only this is sure: that the sum converges if each of them does.
+    each = [_integrable_product(term, x, facts) for term in summands(f, x)]
+    return None if None in each or facts.truth(sp.And(*each)) is False else sp.And(*each)
+
+
+def _integrable_product(term: sp.Expr, x: sp.Symbol, facts: Facts) -> Boolean | None:
+    found = growth(term, x, facts)
+    if found is None or (exponent := _leading(found.exponent, x, facts)) is None:
+        return None
+    if found.lead == 0:
+        return sp.true
+    condition = exponent.lead < 0 if exponent.power > 0 else found.power < -1
+    return None if found.swings and not facts.holds(condition) else condition
 
 
 def growth(term: sp.Expr, x: sp.Symbol, facts: Facts) -> Growth | None:

@@ -1,0 +1,115 @@
+"""The page on an M/G/1 queue: its opening, and which result answers which query."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Statistic
+from qsym.algebra.conditions import essential, plain
+from qsym.algebra.facts import facts
+from qsym.errors import UnsupportedError
+from qsym.methods import opening
+from qsym.methods.method import once
+from qsym.methods.service.counts import Counts
+from qsym.methods.service.letters import OWN_STAY, OWN_WAIT, SERVICE, power_mean
+from qsym.models.laws import Moments
+from qsym.models.query import (
+    Mean,
+    Measure,
+    Probability,
+    Query,
+    ServiceMoment,
+    ServiceVariance,
+    StateProbability,
+    TimeTransform,
+    Variance,
+)
+from qsym.models.queue import Queue
+from qsym.models.service import has_one_plain_server, require_transform_of_waits, whole_law_needed
+from qsym.proof.derivation import Figure, Paragraph
+from qsym.proof.step import Statement, Step, listed, text
+
+
+class SingleServer(Counts):
+    def present(self) -> None:
+        board, model, queue = self.board, self.model, self.queue
+        if not isinstance(model.system, Queue):
+            opening.present(board, model)
+            return
+        if model.description:
+            board.put(Paragraph((model.description,)))
+        if has_one_plain_server(queue):
+            board.say(
+                "Customers arrive in a Poisson stream of rate {} at one server, with unlimited room to wait. "
+                "The number of them in the system is {}.",
+                *(self.rate, queue.customers),
+            )
+        self.describe_service()
+        if queue.conditions:
+            board.say("We assume {}.", listed(plain(c, facts()) for c in essential(queue.conditions, facts())))
+        if self._is_infinite(2) and not self._is_infinite(1):
+            board.say(
+                "The tail of this law is so heavy that {} is infinite. So are the mean wait and the mean number in the "
+                "system, at any load; what needs only the mean service time is finite.",
+                power_mean(SERVICE, 2),
+            )
+        board.put(Figure(queue, text("The queue and its server.")))
+
+    def _is_infinite(self, order: int) -> bool:
+        condition = self.law.finiteness(order)
+        return condition is not None and self.board.facts.truth(condition) is False
+
+    def usual_queries(self) -> list[Query]:
+        service: list[Query] = [ServiceMoment(1), ServiceMoment(2), ServiceVariance()]
+        if self._is_infinite(2):
+            return [ServiceMoment(1), *map(Measure, ("utilisation", "P0", "P_wait"))]
+        if isinstance(self.queue.service, Moments):
+            service = []
+        return [*service, *map(Measure, ("utilisation", "P0", "Wq", "W", "Lq", "L"))]
+
+    def answer(self, query: Query) -> Step:
+        match query:
+            case ServiceMoment(order):
+                return self.moment(order)
+            case ServiceVariance():
+                return self.service_variance()
+            case TimeTransform(time, s):
+                return self.transform_of(time, s)
+            case StateProbability((count,)):
+                return self.probability(sp.Eq(self.queue.customers, count))
+            case Probability(event):
+                return self.probability(event)
+            case Mean(of):
+                return self.mean(of)
+            case Variance(of):
+                return self.variance(of)
+            case Measure(name, None):
+                return {
+                    "P0": self.empty,
+                    "L": self.length,
+                    "Lq": self.queue_length,
+                    "W": self.stay,
+                    "Wq": self.wait,
+                    "throughput": self.throughput,
+                    "utilisation": self.utilisation,
+                    "P_block": self.blocking,
+                    "P_wait": self.waiting,
+                }[name]()
+        raise UnsupportedError("this query does not apply to an M/G/1 queue")
+
+    @once
+    def transform_of(self, time: str, point: sp.Expr) -> Step:
+        board, own = self.board, {"S": SERVICE, "W": OWN_STAY, "Wq": OWN_WAIT}[time]
+        if time == "S":
+            if (general := self.service_transform()) is None:
+                raise whole_law_needed("the transform of the service time")
+        else:
+            require_transform_of_waits(self.model)
+            general = self.time_transform(of_wait=time == "Wq")
+        if point == 0:
+            board.say("At 0 every transform is the whole probability:")
+            board.box(step := board.given(Statement(general.statement.left.subs(self.s, 0), sp.S.One), "definition"))
+            return step
+        if not board.require(point > 0):
+            raise UnsupportedError("the transform is found for a positive argument only")
+        return self.renamed(general, self.s, point, Statistic("E", sp.exp(-point * own)))

@@ -1,0 +1,219 @@
+"""The higher moments and the probabilities of the number in an M/G/1 system."""
+
+from __future__ import annotations
+
+import math
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.atoms import Statistic, unused_name, variable
+from qsym.algebra.series import falling, in_falling_powers
+from qsym.algebra.span import Span
+from qsym.errors import UnsupportedError
+from qsym.methods import names
+from qsym.methods.conclusion import by
+from qsym.methods.method import once
+from qsym.methods.service.letters import (
+    OWN_STAY,
+    OWN_WAIT,
+    SERVICE,
+    arrivals_chance,
+    chance,
+    power_mean,
+    service_transform,
+)
+from qsym.methods.service.lines import put_in, put_in_if_short, tidied
+from qsym.methods.service.transforms import Transforms
+from qsym.models.events import settled_from
+from qsym.models.service import base_of, no_such_mean, whole_law_needed
+from qsym.proof.board import Working
+from qsym.proof.step import Statement, Step, text
+
+HIGHEST_DEGREE = 4
+LAST_STATE = 8
+
+
+class Counts(Transforms):
+    @once
+    def wait_moment(self, order: int) -> Step:
+        """E[T_q^k] in terms of the moments of the service time."""
+        equation, rho, board, s = self.wait_equation(), self.load().rho, self.board, self.s
+        self.needed(f"the moment of order {order} of the number in the system", *range(1, order + 2))
+        board.section(text("The moment {} of the wait", mean := power_mean(OWN_WAIT, order)))
+        terms = [(-1) ** k * self.raw(k) * s**k / math.factorial(k) for k in range(order + 2)[1:]]
+        board.say(
+            "The derivatives of a transform at 0 are the moments, with alternating signs. So {} begins {}, and "
+            "later terms have no part in this moment. Put the series into {}, and cancel {}:",
+            *(service_transform(s), 1 + sp.Add(*terms), equation, s),
+        )
+        short = (1 - rho) / sp.Add(1, -rho, *(self.rate * term / s for term in terms[1:]))
+        limit = sp.Limit(sp.Derivative(short, (s, order)), s, 0)
+        working = self.begin(Statement(mean, (-1) ** order * limit), "moments by transform")
+        value = (-1) ** order * short.diff(s, order).subs(s, 0)
+        working.then(tidied(value, board), "differentiation", "differentiate")
+        return working.show()
+
+    @once
+    def factorial_moment(self, order: int) -> Step:
+        """E[n(n-1)...(n-k+1)], for k of at least 2."""
+        first, waits = self.pollaczek_khinchine(), [self.wait_moment(k) for k in range(2, order + 1)]
+        known, board = self.moments(*range(1, order + 2)), self.board
+        board.section(text("The factorial moment {}", mean := Statistic("E", falling(self.queue.customers, order))))
+        board.say(
+            "This is the derivative of {} of order {} at {}. As that is the transform of the stay at {}, we get {}; "
+            "and the stay is the wait and an independent service time:",
+            *(self.count_equation().statement.left, order, Statement(self.z, sp.S.One)),
+            *(self.rate - self.rate * self.z, self.rate**order * power_mean(OWN_STAY, order)),
+        )
+        of_wait = [sp.S.One, names.WAIT, *(step.statement.left for step in waits)]
+        of_service = [sp.S.One, *map(self.raw, range(1, order + 1))]
+        stay = sp.Add(*(math.comb(order, k) * of_wait[k] * of_service[order - k] for k in range(order + 1)))
+        working = self.begin(Statement(mean, self.rate**order * stay), "binomial theorem")
+        put_in(working, first, *waits, *known)
+        return working.box()
+
+    @once
+    def polynomial_mean(self, polynomial: sp.Expr) -> Step:
+        n, board = self.queue.customers, self.board
+        if sp.degree(polynomial, n) > HIGHEST_DEGREE:
+            raise UnsupportedError(
+                f"qsym derives moments of an M/G/1 queue up to order {HIGHEST_DEGREE}; qsym eval goes on"
+            )
+        self.load()
+        weights = in_falling_powers(polynomial, n) if polynomial != 0 else {}
+        known = {k: self.length() if k == 1 else self.factorial_moment(k) for k in weights if k}
+        if same := [step for step in known.values() if step.statement.left == Statistic("E", polynomial)]:
+            return same[0]
+        board.section(text("The mean of {}", polynomial))
+        board.say("Write it in the falling powers of {}, and take the mean of each term:", n)
+        value = sp.Add(*(weight * (known[k].statement.left if k else 1) for k, weight in weights.items()))
+        working = self.begin(Statement(Statistic("E", polynomial), value), "linearity")
+        put_in(working, *known.values())
+        return working.box()
+
+    def mean(self, function: sp.Expr) -> Step:
+        n = self.queue.customers
+        if function == n:
+            return self.length()
+        if function.is_polynomial(n):
+            return self.polynomial_mean(function)
+        return self.mean_of_power(base_of(function, n), function)
+
+    @once
+    def mean_of_power(self, base: sp.Expr, function: sp.Expr) -> Step:
+        whole, board = self.count_transform(), self.board
+        if base == self.z:
+            board.trail.needs.append(base < 1)  # the page assumes it throughout, but a formula must still say so
+        elif not board.require(sp.And(base > 0, base < 1)):
+            raise no_such_mean(function, self.queue.customers)
+        return self.renamed(whole, self.z, base, Statistic("E", function))
+
+    def renamed(self, general: Step, variable: sp.Symbol, point: sp.Expr, asked: Statistic) -> Step:
+        """The answer to a query that asks for a transform at some point."""
+        if point == variable:
+            return general
+        self.board.section(text("The mean of {}", asked.operand))
+        self.board.say("This is {} at {}:", general.statement.left, Statement(variable, point))
+        return self.at_point(general, variable, point, asked).box()
+
+    @once
+    def variance(self, function: sp.Expr) -> Step:
+        if not function.is_polynomial(self.queue.customers):
+            raise UnsupportedError("for an M/G/1 queue qsym derives the variance of a polynomial only")
+        known = [self.mean(function), self.mean(function**2)]
+        mean, square = (step.statement.left for step in known)
+        self.board.section(text("The variance of {}", function))
+        self.board.say("The variance is the mean of the square less the square of the mean:")
+        working = self.begin(Statement(Statistic("Var", function), square - mean**2))
+        put_in(working, *known)
+        return working.box()
+
+    @once
+    def arrivals_chance(self, count: int) -> Step:
+        """a_k, from the derivatives of B* at λ."""
+        transform, board, s = self.service_transform(), self.board, self.s
+        if transform is None:
+            raise whole_law_needed("the probability of a state other than 0")
+        front, f = (-self.rate) ** count / math.factorial(count), transform.statement.right
+        if not count:
+            return self._kept(self.at_point(transform, s, self.rate, arrivals_chance(0)))
+        at = sp.Subs(sp.Derivative(transform.statement.left, (s, count)), s, self.rate)
+        working = self.begin(Statement(arrivals_chance(count), front * at))
+        value = front * f.diff(s, count).subs(s, self.rate)
+        working.then(tidied(value, board), "differentiation", by(transform), [transform])
+        return self._kept(working)
+
+    def _kept(self, working: Working) -> Step:
+        """Show a calculation that later formulas refer to, though it is no result of its own."""
+        self.board.trail.results.append(working.last)
+        return working.show()
+
+    @once
+    def balance(self) -> Step:
+        self.service_transform()
+        move, board, n = self.embedded_chain(), self.board, self.queue.customers
+        i, k = (variable(unused_name(wishes, board.symbols)) for wishes in ("ijm", "kjm"))
+        board.section("The probabilities of the states")
+        board.say(
+            "Let {} be the chance of {} arrivals during a service, the mean of {}. Each derivative of {} brings down a "
+            "factor {}, so these chances follow from the derivatives at {}. By {}, a departure leaves {} behind "
+            "if the one before left nobody and {} arrived, or if it left {} and {} arrived:",
+            *(arrivals_chance(k), k, _poisson(self.rate * SERVICE, k), service_transform(self.s), -SERVICE),
+            *(Statement(self.s, self.rate), move, n, n, i, n + 1 - i),
+        )
+        inflow = chance(0) * arrivals_chance(n) + sp.Sum(chance(i) * arrivals_chance(n + 1 - i), (i, 1, n + 1))
+        step = board.given(Statement(inflow, chance(n), (Span(n, sp.S.Zero, sp.oo),)), "balance")
+        board.show(step)
+        return step
+
+    @once
+    def state(self, count: int) -> Step:
+        if count == 0:
+            return self.empty()
+        _require_early(count)
+        earlier = [self.state(k) for k in range(count)]
+        balance, board, n = self.balance(), self.board, self.queue.customers
+        board.say("For {} we need", chance(count))
+        chances = [self.arrivals_chance(k) for k in range(count)]
+        board.say("Solve {} at {} for its last term:", balance, Statement(n, sp.Integer(count - 1)))
+        written = board.deduce(_written_balance(count - 1), "balance", by=[balance])
+        rest = written.statement.right - chance(count) * arrivals_chance(0)
+        solved = Statement(chance(count), (chance(count - 1) - rest) / arrivals_chance(0))
+        working = Working(board, board.deduce(solved, "solve", by(balance), [written]))
+        put_in_if_short(working, *reversed(earlier), *chances)
+        return working.box()
+
+    @once
+    def probability(self, event: Boolean) -> Step:
+        n, board = self.queue.customers, self.board
+        if (settled := settled_from(event, n)) is None:
+            raise UnsupportedError(
+                f"an M/G/1 queue has no formula for every state: compare {n} with a number, or ask E[z^{n}]"
+            )
+        self.load()
+        in_the_tail = event.subs(n, settled) == sp.true
+        _require_early(settled - 2)
+        known = [self.state(k) for k in range(settled) if (event.subs(n, k) == sp.true) != in_the_tail]
+        if len(known) == 1 and not in_the_tail:
+            return known[0]
+        board.section(text("The probability {}", quantity := Statistic("P", event)))
+        board.say("Take the other states from 1:" if in_the_tail else "Add up the states that meet the condition:")
+        total = sp.Add(*(step.statement.left for step in known))
+        working = self.begin(Statement(quantity, 1 - total if in_the_tail else total))
+        put_in_if_short(working, *reversed(known))
+        return working.box()
+
+
+def _require_early(count: int) -> None:
+    if count > LAST_STATE:
+        raise UnsupportedError(f"the formulas past state {LAST_STATE} are too long to derive; qsym eval gives numbers")
+
+
+def _poisson(mean: sp.Expr, count: sp.Symbol) -> sp.Expr:
+    return sp.exp(-mean) * sp.Pow(mean, count, evaluate=False) / sp.factorial(count)
+
+
+def _written_balance(count: int) -> Statement:
+    others = (chance(i) * arrivals_chance(count + 1 - i) for i in range(1, count + 2))
+    return Statement(chance(count), sp.Add(chance(0) * arrivals_chance(count), *others))

@@ -1,0 +1,83 @@
+"""The closing lines of a calculation about the service time or the queue."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import sympy as sp
+
+from qsym.algebra.atoms import Statistic, Unknown
+from qsym.algebra.factored import product
+from qsym.algebra.facts import Facts, facts
+from qsym.algebra.size import size
+from qsym.algebra.textbook import textbook
+from qsym.methods.conclusion import by
+from qsym.models.laws import MEAN_SQUARE_SERVICE
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Step
+
+LONGEST_TO_TIDY = 160
+LONGEST_RAW = 40
+
+
+def put_in(working: Working, *steps: Step) -> None:
+    """Write out the quantities that the steps give, and tidy the outcome."""
+    board, raw, used = working.board, working.value, []
+    for step in steps:
+        if raw.has(step.statement.left):
+            raw, used = raw.xreplace({step.statement.left: step.statement.right}), [*used, step]
+    board.adopt(used)
+    neat = tidied(raw, board)
+    if used and size(neat) + 2 < size(raw) <= LONGEST_RAW:
+        working.then(raw, "substitution", by(*used), used)
+        working.then(neat, "simplification", "simplify")
+    elif used:
+        working.then(neat, "substitution", by(*used), used)
+    else:
+        working.then(neat, "simplification", "simplify")
+
+
+def put_in_if_short(working: Working, *steps: Step) -> None:
+    """Otherwise the result is left in terms of the earlier ones."""
+    raw = working.value.xreplace({step.statement.left: step.statement.right for step in steps})
+    if not raw.has(Unknown) and size(tidied(raw, working.board)) <= LONGEST_RAW:
+        put_in(working, *steps)
+
+
+def tidied(value: sp.Expr, board: Board) -> sp.Expr:
+    """The shortest of a few equal forms."""
+    if size(value) > LONGEST_TO_TIDY or value.has(sp.Integral):
+        return value
+    known = _view(board)
+    value = _with_tidy_exponents(value, known)
+    forms = [value, sp.factor_terms(value), textbook(value, known), _term_by_term(value, known)]
+    forms += [_by_moments(value, known)] if value.has(Statistic, MEAN_SQUARE_SERVICE) else []
+    return min((_with_tidy_exponents(form, known) for form in forms), key=size)
+
+
+def _view(board: Board) -> Facts:
+    """A load that is more than a product stays a mere letter: to trade a parameter for it would only puzzle."""
+    opaque = {letter for letter, meaning in board.abbreviations.items() if meaning.has(sp.Add, sp.Sum)}
+    return facts(c for c in board.conditions if not (isinstance(c, sp.Eq) and c.lhs in opaque))
+
+
+def _with_tidy_exponents(value: sp.Expr, known: Facts) -> sp.Expr:
+    return value.replace(sp.exp, lambda exponent: sp.exp(min(exponent, textbook(exponent, known), key=size)))
+
+
+def _term_by_term(value: sp.Expr, known: Facts) -> sp.Expr:
+    """A sum, with any factor in front of it taken inside, and each term tidied by itself."""
+    bracket = max((x for x in sp.Mul.make_args(value) if x.is_Add), key=size, default=None)
+    if bracket is None:
+        return value
+    return sp.Add(*(textbook(value / bracket * term, known, split=False) for term in bracket.args))
+
+
+def _by_moments(value: sp.Expr, known: Facts) -> sp.Expr:
+    """One term for each product of the moments that are mere letters."""
+    moments = sorted(value.atoms(Statistic) | value.free_symbols & {MEAN_SQUARE_SERVICE}, key=sp.default_sort_key)
+    shares: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for term in sp.Add.make_args(sp.expand(value)):
+        share, monomial = term.as_independent(*moments, as_Add=False)
+        shares[monomial] += share
+    return sp.Add(*(product([textbook(share, known, split=False), monomial]) for monomial, share in shares.items()))

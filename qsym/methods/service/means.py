@@ -1,0 +1,216 @@
+"""The mean values of the M/G/1 queue: the Pollaczek–Khinchine formula, by the residual service time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.factored import product
+from qsym.errors import InputError, NoAnswerError
+from qsym.language.spelling import spell
+from qsym.methods import names
+from qsym.methods.conclusion import by
+from qsym.methods.method import once
+from qsym.methods.service.letters import EMPTY, RESIDUAL, VARIATION
+from qsym.methods.service.lines import put_in
+from qsym.methods.service.moments import ServiceTime
+from qsym.models.service import is_in_order
+from qsym.proof.board import Working
+from qsym.proof.step import Statement, Step, text
+
+
+@dataclass(frozen=True)
+class Load:
+    """The letter ρ, and the step that says ρ = λE[S]."""
+
+    rho: sp.Symbol
+    step: Step
+
+
+class MeanValues(ServiceTime):
+    @property
+    def rate(self) -> sp.Expr:
+        return self.queue.arrivals.rate
+
+    @once
+    def load(self) -> Load:
+        board = self.board
+        try:
+            known = self.moments(1)
+        except NoAnswerError as infinite:
+            raise NoAnswerError(f"there is no steady state, since {infinite}") from None
+        mean = known[0].statement.right if known else self.raw(1)
+        if board.facts.is_zero(mean):
+            raise InputError("service: every service takes no time at all")
+        value = product([self.rate, mean])
+        rho = board.abbreviate(value, "rho", "varrho", "a")
+        if not board.require(rho < 1):
+            raise NoAnswerError(f"there is no steady state: the load {spell(value)} is not below 1")
+        board.section("Load and stability")
+        board.say(
+            "In each unit of time {} customers arrive, on average. The work that they bring is the load", self.rate
+        )
+        step = board.deduce(Statement(rho, self.rate * self.raw(1)), "load", by=known)
+        working = Working(board, step)
+        working.then(value, "substitution", by(*known), known)
+        working.show()
+        board.say(
+            "The server does at most one unit of work in that time, so there is a steady state only if {}. "
+            "We assume this from here on.",
+            rho < 1,
+        )
+        return Load(rho, step)
+
+    @once
+    def blocking(self) -> Step:
+        self.load()
+        self.board.section("Blocking")
+        self.board.say("There is always room, so nobody is turned away:")
+        self.board.box(step := self.board.given(Statement(names.BLOCKING, sp.S.Zero), "unlimited room"))
+        return step
+
+    @once
+    def throughput(self) -> Step:
+        self.load()
+        self.board.section("Throughput")
+        self.board.say("Every arrival is admitted, and in the steady state customers leave as fast as they come:")
+        self.board.box(step := self.board.given(Statement(names.THROUGHPUT, self.rate), "unlimited room"))
+        return step
+
+    @once
+    def utilisation(self) -> Step:
+        load = self.load()
+        self.board.section("Utilisation")
+        self.board.say(
+            "Apply Little's law to the server alone. Customers enter it at the rate {} and stay for {} on average; "
+            "and the mean number in it is the share {} of the time for which it is busy:",
+            *(self.rate, self.raw(1), names.UTILISATION),
+        )
+        working = self.begin(Statement(names.UTILISATION, self.rate * self.raw(1)), "Little's law")
+        working.then(load.rho, "substitution", by(load.step), [load.step])
+        return working.box()
+
+    @once
+    def empty(self) -> Step:
+        busy = self.utilisation()
+        self.board.section("An empty system")
+        self.board.say("The server is idle only when nobody is there. Whatever the law of service,")
+        working = self.begin(Statement(EMPTY, 1 - names.UTILISATION))
+        put_in(working, busy)
+        return working.box()
+
+    @once
+    def waiting(self) -> Step:
+        busy = self.utilisation()
+        self.board.section("Probability of waiting")
+        self.board.say("An arrival waits if the server is busy, and Poisson arrivals see time averages (PASTA):")
+        working = self.begin(Statement(names.WAITING, names.UTILISATION), "PASTA")
+        put_in(working, busy)
+        return working.box()
+
+    @once
+    def residual(self) -> Step:
+        board, x, u = self.board, self.spare("x", "y"), self.spare("t", "tau")
+        board.section("The residual service time")
+        board.say(
+            "Let {} be the time that the service in progress still needs, or 0 if the server is idle. "
+            "Drawn against time it is a row of triangles: a service of length {} starts it at {}, "
+            "and it falls with slope {}. The area of that triangle is",
+            *(RESIDUAL.operand, x, x, sp.S.NegativeOne),
+        )
+        board.show(area := board.deduce(Statement(sp.Integral(x - u, (u, 0, x)), x**2 / 2), "integration"))
+        board.say(
+            "There are {} triangles in a unit of time, on average. "
+            "The mean height of the curve is that rate times the mean area of a triangle:",
+            self.rate,
+        )
+        mean = board.cite(Statement(RESIDUAL, self.rate * self.raw(2) / 2), "renewal reward", by=[area])
+        board.show(mean)
+        return mean
+
+    @once
+    def pollaczek_khinchine(self) -> Step:
+        """The mean wait in terms of the moments."""
+        load, board, wait = self.load(), self.board, names.WAIT
+        self.needed("the mean wait, and with it each of Wq, W, Lq and L,", 2)
+        residual = self.residual()
+        board.section("The Pollaczek–Khinchine formula")
+        if not is_in_order(self.model):
+            board.say(
+                "The mean wait is the same in any order that ignores service times, so take first come first served."
+            )
+        board.say(
+            "An arrival waits for the rest of the service in progress, and then for a whole service of each customer "
+            "in the queue. Poisson arrivals see time averages (PASTA), so it finds {} and {} on average; "
+            "and the service times of those who wait do not depend on how many they are. "
+            "Little's law for the queue gives a second equation:",
+            *(RESIDUAL, names.QUEUE_LENGTH),
+        )
+        seen = board.cite(Statement(wait, RESIDUAL + names.QUEUE_LENGTH * self.raw(1)), "PASTA")
+        little = board.cite(Statement(names.QUEUE_LENGTH, self.rate * wait), "Little's law")
+        board.show(seen, little)
+        board.say("Put {} into {}, and use {}:", little, seen, load.step)
+        loop = board.deduce(Statement(wait, RESIDUAL + load.rho * wait), "substitution", by=[seen, little, load.step])
+        board.show(loop)
+        board.say("Solving for the mean wait gives the formula of Pollaczek and Khinchine:")
+        solved = Statement(wait, RESIDUAL / (1 - load.rho))
+        working = Working(board, board.deduce(solved, "solve", text("solve {}", loop), [loop]))
+        value = self.rate * self.raw(2) / (1 - load.rho) / 2
+        working.then(value, "substitution", by(residual), [residual])
+        formula = working.box()
+        self._in_terms_of_variation(formula, load)
+        return formula
+
+    def _in_terms_of_variation(self, formula: Step, load: Load) -> None:
+        board, rho, mean = self.board, load.rho, self.raw(1)
+        board.say("The squared coefficient of variation is the variance of the service time over its squared mean,")
+        variation = board.given(Statement(VARIATION**2, self.raw(2) / mean**2 - 1), "definition")
+        board.show(variation)
+        board.say("and in its terms {} reads", formula)
+        value = product([1 + VARIATION**2, sp.S.Half, rho, mean, 1 / (1 - rho)])
+        known = [formula, variation, load.step, *self.moments(1)]
+        board.show(board.deduce(Statement(names.WAIT, value), "substitution", by=known))
+        board.say(
+            "Exponential service has {}. At the same load, constant service, with {}, halves the wait; "
+            "and there is no limit to how far a large variance can raise it.",
+            *(Statement(VARIATION**2, sp.S.One), Statement(VARIATION**2, sp.S.Zero)),
+        )
+
+    @once
+    def wait(self) -> Step:
+        formula = self.pollaczek_khinchine()
+        if not (known := self.moments(2)):
+            return formula
+        self.board.section("Mean wait")
+        self.board.say("For our law of service, {} becomes", formula)
+        working = Working(self.board, self.board.deduce(formula.statement, "substitution", by(formula), [formula]))
+        put_in(working, *known)
+        return working.box()
+
+    @once
+    def stay(self) -> Step:
+        known = [self.wait(), *self.moments(1)]
+        self.board.section("Mean time in the system")
+        self.board.say("A customer waits, and is then served:")
+        working = self.begin(Statement(names.STAY, names.WAIT + self.raw(1)))
+        put_in(working, *known)
+        return working.box()
+
+    @once
+    def queue_length(self) -> Step:
+        wait = self.wait()
+        self.board.section("Mean number waiting")
+        self.board.say("By Little's law, it is the rate of arrivals times the mean wait:")
+        working = self.begin(Statement(names.QUEUE_LENGTH, self.rate * names.WAIT), "Little's law")
+        put_in(working, wait)
+        return working.box()
+
+    @once
+    def length(self) -> Step:
+        known = [self.queue_length(), self.utilisation()]
+        self.board.section("Mean number in the system")
+        self.board.say("To those who wait, add the mean number in service:")
+        working = self.begin(Statement(names.LENGTH, names.QUEUE_LENGTH + names.UTILISATION))
+        put_in(working, *known)
+        return working.box()

@@ -1,0 +1,154 @@
+"""The moments and the transform of the service time, for any law and any queue."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import sympy as sp
+
+from qsym.algebra.atoms import Statistic, parameter, unused_name
+from qsym.errors import NoAnswerError
+from qsym.methods.conclusion import by
+from qsym.methods.method import Method, once
+from qsym.methods.service import laws, stages
+from qsym.methods.service.letters import COUNTING, SERVICE, meanings, power_mean, service_transform
+from qsym.methods.service.lines import put_in
+from qsym.models.laws import Branches, Density, Erlang, Hyperexponential, Indexed, Law, Listed, Moments
+from qsym.models.queue import Queue
+from qsym.models.service import as_queue, require_few_moments
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step, Text, text
+
+
+def worked(law: Law, board: Board) -> laws.ServiceLaw:
+    match law:
+        case Listed():
+            return laws.ListedValues(board, law)
+        case Indexed():
+            return laws.IndexedValues(board, law)
+        case Density():
+            return laws.WithDensity(board, law)
+        case Moments():
+            return laws.KnownByMoments(board, law)
+        case Erlang(sp.S.One, rate):
+            return stages.InParallel(board, Hyperexponential((sp.S.One,), (rate,)))
+        case Erlang():
+            return stages.InSeries(board, law)
+        case Hyperexponential():
+            return stages.InParallel(board, law)
+        case Branches():
+            return stages.ManyBranches(board, law)
+
+
+class ServiceTime(Method):
+    is_described = False
+
+    @cached_property
+    def queue(self) -> Queue:
+        return as_queue(self.model)
+
+    @cached_property
+    def law(self) -> laws.ServiceLaw:
+        return worked(self.queue.service, self.board)
+
+    @cached_property
+    def s(self) -> sp.Symbol:
+        """The variable of a transform."""
+        running = {self.queue.service.variable.name} if isinstance(self.queue.service, Density) else set()
+        return self.spare(*(name for name in ("s", "u", "theta") if name not in running))
+
+    def spare(self, *wishes: str) -> sp.Symbol:
+        """A positive variable. A query may use it too, since nothing is assumed of it."""
+        return parameter(
+            unused_name(wishes, {*self.queue.parameters, *self.queue.variables, *self.board.abbreviations})
+        )
+
+    def begin(self, statement: Statement, theorem: str = "") -> Working:
+        """A calculation that starts from a theorem, or without one from a definition."""
+        if theorem:
+            return Working(self.board, self.board.cite(statement, theorem, theorem))
+        return Working(self.board, self.board.given(statement, "definition", "definition"))
+
+    @once
+    def checked_law(self) -> None:
+        self.board.meanings.update(meanings(self.s, self.spare(*COUNTING)))
+        if not self.is_described:
+            self.board.section("The service time")
+            self.describe_service()
+        self.law.check()
+
+    def describe_service(self) -> None:
+        self.is_described = True
+        self.board.say("The service times {} are independent of each other and of the arrivals.", SERVICE)
+        self.law.describe()
+
+    @once
+    def moment(self, order: int) -> Step:
+        require_few_moments(order)
+        self.checked_law()
+        self.board.section(_title(order))
+        return self.law.moment(order).box()
+
+    def moments(self, *orders: int) -> list[Step]:
+        """The steps that give these moments. A law known by its moments alone needs none."""
+        self.checked_law()
+        return [self.moment(order) for order in orders if not self._is_a_letter(order)]
+
+    def raw(self, order: int) -> sp.Expr:
+        """E[S^k] as formulas spell it."""
+        law = self.queue.service
+        if isinstance(law, Moments) and order <= 2 and self._is_a_letter(order):
+            return (law.mean, law.square)[order - 1]
+        return power_mean(SERVICE, order)
+
+    def _is_a_letter(self, order: int) -> bool:
+        law = self.queue.service
+        return isinstance(law, Moments) and (order > 2 or (law.mean, law.square)[order - 1].is_Symbol)
+
+    def needed(self, what: str, *orders: int) -> list[Step]:
+        """The moments without which something is infinite."""
+        try:
+            return self.moments(*orders)
+        except NoAnswerError as infinite:
+            raise NoAnswerError(f"{what} is infinite, since {infinite}") from None
+
+    @once
+    def service_variance(self) -> Step:
+        known = self.needed("the variance of the service time", 1, 2)
+        self.board.section("The variance of the service time")
+        self.board.say("The variance is the mean of the square less the square of the mean:")
+        working = self.begin(Statement(Statistic("Var", SERVICE), self.raw(2) - self.raw(1) ** 2))
+        put_in(working, *known)
+        variance = working.box()
+        if known:
+            self.law.compare(known[0], variance)
+        return variance
+
+    @once
+    def service_transform(self) -> Step | None:
+        """B*(s), where the law fixes it."""
+        self.checked_law()
+        board, transform = self.board, service_transform(self.s)
+        board.section("The transform of the service time")
+        board.say(
+            "The Laplace–Stieltjes transform {} is the mean of {}, for {}.",
+            *(transform, sp.exp(-self.s * SERVICE), sp.Gt(self.s, 0, evaluate=False)),
+        )
+        if (working := self.law.transform(self.s)) is None:
+            board.say("It takes the whole law to find it, so it stays a letter here.")
+            return None
+        return working.box()
+
+    def at_point(self, general: Step, variable: sp.Symbol, point: sp.Expr, left: sp.Expr | None = None) -> Working:
+        """A result that holds for every value of a variable, for one value."""
+        whole = general.statement
+        left = whole.left.subs(variable, point) if left is None else left
+        same = self.board.given(Statement(left, sp.Subs(whole.left, variable, point)), "definition")
+        value = Statement(left, whole.right.subs(variable, point))
+        return Working(self.board, self.board.deduce(value, "substitution", by(general), [same, general]))
+
+
+def _title(order: int) -> Text:
+    if order > 2:
+        return text("The moment {}", power_mean(SERVICE, order))
+    return text("The mean service time" if order == 1 else "The second moment of the service time")

@@ -1,0 +1,111 @@
+"""The birth–death chain with any rates."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Positive, Quantity, parameter, variable
+from qsym.algebra.span import Span
+from qsym.methods.birth_death.equations import cut_equations
+from qsym.methods.birth_death.line import line_of
+from qsym.methods.topics.page import Page
+from qsym.models.chain import Chain, Transition
+from qsym.proof.derivation import Figure
+from qsym.proof.step import Statement, Step, text
+
+TITLE = "The birth–death chain"
+
+n, i = variable("n"), variable("i")
+STATES, LATER = Span(n, sp.S.Zero, sp.oo), Span(n, sp.S.One, sp.oo)
+TOTAL = Quantity("G")
+
+
+def _birth(state: sp.Expr | int) -> Positive:
+    return Positive("lambda", [state])
+
+
+def _death(state: sp.Expr | int) -> Positive:
+    return Positive("mu", [state])
+
+
+def _chance(state: sp.Expr | int) -> Quantity:
+    return Quantity("P", [state])
+
+
+WEIGHT = sp.Product(_birth(i - 1) / _death(i), (i, 1, n))
+
+
+def write(page: Page) -> None:
+    chain = Chain((STATES,), (Transition((n,), (n + 1,), _birth(n)), Transition((n,), (n - 1,), _death(n))))
+    page.symbols.add(n)
+    page.say(
+        "A birth–death chain counts something that comes and goes one at a time. From the state {} it steps up at the "
+        "rate {} and, unless it is at 0, down at the rate {}. We take all these rates to be positive. "
+        "Every queue with Poisson arrivals of single customers and exponential service is such a chain.",
+        *(n, _birth(n), _death(n)),
+    )
+    page.put(Figure(chain, text("The states, the rates between them, and a cut."), cut=True))
+    (cut,) = cut_equations(page, chain, line_of(chain, page))
+    _normalise(page, _product(page, cut))
+    _examples(page)
+
+
+def _product(page: Page, cut: Step) -> Step:
+    page.section("The product form")
+    page.say("Each cut {} gives one probability from the one before:", cut)
+    page.prove(_chance(n), _birth(n - 1) / _death(n) * _chance(n - 1), "solve", LATER, by=[cut]).show()
+    page.say("Starting from {}, the first two are", _chance(0))
+    steps: list[Step] = []
+    for state in (1, 2):
+        weight = sp.Mul(*(_birth(k) / _death(k + 1) for k in range(state)))
+        steps.append(page.deduce(Statement(_chance(state), weight * _chance(0)), "substitution", by=[cut, *steps]))
+    page.show(*steps)
+    page.say("and by induction, with the empty product taken as 1,")
+    law = page.deduce(Statement(_chance(n), _chance(0) * WEIGHT, (STATES,)), "induction", by=[cut])
+    page.box(law)
+    return law
+
+
+def _normalise(page: Page, law: Step) -> None:
+    page.section("Normalisation, and when there is a steady state")
+    page.say("Only {} is still unknown. Write {} for the sum of the products,", _chance(0), TOTAL)
+    total = page.define(TOTAL, sp.Sum(WEIGHT, STATES)).show()
+    page.say("and suppose that it is finite. The probabilities add up to one:")
+    whole = page.given(Statement(sp.Sum(_chance(n), STATES), sp.S.One), "normalisation")
+    page.show(whole)
+    page.say("With {} and {}, the left side is a multiple of {}:", law, total, _chance(0))
+    page.show(scaled := page.deduce(Statement(TOTAL * _chance(0), sp.S.One), "substitution", by=[whole, law, total]))
+    page.say("So")
+    page.prove(_chance(0), 1 / TOTAL, "solve", by=[scaled]).box()
+    page.say(
+        "If {} is infinite, no choice of {} makes the probabilities add up to one, and there is no steady state. "
+        "The ratio of two neighbouring terms of {} is",
+        *(TOTAL, _chance(0), total),
+    )
+    with page.supposing(n >= 0):
+        page.prove(WEIGHT.subs(n, n + 1) / WEIGHT, _birth(n) / _death(n + 1), "cancel").show()
+    page.say(
+        "By the ratio test, the sum is finite if this stays below some number less than 1 from some state on, "
+        "and infinite if it stays at 1 or above. If a birth rate is 0, the chain ends there, and the sum is finite. "
+        "For the steady state to be reached, the chain must also make only finitely many steps in a finite time; "
+        "that holds if the birth rates grow no faster than {}.",
+        n,
+    )
+
+
+def _examples(page: Page) -> None:
+    up, down = parameter("lambda"), parameter("mu")
+    ratio = sp.Pow(up / down, n, evaluate=False)
+    page.section("Two examples")
+    page.say("With one server, {} and {}. For {},", Statement(_birth(n), up), Statement(_death(n), down), up < down)
+    with page.supposing(up < down):
+        working = page.define(TOTAL, sp.Sum(ratio, STATES), reason="")
+        working.then(down / (down - up), "geometric series", "geometric series")
+        working.show()
+    page.say(
+        "and otherwise the sum is infinite. With a server for everybody, {}, and there is always a steady state:",
+        Statement(_death(n), n * down),
+    )
+    working = page.define(TOTAL, sp.Sum(ratio / sp.factorial(n), STATES), reason="")
+    working.then(sp.exp(up / down), "exponential series", "exponential series")
+    working.show()

@@ -1,0 +1,55 @@
+"""A board for a topic, whose statements are written out one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.atoms import Statistic
+from qsym.algebra.span import Span
+from qsym.methods.conclusion import by as reference
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step
+
+
+class Page(Board):
+    def define(self, left: sp.Expr, right: sp.Expr | int, *over: Span, reason: str = "definition") -> Working:
+        """A calculation that starts from a definition."""
+        return Working(self, self.given(Statement(left, sp.S(right), over), "definition", reason))
+
+    def argue(self, left: sp.Expr, right: sp.Expr | int, theorem: str, *over: Span, by: Sequence[Step] = ()) -> Working:
+        """A calculation that starts from a theorem or an argument in words."""
+        return Working(self, self.cite(Statement(left, sp.S(right), over), theorem, theorem, by))
+
+    def prove(self, left: sp.Expr, right: sp.Expr | int, rule: str, *over: Span, by: Sequence[Step] = ()) -> Working:
+        """A calculation that starts with a checked line."""
+        return Working(self, self.deduce(Statement(left, sp.S(right), over), rule, reference(*by) or rule, by))
+
+    @contextmanager
+    def supposing(self, *conditions: Boolean) -> Iterator[None]:
+        """Conditions that the prose states for a part of the page."""
+        before = self.standing
+        self.standing = [*before, *conditions]
+        yield
+        self.standing = before
+
+
+def put_in(working: Working, value: sp.Expr | int, *steps: Step) -> Working:
+    working.then(sp.S(value), "substitution", reference(*steps), steps)
+    return working
+
+
+def mean(of: sp.Expr) -> Statistic:
+    return Statistic("E", of)
+
+
+def chance(left: sp.Expr, relation: str, right: sp.Expr | int) -> Statistic:
+    """P(left relation right), whatever SymPy thinks that it knows of the two sides."""
+    return Statistic("P", sp.Rel(left, right, relation, evaluate=False))
+
+
+def decimal(value: sp.Expr, digits: int = 4) -> str:
+    return f"{float(value):.{digits}g}"

@@ -1,0 +1,88 @@
+"""What a derivation and a number both need to know about the service time of a model."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
+from qsym.language.spelling import spell
+from qsym.models.chain import Chain
+from qsym.models.laws import Erlang
+from qsym.models.model import Model
+from qsym.models.queue import Queue
+
+HIGHEST_MOMENT = 24
+
+
+def as_queue(model: Model) -> Queue:
+    """The model as a queue, also where a Kendall string was expanded to a chain."""
+    system, kendall = model.system, model.kendall
+    if isinstance(system, Queue):
+        return system
+    if not isinstance(system, Chain) or kendall is None:
+        raise UnsupportedError("only a queue has a service time and a wait: give a Kendall string or a [queue]")
+    (n,) = system.variables
+
+    def rate(step: int) -> sp.Expr:
+        rules = [rule for rule in system.transitions if rule.target[0] - rule.source[0] == step]
+        return sp.Add(*(rule.rate.subs(n, int(step < 0)) for rule in rules))
+
+    if rate(-1) == 0:
+        raise NoAnswerError("the rate of service is 0, so no service ever ends")
+    arrival = rate(1) / (1 if kendall.population == sp.oo else kendall.population)
+    sizes = {"servers": kendall.servers, "room": kendall.room, "population": kendall.population}
+    return Queue(n, Erlang(sp.S.One, arrival), Erlang(sp.S.One, rate(-1)), conditions=system.conditions, **sizes)
+
+
+def has_one_plain_server(queue: Queue) -> bool:
+    """Whether the queue is M/G/1, with any law of service."""
+    single = queue.arrivals.stages == 1 and queue.batch is None and queue.group == 1 and queue.servers == 1
+    return bool(single and queue.room == queue.population == sp.oo)
+
+
+def is_in_order(model: Model) -> bool:
+    return model.kendall is None or model.kendall.discipline == "FCFS"
+
+
+def require_transform_of_waits(model: Model) -> None:
+    if not has_one_plain_server(as_queue(model)):
+        raise UnsupportedError(
+            "the transform of the wait is known for single Poisson arrivals to one server with unlimited room only"
+        )
+    if not is_in_order(model):
+        raise UnsupportedError("the law of the wait depends on the order of service, and is known for FCFS only")
+
+
+def require_few_moments(order: int) -> None:
+    if order > HIGHEST_MOMENT:
+        raise LimitError(f"a moment of order {order} is asked for, and the limit is {HIGHEST_MOMENT}")
+
+
+def wrong_total(total: sp.Expr) -> InputError:
+    hint = ": correct it, or make that a condition with `assume`" if total.free_symbols else ""
+    shown = "infinity" if total == sp.oo else f"{float(total):.15g}" if total.is_Float else spell(total)
+    return InputError(f"the law of `service` adds up to {shown}, not 1{hint}")
+
+
+def infinite_moment(order: int) -> NoAnswerError:
+    name = "the mean service time E[S]" if order == 1 else f"the moment E[S^{order}] of the service time"
+    return NoAnswerError(f"{name} is infinite")
+
+
+def whole_law_needed(what: str) -> UnsupportedError:
+    return UnsupportedError(f"{what} does not follow from E[S] and E[S^2] alone: give the law as `service` in a file")
+
+
+def no_such_mean(function: sp.Expr, n: sp.Symbol) -> UnsupportedError:
+    return UnsupportedError(
+        f"for an M/G/1 queue qsym finds the mean of a polynomial in {n}, or of z^{n} with z between 0 and 1, "
+        f"but not that of {spell(function)}"
+    )
+
+
+def base_of(function: sp.Expr, n: sp.Symbol) -> sp.Expr:
+    """The z of a function z^n."""
+    factors = [factor.as_base_exp() for factor in sp.Mul.make_args(function)]
+    if any(base.has(n) or (exponent / n).has(n) for base, exponent in factors):
+        raise no_such_mean(function, n)
+    return sp.Mul(*(base ** (exponent / n) for base, exponent in factors))

@@ -1,0 +1,169 @@
+"""The numbers of a service time and of an M/G/1 queue, found from power series and with no steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache, cached_property
+
+import sympy as sp
+from flint import ctx, fmpq
+from sympy.logic.boolalg import Boolean
+
+from qsym import progress
+from qsym.algebra.series import in_falling_powers
+from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
+from qsym.language.spelling import spell
+from qsym.models.events import settled_from
+from qsym.models.model import Model
+from qsym.models.query import (
+    Mean,
+    Measure,
+    Probability,
+    Query,
+    ServiceMoment,
+    ServiceVariance,
+    StateProbability,
+    TimeTransform,
+    Variance,
+)
+from qsym.models.service import as_queue, base_of, no_such_mean, require_few_moments, require_transform_of_waits
+from qsym.numeric.real import Real, add, ball, divide, is_sharp, multiply, plain, real, subtract, to_sympy
+from qsym.numeric.service_laws import numeric_law
+
+_PRECISIONS = (384, 1536, 6144)  # bits; the later ones are for far tails, in which much cancels
+_LAST_STATE = 1000
+_LAST_CLOSED_FORM = 4
+_ONE = fmpq(1)
+
+
+def service_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision):
+            measures = _Measures(model)
+            answers = [measures.answer(query) for query in queries]
+        if all(map(is_sharp, answers)):
+            break
+    return [to_sympy(answer) for answer in answers]
+
+
+class _Measures:
+    def __init__(self, model: Model) -> None:
+        self.model, self.queue = model, as_queue(model)
+        self.law, self.rate = numeric_law(self.queue.service), self.queue.arrivals.rate
+        self.moment = cache(self.law.moment)
+
+    def answer(self, query: Query) -> Real:
+        match query:
+            case ServiceMoment(order):
+                require_few_moments(order)
+                return self.moment(order)
+            case ServiceVariance():
+                return subtract(self.needed("the variance of the service time", 2), _square(self.moment(1)))
+            case TimeTransform(time, s):
+                return self.transform(time, s)
+            case StateProbability((count,)):
+                if count.free_symbols:
+                    raise InputError("this is a formula for every state, not a number: name one state, as in P(3)")
+                return self.probability(sp.Eq(self.queue.customers, count))
+            case Probability(event):
+                return self.probability(event)
+            case Mean(function):
+                return self.mean(function)
+            case Variance(function):
+                return subtract(self.mean(function**2), _square(self.mean(function)))
+            case Measure(name, None):
+                return self.measure(name)
+        raise UnsupportedError("this query does not apply to an M/G/1 queue")
+
+    def needed(self, what: str, order: int) -> Real:
+        require_few_moments(order)
+        try:
+            return self.moment(order)
+        except NoAnswerError as infinite:
+            raise NoAnswerError(f"{what} is infinite, since {infinite}") from None
+
+    @cached_property
+    def idle(self) -> Real:
+        try:
+            load = multiply(real(self.rate), self.moment(1))
+        except NoAnswerError as infinite:
+            raise NoAnswerError(f"there is no steady state, since {infinite}") from None
+        if not plain(idle := subtract(_ONE, load)) > 0:
+            raise NoAnswerError(
+                f"there is no steady state: the load lambda*E[S] is {float(ball(load)):.6g}, not below 1"
+            )
+        return idle
+
+    def measure(self, name: str) -> Real:
+        rate, busy = real(self.rate), subtract(_ONE, self.idle)
+        simple = {"P0": self.idle, "utilisation": busy, "P_wait": busy, "P_block": fmpq(0), "throughput": rate}
+        if name in simple:
+            return simple[name]
+        number = self.factorial_moments(1, name)[1]
+        number = subtract(number, busy) if name in ("Lq", "Wq") else number
+        return divide(number, rate) if name in ("W", "Wq") else number
+
+    def factorial_moments(self, highest: int, what: str) -> list[Real]:
+        """By long division of P(1 + u) = (1 - ρ) A / (1 - (A - 1)/u), where A = B*(-λu) is a series in the moments."""
+        idle, orders = self.idle, range(1, highest + 2 if highest else 1)
+        a = [_ONE, *(multiply(real(self.rate**k / math.factorial(k)), self.needed(what, k)) for k in orders)]
+        series = [_ONE]
+        for k in range(1, highest + 1):
+            earlier = add(*(multiply(a[j + 1], series[k - j]) for j in range(1, k + 1)))
+            series.append(add(a[k], divide(earlier, idle)))
+        return [multiply(fmpq(math.factorial(k)), coefficient) for k, coefficient in enumerate(series)]
+
+    def mean(self, function: sp.Expr) -> Real:
+        n = self.queue.customers
+        if function.is_polynomial(n):
+            require_few_moments(int(sp.degree(function, n)) if function.has(n) else 0)
+            weights = in_falling_powers(function, n) if function != 0 else {}
+            moments = self.factorial_moments(max(weights, default=0), f"the mean of {spell(function)}")
+            return add(*(multiply(real(weight), moments[k]) for k, weight in weights.items()))
+        if not 0 < (z := base_of(function, n)) < 1:
+            raise no_such_mean(function, n)
+        return self.stay_transform(self.rate * (1 - z))
+
+    def transform(self, time: str, s: sp.Expr) -> Real:
+        if time == "S":
+            return self.law.arrivals(s, 0) if s else _ONE
+        require_transform_of_waits(self.model)
+        return self.stay_transform(s) if time == "W" else self.wait_transform(s)
+
+    def stay_transform(self, s: sp.Expr) -> Real:
+        return multiply(self.wait_transform(s), self.transform("S", s))
+
+    def wait_transform(self, s: sp.Expr) -> Real:
+        idle = self.idle
+        if s == 0:
+            return _ONE
+        return divide(idle, subtract(_ONE, multiply(real(self.rate / s), subtract(_ONE, self.transform("S", s)))))
+
+    def probability(self, event: Boolean) -> Real:
+        n = self.queue.customers
+        if (settled := settled_from(event, n)) is None:
+            raise UnsupportedError(f"for an M/G/1 queue a condition may only compare {n} with numbers")
+        if settled > _LAST_STATE + 1:
+            raise LimitError(f"the states of an M/G/1 queue are found one by one, and the limit is {_LAST_STATE:,}")
+        in_the_tail = event.subs(n, settled) == sp.true
+        others = [k for k in range(settled) if (event.subs(n, k) == sp.true) != in_the_tail]
+        states = self.states(max(others, default=0))
+        total = add(*(states[k] for k in others))
+        return subtract(_ONE, total) if in_the_tail else total
+
+    def states(self, last: int) -> list[Real]:
+        """P_0 to P_last. Departures cross each cut as often downwards, with no arrival, as upwards."""
+        form = plain if last > _LAST_CLOSED_FORM else lambda x: x
+        states, chances, beyond = [form(self.idle)], [], [_ONE]  # beyond[k] is the chance of k arrivals or more
+        for k in range(last):
+            progress.report(f"finding state {k + 1:,}")
+            chances.append(form(self.law.arrivals(self.rate, k)))
+            beyond.append(subtract(beyond[k], chances[k]))
+            upwards = (multiply(states[i], beyond[k + 2 - max(i, 1)]) for i in range(k + 1))
+            states.append(divide(add(*upwards), chances[0]))
+        return states
+
+
+def _square(x: Real) -> Real:
+    return multiply(x, x)

@@ -1,0 +1,185 @@
+"""Means under a law of service whose parameters all have values."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import sympy as sp
+from flint import fmpq
+
+from qsym.algebra.facts import facts
+from qsym.algebra.integrals import definite, integrability
+from qsym.algebra.terms import step_ratio
+from qsym.errors import LimitError, UnsupportedError
+from qsym.models.laws import Branches, Density, Erlang, Hyperexponential, Indexed, Law, Listed, Moments
+from qsym.models.service import infinite_moment, whole_law_needed, wrong_total
+from qsym.numeric.convergence import converges
+from qsym.numeric.quadrature import Quadrature
+from qsym.numeric.real import Real, add, ball, decimal, divide, is_sharp, multiply, real, subtract, to_sympy
+from qsym.numeric.sequence import INDEX, sequence
+from qsym.numeric.series import infinite_sum
+from qsym.numeric.sums import term_by_term
+
+_X = sp.Dummy("x", positive=True)
+_MOST_VALUES = 200_000
+_FEW_VALUES = 12
+_EXACT_UP_TO = 4  # arrivals; the closed forms for more are too long to be of use
+_SAME_BITS = 100
+
+
+class NumericLaw(ABC):
+    @abstractmethod
+    def moment(self, order: int) -> Real: ...
+
+    @abstractmethod
+    def arrivals(self, rate: sp.Expr, count: int) -> Real:
+        """The chance of so many Poisson arrivals during a service. That of none is the transform at the rate."""
+
+
+def numeric_law(law: Law) -> NumericLaw:
+    match law:
+        case Moments():
+            return _Moments(law)
+        case Erlang(stages, rate):
+            return _Stages([(sp.S.One, stages, stages * rate)])
+        case Hyperexponential(chances, rates):
+            return _Stages([(chance, sp.S.One, rate) for chance, rate in zip(chances, rates, strict=True)])
+        case Listed():
+            return _Listed(law)
+        case Indexed():
+            return _Indexed(law).checked()
+        case Density():
+            return _Density(law).checked()
+        case Branches():
+            raise UnsupportedError("the branches have no numbers yet: give their count, and each alpha and mu")
+
+
+class _Moments(NumericLaw):
+    def __init__(self, law: Moments) -> None:
+        self.law = law
+
+    def moment(self, order: int) -> Real:
+        if order > 2:
+            raise whole_law_needed(f"E[S^{order}], which this query needs,")
+        return real((sp.S.One, self.law.mean, self.law.square)[order])
+
+    def arrivals(self, rate: sp.Expr, count: int) -> Real:
+        raise whole_law_needed("the answer")
+
+
+class _Stages(NumericLaw):
+    """Branches, each with its chance, its number of stages in series and their rate."""
+
+    def __init__(self, branches: list[tuple[sp.Expr, sp.Expr, sp.Expr]]) -> None:
+        self.branches = branches
+
+    def moment(self, order: int) -> Real:
+        return add(*(real(chance * sp.rf(count, order) / rate**order) for chance, count, rate in self.branches))
+
+    def arrivals(self, rate: sp.Expr, count: int) -> Real:
+        """Each event is an arrival or the end of a stage, so the law is negative binomial."""
+        terms = []
+        for chance, stages, own in self.branches:
+            orders = math.comb(int(stages) + count - 1, count)
+            arrival = rate / (rate + own)
+            terms.append(multiply(real(chance * orders), _power(arrival, count), _power(1 - arrival, int(stages))))
+        return add(*terms)
+
+
+def _power(base: sp.Expr, exponent: int) -> Real:
+    return real(base**exponent) if exponent <= 500 else ball(real(base)) ** exponent
+
+
+class _Explicit(NumericLaw):
+    @abstractmethod
+    def mean(self, function: sp.Expr, *, exactly: bool = True) -> Real:
+        """The mean of a function of `_X`."""
+
+    def is_finite(self, order: int) -> bool | None:
+        return True
+
+    def checked(self) -> NumericLaw:
+        if self.is_finite(0) is False:
+            raise wrong_total(sp.oo)
+        total = self.moment(0)
+        if not abs(ball(subtract(total, fmpq(1)))) < ball(fmpq(1, 2**_SAME_BITS)):
+            if not is_sharp(total):
+                raise LimitError("qsym cannot add up the law of `service` to full precision")
+            shown = to_sympy(total)
+            raise wrong_total(shown if shown.is_Rational else decimal(shown))
+        return self
+
+    def moment(self, order: int) -> Real:
+        if (is_finite := self.is_finite(order)) is None:
+            raise UnsupportedError(f"qsym cannot tell whether E[S^{order}] is finite")
+        if not is_finite:
+            raise infinite_moment(order)
+        return self.mean(_X**order)
+
+    def arrivals(self, rate: sp.Expr, count: int) -> Real:
+        mean = self.mean(_X**count * sp.exp(-rate * _X), exactly=count <= _EXACT_UP_TO)
+        return divide(multiply(_power(rate, count), mean), fmpq(math.factorial(count)))
+
+
+class _Listed(_Explicit):
+    def __init__(self, law: Listed) -> None:
+        self.pairs = list(zip(law.values, law.probabilities, strict=True))
+
+    def mean(self, function: sp.Expr, *, exactly: bool = True) -> Real:
+        terms = (real(chance * function.xreplace({_X: value})) for value, chance in self.pairs)
+        return add(*(terms if exactly else map(ball, terms)))
+
+
+class _Indexed(_Explicit):
+    def __init__(self, law: Indexed) -> None:
+        k, low, high = law.over
+        while high - low > 0 and low < law.over.low + _FEW_VALUES and law.probability.subs(k, low) == 0:
+            low += 1
+        self.count = high - low + 1
+        self.value, self.chance = (part.xreplace({k: low + INDEX}) for part in (law.value, law.probability))
+
+    @cached_property
+    def _weights(self) -> tuple[sp.Expr, sp.Expr]:
+        """The probability as factor(m) w(m), given by the ratio of w and the factor."""
+        form, weight, factor = facts().normal_form(), sp.S.One, sp.S.One
+        for part in sp.Mul.make_args(self.chance):
+            if part.has(sp.factorial, sp.binomial, sp.gamma) or part.as_base_exp()[1].has(INDEX):
+                weight *= part
+            else:
+                factor *= part
+        return form.expression(step_ratio(form, weight, INDEX)), factor * weight.xreplace({INDEX: sp.S.Zero})
+
+    def is_finite(self, order: int) -> bool | None:
+        ratio, factor = self._weights
+        return self.count != sp.oo or converges(ratio, factor * self.value**order)
+
+    def mean(self, function: sp.Expr, *, exactly: bool = True) -> Real:
+        function = function.xreplace({_X: self.value})
+        if self.count == sp.oo:
+            ratio, factor = self._weights
+            return infinite_sum(ratio, factor * function)
+        if self.count > _MOST_VALUES:
+            raise LimitError(f"the law of `service` has {int(self.count):,} values, and the limit is {_MOST_VALUES:,}")
+        if exactly and self.count <= _FEW_VALUES:
+            return add(*(real((function * self.chance).subs(INDEX, m)) for m in range(self.count)))
+        terms = sequence(function * self.chance)
+        return term_by_term(lambda _: fmpq(1), terms, range(self.count), fmpq(0), fmpq(1))[0]
+
+
+class _Density(_Explicit):
+    def __init__(self, law: Density) -> None:
+        self.density, self.ends = law.density.xreplace({law.variable: _X}), (law.low, law.high)
+
+    @cached_property
+    def _quadrature(self) -> Quadrature:
+        return Quadrature(self.density, _X, *self.ends)
+
+    def is_finite(self, order: int) -> bool | None:
+        condition = integrability(_X**order * self.density, _X, *self.ends, facts())
+        return None if condition is None else facts().truth(condition)
+
+    def mean(self, function: sp.Expr, *, exactly: bool = True) -> Real:
+        value = definite(function * self.density, _X, *self.ends, facts()) if exactly else None
+        return self._quadrature.mean(function) if value is None else real(sp.expand(value))
