@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 import sympy as sp
@@ -96,6 +96,54 @@ class Label(AtomicExpr):  # type: ignore[misc]
 
 class Dots(Label):
     """An ellipsis in a matrix or a diagram."""
+
+
+class Measured(AtomicExpr):  # type: ignore[misc]
+    """A number with its unit, for display: 4.5 min, 40/h. The unit may be a user's text."""
+
+    is_commutative = True
+    is_number = False
+    number: sp.Expr
+    unit: str
+
+    def __new__(cls, number: sp.Expr | float, unit: str | Label) -> Any:
+        measured = AtomicExpr.__new__(cls)
+        measured.number, measured.unit = sp.S(number), unit.text if isinstance(unit, Label) else unit
+        return measured
+
+    def __getnewargs__(self) -> tuple[sp.Expr, str]:
+        return self.number, self.unit
+
+    def _hashable_content(self) -> tuple[sp.Expr, str]:
+        return self.number, self.unit
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{printer._print(self.number)} {self.unit}"
+
+
+class Substituted(AtomicExpr):  # type: ignore[misc]
+    """A formula with numbers shown in place of its symbols and unknowns, and nothing worked out."""
+
+    is_commutative = True
+    is_number = False
+    formula: sp.Basic
+    numbers: tuple[tuple[sp.Basic, sp.Basic], ...]
+
+    def __new__(cls, formula: sp.Basic, numbers: Mapping[Any, Any]) -> Any:
+        substituted = AtomicExpr.__new__(cls)
+        substituted.formula = formula
+        substituted.numbers = tuple((key, sp.S(numbers[key])) for key in sorted(numbers, key=str))
+        return substituted
+
+    def __getnewargs__(self) -> tuple[sp.Basic, dict[sp.Basic, sp.Basic]]:
+        return self.formula, dict(self.numbers)
+
+    def _hashable_content(self) -> tuple[sp.Basic, ...]:
+        return self.formula, *(part for pair in self.numbers for part in pair)
+
+    def _sympystr(self, printer: Any) -> str:
+        numbers = ", ".join(f"{printer._print(key)} = {printer._print(number)}" for key, number in self.numbers)
+        return f"[{printer._print(self.formula)} with {numbers}]"
 
 
 class LittleO(sp.Function):  # type: ignore[misc]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -56,6 +57,25 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Curve:
+    legend: Text  # may be empty, where a plot has one curve
+    points: tuple[tuple[float, float], ...]  # an ordinate that is nan or infinite leaves a gap
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Curves on one pair of axes. Marks and bars suit abscissae that are integers."""
+
+    x_label: Text
+    y_label: Text
+    curves: tuple[Curve, ...]
+    kind: Literal["lines", "marks", "bars"] = "lines"
+    log_x: bool = False
+    log_y: bool = False
+    caption: Text = ()
+
+
+@dataclass(frozen=True)
 class Table:
     header: tuple[Text, ...]
     rows: tuple[tuple[Text, ...], ...]
@@ -76,7 +96,7 @@ class Results:
     rows: tuple[Result, ...]
 
 
-Block = Paragraph | Equations | Calculation | Omitted | Figure | Table | Results
+Block = Paragraph | Equations | Calculation | Omitted | Figure | Plot | Table | Results
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import singledispatch
 from typing import Any
@@ -10,7 +12,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from qsym.algebra.atoms import DELTA_T, Dots, Label, LittleO, Quantity, Statistic, Unknown
+from qsym.algebra.atoms import DELTA_T, Dots, Label, LittleO, Measured, Quantity, Statistic, Substituted, Unknown
 from qsym.algebra.roots import OverRoots
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
@@ -30,8 +32,9 @@ from qsym.render.ordering import (
     ordered_factors,
     ordered_terms,
 )
+from qsym.render.slashes import rebuilt
 
-RELATION_SIGNS = {"=": "=", "==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+RELATION_SIGNS = {"=": "=", "==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥", "≈": "≈"}
 _CONSTANTS = {
     sp.oo: n.Sign("∞"),
     sp.zoo: n.Sign("∞"),
@@ -44,6 +47,23 @@ _CONSTANTS = {
 }
 _FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
 _FUNCTIONS = {sp.log: n.Operator("ln"), sp.gamma: n.Name("Γ"), LittleO: n.Name("o")}
+
+# Another notation for a symbol or an unknown, or None. Terms keep the order that the original letters give them.
+StandIn = Callable[[sp.Basic], Node | None]
+_STAND_INS: ContextVar[tuple[StandIn, ...]] = ContextVar("stand-ins", default=())
+
+
+@contextmanager
+def standing_in(stand_in: StandIn) -> Iterator[None]:
+    token = _STAND_INS.set((stand_in, *_STAND_INS.get()))
+    try:
+        yield
+    finally:
+        _STAND_INS.reset(token)
+
+
+def _stand_in(leaf: sp.Basic) -> Node | None:
+    return next((node for stand_in in _STAND_INS.get() if (node := stand_in(leaf))), None)
 
 
 @singledispatch
@@ -75,7 +95,7 @@ def _call(head: Node, arguments: Iterable[sp.Basic], brackets: str = "()") -> No
 
 @arrange.register(sp.Symbol)
 def _symbol(x: sp.Symbol) -> Node:
-    return n.Name(x.name) if x == DELTA_T else named(x.name)
+    return _stand_in(x) or (n.Name(x.name) if x == DELTA_T else named(x.name))
 
 
 @arrange.register(Label)
@@ -85,12 +105,16 @@ def _label(x: Label) -> Node:
 
 @arrange.register(Quantity)
 def _quantity(x: Quantity) -> Node:
+    if other := _stand_in(x):
+        return other
     head = named(x.name, tuple(map(arrange, x.index)))
     return _call(head, x.arguments) if x.arguments else head
 
 
 @arrange.register(Statistic)
 def _statistic(x: Statistic) -> Node:
+    if other := _stand_in(x):
+        return other
     head = n.Name(x.operator) if len(x.operator) == 1 else n.Operator(x.operator)
     operands = x.operand if isinstance(x.operand, sp.Tuple) else [x.operand]
     return _call(head, operands, "()" if x.operator == "P" else "[]")
@@ -104,6 +128,42 @@ def _tuple(x: sp.Tuple) -> Node:
 @arrange.register(sp.UnevaluatedExpr)
 def _group(x: sp.UnevaluatedExpr) -> Node:
     return arrange(x.args[0])
+
+
+# Numbers in place of letters
+
+
+@arrange.register(Measured)
+def _measured(x: Measured) -> Node:
+    unit = x.unit.removeprefix("1") if x.unit.startswith("1/") else x.unit
+    amount = arrange(x.number)
+    if not unit:
+        return amount
+    is_sum = isinstance(amount, n.Terms) and len(amount.items) > 1
+    is_close = unit[0] in "/%" and isinstance(amount, n.Numeral)
+    if unit[0] == "/" and not is_close:
+        unit = "per " + unit[1:]  # 2/3/h would be unclear
+    return n.row(n.bracketed(amount) if is_sum else amount, n.Word(unit if is_close else " " + unit))
+
+
+@arrange.register(Substituted)
+def _substituted(x: Substituted) -> Node:
+    numbers = {key: arrange(value) for key, value in x.numbers}
+    with standing_in(numbers.get):
+        return _with_times_signs(arrange(x.formula))
+
+
+def _with_times_signs(node: Node) -> Node:
+    node = rebuilt(node, _with_times_signs)
+    if isinstance(node, n.Factors) and any(map(_is_numeric, node.items)):
+        return replace(node, arithmetic=True)
+    return node
+
+
+def _is_numeric(node: Node) -> bool:
+    if isinstance(node, n.Scripted):
+        return _is_numeric(node.base)
+    return isinstance(node, n.Numeral) or any(map(_is_numeric, node.parts()))
 
 
 # Sums and products

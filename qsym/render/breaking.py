@@ -17,7 +17,6 @@ TALLEST = 18  # in lines of a display: the most that is kept on one page
 _NARROWEST = 60.0
 _SMALLEST_SCALE = 0.6  # below this a matrix is split by columns
 _Row = TypeVar("_Row")
-_JOINTS = {"": n.NOTHING, "space": n.THIN, "dot": n.DOT}
 
 
 @dataclass(frozen=True)
@@ -105,8 +104,8 @@ def _opened(node: Node, room: float, depth: int) -> list[Piece]:
                 for sign, (_, term) in zip(signs, items, strict=True)
                 for p in _between(sign, term, n.NOTHING, room, depth)
             ]
-        case n.Factors(items):
-            return list(_factors(items, room, depth))
+        case n.Factors():
+            return list(_factors(node, room, depth))
         case n.Row(items):
             return [
                 piece for before, item, after in _phrases(items) for piece in _between(before, item, after, room, depth)
@@ -150,8 +149,8 @@ def _between(before: Node, node: Node, after: Node, room: float, depth: int) -> 
     return parts
 
 
-def _factors(items: tuple[Node, ...], room: float, depth: int) -> Iterator[Piece]:
-    for before, item in zip((None, *items), items, strict=False):
+def _factors(factors: n.Factors, room: float, depth: int) -> Iterator[Piece]:
+    for before, joint, item in zip((None, *factors.items), n.joints(factors), factors.items, strict=False):
         first, *rest = pieces(item, room, depth)
         # A long bracket should open on the line of its coefficient.
         follows_coefficient = rest and before and extent(before) <= room / 3
@@ -160,8 +159,7 @@ def _factors(items: tuple[Node, ...], room: float, depth: int) -> Iterator[Piece
             yield first
         else:
             # An opened fraction may begin with a number.
-            joint = "dot" if rest and isinstance(item, n.Fraction) else n.joint(before, item)
-            yield replace(late, joint=_JOINTS[joint])
+            yield replace(late, joint=n.DOT if rest and isinstance(item, n.Fraction) and joint != n.TIMES else joint)
         yield from rest
 
 

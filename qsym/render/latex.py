@@ -17,7 +17,6 @@ _BIG = {"Σ": r"\sum", "Π": r"\prod", "∫": r"\int", "lim": r"\lim"}
 _BRACKETS = {"⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil"}
 _SIZES = (r"\big", r"\bigg", r"\Bigg")
 _OPERATORS = frozenset(("min", "max", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh"))
-_JOINTS = {"": "", "space": r"\,", "dot": r"\cdot"}
 _COMMAND_AT_END = re.compile(r"\\[A-Za-z]+$")
 
 
@@ -44,8 +43,7 @@ def write(node: Node) -> str:
             marks = list(node.parts())
             return _joined(map(write, marks[1:] if marks[0] == n.PLUS else marks))
         case n.Factors(items):
-            joints = ["", *(_JOINTS[joint] for joint in map(n.joint, items, items[1:]))]
-            return _joined(part for joint, item in zip(joints, items, strict=True) for part in (joint, write(item)))
+            return _joined(write(part) for pair in zip(n.joints(node), items, strict=True) for part in pair)
         case n.Fraction(top, bottom):
             return rf"\frac{{{write(top)}}}{{{write(bottom)}}}"
         case n.Slashed(top, bottom):
@@ -68,6 +66,8 @@ def write(node: Node) -> str:
             return write(body) + "!"
         case n.Root(body):
             return rf"\sqrt{{{write(body)}}}"
+        case n.Barred(body):
+            return rf"\bar{{{write(body)}}}"
         case n.Boxed(body):
             return rf"\boxed{{{write(body)}}}"
         case n.Shrunk(body, scale):

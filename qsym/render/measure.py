@@ -118,6 +118,8 @@ def _construction(command: str, tokens: deque[str], style: int) -> float:
         return max(_atom(tokens, style + 1), _atom(tokens, style + 1)) + surround
     if command == r"\sqrt":
         return _atom(tokens, style) + 10.0
+    if command == r"\bar":
+        return _atom(tokens, style)
     if command == r"\boxed":
         return _atom(tokens, DISPLAY) + 6.8
     if command == r"\shrink":

@@ -72,6 +72,7 @@ class Terms(Node):
 @dataclass(frozen=True)
 class Factors(Node):
     items: tuple[Node, ...]
+    arithmetic: bool = False  # the factors are numbers, with times signs between them
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,13 @@ class Binomial(Node):
 
 @dataclass(frozen=True)
 class Root(Node):
+    body: Node
+
+
+@dataclass(frozen=True)
+class Barred(Node):
+    """A letter with a bar over it, as some books write a mean."""
+
     body: Node
 
 
@@ -237,7 +245,7 @@ def is_open_ended(node: Node) -> bool:
     return is_open_ended(node.items[-1]) if isinstance(node, Factors) else isinstance(node, Applied | Slashed)
 
 
-def product(factors: Iterable[Node]) -> Node:
+def product(factors: Iterable[Node], *, arithmetic: bool = False) -> Node:
     """The factors side by side, with the brackets that this calls for."""
     items = [part for factor in factors for part in (factor.items if isinstance(factor, Factors) else (factor,))]
     if len(items) < 2:
@@ -246,13 +254,21 @@ def product(factors: Iterable[Node]) -> Node:
     def needs_brackets(item: Node, last: bool) -> bool:
         return isinstance(item, Terms | Cases | Row | Slashed) or (is_open_ended(item) and not last)
 
-    return Factors(tuple(bracketed(x) if needs_brackets(x, i == len(items) - 1) else x for i, x in enumerate(items)))
+    enclosed = (bracketed(x) if needs_brackets(x, i == len(items) - 1) else x for i, x in enumerate(items))
+    return Factors(tuple(enclosed), arithmetic)
 
 
 def slashed(fraction: Fraction) -> Slashed:
     top, bottom = fraction.top, fraction.bottom
     top_is_plain = is_closed(top) or (isinstance(top, Factors) and not is_open_ended(top))
     return Slashed(top if top_is_plain else bracketed(top), bottom if is_closed(bottom) else bracketed(bottom))
+
+
+def joints(factors: Factors) -> list[Node]:
+    """What stands before each factor."""
+    marks: dict[str, Node] = {"": NOTHING, "space": THIN, "dot": DOT}
+    pairs = zip(factors.items, factors.items[1:], strict=False)
+    return [NOTHING, *(TIMES if factors.arithmetic else marks[joint(*pair)] for pair in pairs)]
 
 
 def joint(left: Node, right: Node) -> Literal["", "space", "dot"]:

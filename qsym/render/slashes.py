@@ -52,7 +52,7 @@ def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
         return change(value) if isinstance(value, Node) else value
 
     if isinstance(node, n.Factors):
-        return n.product(map(change, node.items))
+        return n.product(map(change, node.items), arithmetic=node.arithmetic)
     if isinstance(node, n.Applied) and isinstance(node.operator, n.Fraction):
         return replace(node, body=change(node.body))  # d/dx is one sign
     return replace(node, **{field.name: changed(getattr(node, field.name)) for field in fields(node)})

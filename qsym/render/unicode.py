@@ -35,6 +35,8 @@ def _spell(node: Node) -> str:
             return f" {text} " if text in _SPACED else _SIGNS.get(text, text)
         case n.Terms(((sign, first), *rest)):
             return ("−" if sign == n.MINUS else "") + _spell(first) + "".join(_spell(s) + _spell(x) for s, x in rest)
+        case n.Factors(items, arithmetic=True):
+            return " × ".join(map(_spell, items))
         case n.Factors(items):
             return _spell(items[0]) + "".join(map(_next_factor, items, items[1:]))
         case n.Slashed(top, bottom) | n.Fraction(top, bottom):
@@ -52,6 +54,8 @@ def _spell(node: Node) -> str:
             return brackets[0] + _spell(body) + brackets[1]
         case n.Factorial(body):
             return _spell(body) + "!"
+        case n.Barred(body):
+            return _spell(body) + "\N{COMBINING MACRON}"
         case n.Root(body):
             return "√" + _spell(body if isinstance(body, n.Name | n.Numeral) else n.Fenced(body))
         case n.Cases(rows):
