@@ -78,12 +78,13 @@ class Telescope:
         term = parts(summand.subs(span.variable, _N - shift), _N)
         low, end = span.low + shift, span.high + shift + 1
         if end == sp.oo and not term.rest.has(Unknown) and not _converges(term.polynomial * term.kernel, facts):
-            return sp.Sum(summand, span)
+            return term.constant * sp.Sum(term.polynomial * term.kernel, (_N, low, sp.oo))
         kernel, weight = self._kernel(term.polynomial, term.kernel, low, facts)
         rest, g = lowered(weight, kernel.term, _N, self._form, facts)
         boundary = sp.factor_terms(self._form.expression(g)) * kernel.term
         if end == sp.oo and g and not _converges(boundary, facts):
-            return sp.Sum(summand, span)  # the boundary term might not vanish
+            # The boundary term might not vanish, so the weight is not lowered.
+            return term.constant * sp.Sum(term.polynomial * term.kernel, (_N, low, sp.oo))
         total = (0 if end == sp.oo else value_at(boundary, _N, end)) - value_at(boundary, _N, low)
         for power, share in enumerate(rest):
             if share:

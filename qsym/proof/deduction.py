@@ -9,9 +9,10 @@ import sympy as sp
 
 from qsym.algebra.atoms import LittleO, Quantity, Unknown
 from qsym.algebra.facts import Facts
+from qsym.algebra.formal import is_nonzero_function
 from qsym.algebra.ratio import Ratio
 from qsym.algebra.telescope import Telescope
-from qsym.algebra.terms import convergence
+from qsym.algebra.terms import convergence, parts, summands
 from qsym.proof.domain import Demand, demands
 from qsym.proof.elimination import by_combination, by_substitution
 from qsym.proof.rewriting import Rewriter, instance, matches
@@ -56,6 +57,7 @@ class Deduction:
     def __init__(self, claim: Statement, premises: Sequence[Statement], facts: Facts) -> None:
         self._claim, self._facts = claim, facts
         self._premises = [premise for premise in premises if premise.relation == "="]
+        self._gaps = [premise.left - premise.right for premise in premises if _is_strict(premise)]
         self._rewrite = Rewriter(self._premises)
         self.form = facts.normal_form()
         self.telescope = Telescope(self.form)
@@ -122,7 +124,7 @@ class Deduction:
         return [equation for equation in dict.fromkeys(found) if equation]
 
     def _instances(self, premise: Statement) -> Iterator[Statement]:
-        """A premise over a range, at each place that the claim speaks of, and summed where the claim sums."""
+        """A premise over a range, at each place that the claim speaks of, and summed as the claim sums."""
         if not premise.over:
             yield premise
             return
@@ -133,8 +135,11 @@ class Deduction:
             for target in _quantities(ground):
                 if (binding := matches(pattern, target, premise.over, self._facts)) is not None:
                     yield instance(premise, binding)
-        if len(premise.over) == 1 and any(side.has(sp.Sum) for s in ground for side in (s.left, s.right)):
-            yield Statement(*(sp.Sum(side, premise.over[0]) for side in (premise.left, premise.right)))
+        if len(premise.over) == 1:
+            (span,) = premise.over
+            for base in _bases(ground):
+                weight = base**span.variable
+                yield Statement(*(sp.Sum(side * weight, span) for side in (premise.left, premise.right)))
 
     def _in_the_limit(self, premise: Statement) -> Ratio | None:
         """What a premise with o(h) says as h tends to 0, if the claim is free of h: f(t+h) is f(t) + h f'(t) + o(h)."""
@@ -184,14 +189,17 @@ class Deduction:
     def _is_nonzero(self, value: Ratio, facts: Facts | None = None) -> bool:
         facts = facts or self._facts
         return bool(value) and all(
-            facts.is_nonzero(self.form.expression(factor)) or factor in self._nonzero_factors
+            facts.is_nonzero(written := self.form.expression(factor))
+            or is_nonzero_function(written, facts)
+            or factor in self._nonzero_factors
             for factor, _ in value.numerator.factors()[1]
         )
 
     @cached_property
     def _nonzero_factors(self) -> set[Ratio]:
-        """Factors of what the premises divide by, of what they equate to a nonzero value, and of plain nonzeros."""
+        """Factors of what the premises divide by, of what they show to be nonzero, and of plain nonzeros."""
         nonzero = [demand.subject for demand in self.demands() if self._facts.is_nonzero(demand.subject)]
+        nonzero += self._gaps
         for premise in self._premises:
             sides = (premise.left, premise.right)
             nonzero += [d.subject for side in sides for d in demands(side, self._facts) if d.kind == "nonzero"]
@@ -203,6 +211,20 @@ class Deduction:
                 value = self._canonical(x, self._facts)
                 factors |= {factor for factor, _ in value.factors()[1]} if value else set()
         return factors
+
+
+def _is_strict(premise: Statement) -> bool:
+    return premise.relation in ("<", ">") and not premise.over
+
+
+def _bases(statements: Sequence[Statement]) -> list[sp.Expr]:
+    """If there are sums: 1, and each z for which they hold z^n times an unknown."""
+    found = set()
+    for series in set().union(*(side.atoms(sp.Sum) for s in statements for side in (s.left, s.right))):
+        n = series.limits[0][0]
+        terms = (parts(addend, n) for addend in summands(series.function, n))
+        found |= {sp.S.One, *(term.base for term in terms if term.rest.has(Unknown))}
+    return sorted(found, key=sp.default_sort_key)
 
 
 def _infinite_series(x: sp.Expr) -> Iterator[sp.Sum]:

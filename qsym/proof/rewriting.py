@@ -80,7 +80,9 @@ class Rewriter:
                 return sp.Add(*(self._rewritten(part, facts, active) for part in parts))
             return x.func(term, span)
         if isinstance(x, sp.Derivative | sp.Limit | sp.Subs | sp.Integral):
-            return carried_out(x, self._rewritten(x.args[0], facts, active), facts)
+            done = carried_out(x, self._rewritten(x.args[0], facts, active), facts)
+            # A value put in may bring out an unknown that a premise defines, as P(z) at 1 does.
+            return self._rewritten(done, facts, active) if isinstance(x, sp.Subs) and not done.has(sp.Subs) else done
         return x.func(*(self._rewritten(part, facts, active) for part in x.args))
 
     def _seam(self, term: sp.Expr, span: Span, facts: Facts) -> sp.Expr | None:

@@ -21,16 +21,15 @@ _DIGITS = 45
 
 @dataclass(frozen=True)
 class Geometric:
-    """With the probability `chance` a batch has `first` customers, and each time `step` more with that of `ratio`."""
+    """A batch has `first` customers, and again and again `step` more with the probability `ratio`."""
 
-    chance: sp.Expr
     first: sp.Expr
     step: sp.Expr
     ratio: sp.Expr
 
     @property
     def mean(self) -> sp.Expr:
-        return self.chance * (self.first + self.step * self.ratio / (1 - self.ratio))
+        return self.first + self.step * self.ratio / (1 - self.ratio)
 
 
 def _ratio(batch: Indexed) -> sp.Expr:
@@ -41,10 +40,8 @@ def _ratio(batch: Indexed) -> sp.Expr:
 def geometric(batch: Indexed) -> Geometric | None:
     (first, step), (k, low, _) = first_and_step(batch), batch.over
     if batch.probability.subs(k, low) == 1:
-        return Geometric(sp.S.One, first, step, sp.S.Zero)
-    if (ratio := _ratio(batch)).has(k):
-        return None
-    return Geometric(ratio, step, step, ratio) if first == 0 else Geometric(sp.S.One, first, step, ratio)
+        return Geometric(first, step, sp.S.Zero)
+    return None if (ratio := _ratio(batch)).has(k) else Geometric(first, step, ratio)
 
 
 def loading(expansion: Expansion, batch: Geometric, stages: sp.Expr) -> tuple[Chain, sp.Expr]:

@@ -40,7 +40,7 @@ def queue_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
 class _Numbers:
     def __init__(self, model: Model, queue: Queue, batch: Geometric | None = None) -> None:
         self.model, self.queue = model, queue
-        listed = queue if batch is None else replace(queue, batch=Listed((batch.first,), (batch.chance,)))
+        listed = queue if batch is None else replace(queue, batch=Listed((batch.first,), (sp.S.One,)))
         is_staged = stages.has_service_stages(queue) or stages.has_arrival_stages(queue)
         self.expansion = (stages.by_stages if is_staged else stages.by_phases)(listed, set())
         self.chain: Chain = self.expansion.chain

@@ -1,0 +1,139 @@
+"""The balance equations of a chain whose jumps repeat: a few for the boundary, and one for each phase beyond it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.span import Span
+from qsym.errors import LimitError, UnsupportedError
+from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations
+from qsym.methods.names import state_name
+from qsym.methods.pieces import Piece, pieces
+from qsym.models.chain import Transition
+from qsym.models.repeating import Phase, Place, Strip
+from qsym.proof.board import Board
+from qsym.proof.step import Step
+
+FEW_STATES = 3
+MOST_EQUATIONS = 40
+MOST_PHASES = 8
+
+
+@dataclass(frozen=True)
+class Balance:
+    """`first` is the level from which a lasting phase has a state at every level. The `extras` are the other states."""
+
+    equations: dict[Flows, Step]
+    first: dict[Phase, sp.Expr]
+    extras: tuple[Place, ...] = ()
+
+
+def balance(board: Board, strip: Strip) -> Balance:
+    chain, left_out = strip.chain, _left_out(strip)
+    if len(chain.spans) == 1 and chain.where == sp.true:
+        states, first, extras = _along_a_line(board, strip, left_out), {(): strip.span.low}, ()
+    else:
+        states, first, extras = _by_phases(strip, left_out)
+    if len(states) > MOST_EQUATIONS:
+        raise LimitError(f"the boundary has more than {MOST_EQUATIONS} equations; qsym eval still gives numbers")
+    forward = forward_equations(board, chain, states, example=states[-1])
+    board.section("Balance equations")
+    steps = balance_equations(board, chain, states, forward)
+    if left_out is not None:
+        board.say(
+            "We have left out state {}, which is entered from a whole range of states. "
+            "Nothing is lost by that, since any one balance equation follows from all the others.",
+            state_name(strip.state(*left_out)),
+        )
+    return Balance(dict(zip(states, steps, strict=True)), first, extras)
+
+
+def _is_funnel(strip: Strip, rule: Transition) -> bool:
+    """Whether a rule leads from many levels to one."""
+    return bool(rule.source[strip.axis] == strip.level and not rule.target[strip.axis].has(strip.level))
+
+
+def _left_out(strip: Strip) -> Place | None:
+    targets = {reset.target for reset in strip.resets}
+    if len(strip.chain.spans) == 1:
+        targets |= {(rule.target[0], ()) for rule in strip.chain.transitions if _is_funnel(strip, rule)}
+    if len(targets) > 1:
+        raise UnsupportedError("formulas need all resets to lead to one state; qsym eval gives numbers for any")
+    return next(iter(targets), None)
+
+
+def _along_a_line(board: Board, strip: Strip, left_out: Place | None) -> list[Flows]:
+    chain, n = strip.chain, strip.level
+    out, into = sp.S.Zero, defaultdict(lambda: sp.S.Zero)
+    for rule in chain.transitions:
+        step = sp.expand(rule.target[0] - rule.source[0])
+        if step == 0:
+            continue
+        rate = sp.Piecewise((rule.rate, chain.applies(rule) & chain.contains(rule.target)), (0, True))
+        if _is_funnel(strip, rule):
+            out += rate
+        elif step.has(n):
+            raise UnsupportedError("formulas need jumps of fixed lengths; qsym eval gives numbers for others")
+        else:
+            out += rate
+            into[step] += sp.Piecewise((rate.subs(n, n - step), chain.contains((n - step,))), (0, True))
+    spans = [strip.span]
+    if left_out is not None:
+        spans = [strip.span._replace(high=left_out[0] - 1), strip.span._replace(low=left_out[0] + 1)]
+    found = [piece for span in spans for piece in pieces(sp.Tuple(out, *into.values()), span, board)]
+    return [flows for piece in found for flows in _of_piece(piece, list(into))]
+
+
+def _of_piece(piece: Piece, steps: list[sp.Expr]) -> Iterator[Flows]:
+    def flows(state: sp.Expr, over: tuple[Span, ...] = ()) -> Flows:
+        out, *rates = piece.at(state)
+        into = tuple(((state - step,), rate) for step, rate in zip(steps, rates, strict=True) if rate != 0)
+        return Flows((state,), out, into, over)
+
+    n, low, _ = piece.span
+    varies = piece.value.has(n)
+    if piece.count.is_Integer and piece.count <= (MOST_EQUATIONS if varies else FEW_STATES):
+        yield from (flows(low + i) for i in range(piece.count))
+    elif varies:
+        raise UnsupportedError(f"the rates change with {n} over a range that is too long, or has a symbol for its end")
+    else:
+        yield flows(n, (piece.span,))
+
+
+def _by_phases(strip: Strip, left_out: Place | None) -> tuple[list[Flows], dict[Phase, sp.Expr], tuple[Place, ...]]:
+    if not strip.is_numbered:
+        raise UnsupportedError("with several variables, the thresholds and the jumps must be numbers: give them values")
+    if len(strip.phases) > MOST_PHASES:
+        raise LimitError(f"formulas are for at most {MOST_PHASES} states on a level; qsym eval still gives numbers")
+    near, top = strip.near, max(strip.regular, int(strip.start) + strip.rise)
+    inflows: dict[Place, dict[Place, sp.Expr]] = defaultdict(dict)
+    for source, row in near.items():
+        for target, rate in row.items():
+            inflows[target][source] = rate
+    single = {
+        place: (sp.Add(*near[place].values()), inflows[place]) for place in near if place[0] < top and place != left_out
+    }
+    ranged, first = [], {}
+    for phase in strip.phases:
+        out = sp.Add(*(move.rate for move in (*strip.jumps, *strip.resets) if move.source == phase))
+        into: dict[Place, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+        for jump in (jump for jump in strip.jumps if jump.target == phase):
+            into[int(jump.step), jump.source] += jump.rate
+        low = least = top
+        while single.get((low - 1, phase)) == (out, {(low - 1 - d, source): x for (d, source), x in into.items()}):
+            del single[(low := low - 1), phase]
+        while (least - 1, phase) in near:
+            least -= 1
+        first[phase] = sp.Integer(least)
+        sources = tuple((strip.state(strip.level - step, source), rate) for (step, source), rate in into.items())
+        ranged.append(Flows(strip.far_state(phase), out, sources, (strip.span._replace(low=sp.Integer(low)),)))
+    states = [
+        Flows(strip.state(*place), out, tuple((strip.state(*source), rate) for source, rate in sources.items()))
+        for place, (out, sources) in sorted(single.items())
+    ]
+    extras = tuple(sorted(place for place in near if place[0] < first.get(place[1], top)))
+    return [*states, *ranged], first, extras

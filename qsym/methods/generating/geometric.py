@@ -1,0 +1,196 @@
+"""A chain that climbs by one at a time has one root outside the unit disc, and so a geometric tail."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, unused_name
+from qsym.algebra.factored import product
+from qsym.algebra.facts import facts
+from qsym.algebra.span import Span
+from qsym.errors import UnsupportedError
+from qsym.methods.generating.balance import Balance
+from qsym.methods.generating.laws import put_in_law
+from qsym.methods.generating.roots import Field, name_root, sample_roots
+from qsym.methods.generating.sums import Sequence, linear_terms
+from qsym.methods.generating.unknowns import Unknowns, at_level, instances
+from qsym.methods.kolmogorov import Flows
+from qsym.methods.names import probability
+from qsym.methods.summation import work_out_sums
+from qsym.models.repeating import Strip, is_upward
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step, text
+
+
+@dataclass(frozen=True)
+class GeometricLaw:
+    """Formulas for single states and for ranges, in rising order, which together cover every state."""
+
+    field: Field
+    steps: list[Step]
+
+
+def climbs_by_one(strip: Strip) -> bool:
+    rises = {jump.step for jump in strip.jumps if is_upward(jump.step)}
+    return len(strip.phases) == 1 and rises == {1}
+
+
+def geometric_law(board: Board, strip: Strip, found: Balance, part: Sequence, summed: Step) -> GeometricLaw:
+    *boundary, last = found.equations
+    field, ratio = _ratio(board, strip, part, summed)
+    n, low, _ = last.over[0]
+    constant = Quantity(unused_name("AKD", board.symbols))
+    board.say(
+        "What is left of {} is a polynomial over {}. That is a geometric series but for its first terms, "
+        "so for some constant {},",
+        *(part.function, 1 - ratio * part.z, constant),
+    )
+    shape = Statement(part.term, constant * ratio**n, (Span(n, low - 1, sp.oo),))
+    tail = board.cite(shape, "geometric series", by=[summed, *field.premises])
+    board.show(tail)
+
+    board.section("State probabilities")
+    singles, formulas = [], [tail]
+    for flows in reversed(boundary):
+        equation = found.equations[flows]
+        if flows.over and (formula := _ramp(field, strip, flows, equation, tail)) is not None:
+            formulas.insert(0, formula)
+        else:
+            singles[:0] = instances(field, equation, int(flows.over[0].high) if flows.over else 0)
+    named = {x for step in singles for x in _quantities(step.statement)} | {part.at(part.span.low)}
+    named |= {part.at(end) for formula in formulas[:-1] for end in formula.statement.over[0][1:]}
+    links = [
+        at_level(field, formula, level)
+        for formula in formulas
+        for x in sorted(named, key=sp.default_sort_key)
+        if (level := part.level_of(x)) is not None
+        and _covers(board, formula, level)
+        and x != _start(part, formula, tail)
+    ]
+    unknowns = Unknowns(field, {constant, *named})
+    unknowns.take_news([*links, *singles])
+    wanted = [x for x in unknowns.unknowns if not any(x == link.statement.left for link in links)]
+    multiples = unknowns.solve(text("the equations at the boundary, with {} put in,", tail), wanted)
+    (base,) = unknowns.free
+    law = [step for step in multiples if step.statement.left != constant]
+    law += [_put_in(field, formula, multiples) for formula in formulas]
+    return GeometricLaw(field, _normalised(field, strip, found, part, base, law))
+
+
+def _start(part: Sequence, formula: Step, tail: Step) -> Quantity | None:
+    """The probability that a formula starts from, and so says nothing about."""
+    return None if formula is tail else part.at(formula.statement.over[0].low)
+
+
+def _quantities(statement: Statement) -> set[Quantity]:
+    return set((statement.left - statement.right).atoms(Quantity))
+
+
+def _covers(board: Board, formula: Step, level: sp.Expr) -> bool:
+    span = formula.statement.over[0]
+    return all(board.decide(condition.subs(span.variable, level)) for condition in span.conditions)
+
+
+def _ratio(board: Board, strip: Strip, part: Sequence, summed: Step) -> tuple[Field, sp.Expr]:
+    """The reciprocal of the one root outside the unit disc."""
+    z, kernel = part.z, linear_terms(summed.statement.left)[part.function]
+    if not board.require(sp.Add(*(jump.rate for jump in strip.jumps if jump.step == 1)) > 0):
+        raise UnsupportedError("the chain never climbs, so give its state a bound")
+    x = sp.Dummy(positive=True)
+    out = sp.Add(*(move.rate for move in (*strip.jumps, *strip.resets)))
+    polynomial = sp.expand(sp.Add(*(jump.rate * x ** (1 - jump.step) for jump in strip.jumps)) - out * x)
+    board.say("The right side still holds unknown probabilities, but we need only know that it is a polynomial.")
+    board.say(
+        "By Rouché's theorem, the factor {} on the left has exactly one root outside the unit circle. "
+        "The series {} converges in the disc, so all the other roots are roots of the right side too, and cancel.",
+        *(summed.statement.left / part.function if summed.statement.left.is_Mul else kernel, part.function),
+    )
+    if all(jump.step.is_Integer for jump in strip.jumps):
+        polynomial = _factor_with_root(board, polynomial, x)
+        if sp.degree(polynomial, x) == 1:
+            value = sp.factor(-polynomial.subs(x, 0) / polynomial.diff(x))
+            known = next((a for a, meaning in board.abbreviations.items() if facts().is_zero(meaning - value)), None)
+            ratio = value if value.is_Atom else known or board.abbreviate(value, "sigma", "s")
+            where = () if value.is_Atom or known else text(", where {}", Statement(ratio, value))
+            board.say("The root that remains is {}{}.", Statement(z, 1 / ratio), where)
+            return Field(board), ratio
+    letter = board.letter("sigma", "s")
+    dropped = (
+        ""
+        if polynomial.subs(x, 1).expand() == 0 or strip.resets
+        else ", and divide out the roots in the disc that show"
+    )
+    board.say(
+        f"Call the root that remains {{}}, so that {{}}. Put it into the factor{dropped}:", 1 / letter, letter < 1
+    )
+    return Field(board, name_root(board, letter, polynomial.xreplace({x: letter}), [summed])), letter
+
+
+def _factor_with_root(board: Board, polynomial: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    form = facts().normal_form()
+    factors = [form.expression(factor) for factor, _ in form(polynomial).factors()[1]]
+    factors = [factor for factor in factors if factor.has(x) and factor.subs(x, 1) != 0]
+    for factor in factors:
+        if len(factors) == 1 or all(min(map(abs, roots)) < 1 - 1e-12 for roots in sample_roots(factor, x, board)):
+            return -factor if sp.Poly(factor, x).LC().could_extract_minus_sign() else factor
+    raise UnsupportedError("qsym cannot tell which root lies outside the unit circle; qsym eval gives numbers")
+
+
+def _ramp(field: Field, strip: Strip, flows: Flows, equation: Step, tail: Step) -> Step | None:
+    """Solve a range of equations, each of which has the state before it and otherwise only states of the tail."""
+    board, (n, low, high), chain = field.board, flows.over[0], strip.chain
+    inside = board.facts.given(*flows.over[0].conditions)
+    before = dict(flows.into).get((n - 1,), sp.S.Zero)
+    far = [(source[0], rate) for source, rate in flows.into if source != (n - 1,)]
+    if before == 0 or not all(inside.holds(level >= tail.statement.over[0].low) for level, _ in far):
+        if (high - low).is_Integer and low.is_Integer:
+            return None
+        raise UnsupportedError(
+            f"qsym cannot solve the equations of the states up to a symbol: give the symbols in {high} values"
+        )
+    ((constant, power),) = linear_terms(tail.statement.right).items()
+    ratio = field.form.expression(field(power.subs(n, 1)))
+    weight = field.tidy(sp.Add(*(rate * ratio ** (level - n) for level, rate in far)) / (flows.out - before / ratio))
+    growth = field.tidy(before / flows.out) ** (n - low + 1)
+    start, particular = probability(chain, (low - 1,)), product([weight, constant, ratio**n])
+    formula = start * growth + particular - particular.subs(n, low - 1) * growth
+    board.say("With the geometric terms put in, {} gives each probability from the one before. By induction,", equation)
+    claim = Statement(probability(chain, (n,)), formula, (Span(n, low - 1, high),))
+    step = board.deduce(claim, "induction", by=[equation, tail, *field.premises])
+    board.show(step)
+    return step
+
+
+def _put_in(field: Field, formula: Step, values: list[Step]) -> Step:
+    old = formula.statement
+    used = [step for step in values if old.right.has(step.statement.left)]
+    if not used:
+        return formula
+    value = field.tidy(old.right.xreplace({step.statement.left: step.statement.right for step in used}))
+    return field.board.deduce(
+        Statement(old.left, value, old.over), "substitution", by=[formula, *used, *field.premises]
+    )
+
+
+def _normalised(
+    field: Field, strip: Strip, found: Balance, part: Sequence, base: Quantity, law: list[Step]
+) -> list[Step]:
+    board = field.board
+    if ranged := [step for step in law if step.statement.over and step.rule == "substitution"]:
+        board.say("Hence")
+        board.show(*ranged)
+    board.say("The probabilities add up to one, which fixes {}:", base)
+    extras = [probability(strip.chain, strip.state(*place)) for place in found.extras]
+    total = Statement(sp.S.One, sp.Sum(part.term, part.span) + sp.Add(*extras))
+    working = Working(board, board.given(total, "normalisation", "normalisation"))
+    put_in_law(working, part, law, base)
+    work_out_sums(working)
+    working.then(field.tidy(working.value), "simplification", "simplify", field.premises)
+    value = field.tidy(base / working.show().statement.right)
+    first = board.deduce(Statement(base, value), "normalisation", by=[working.last, *field.premises])
+    steps = [_put_in(field, step, [first]) for step in law]
+    board.say("So the whole law is")
+    board.box(first, *steps)
+    return [first, *steps]

@@ -1,0 +1,90 @@
+"""Putting a law that is given range by range into a calculation."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity
+from qsym.algebra.span import Span
+from qsym.methods.conclusion import MOST_REFERENCES, by
+from qsym.methods.generating.sums import Sequence
+from qsym.methods.pieces import pieces
+from qsym.methods.summation import require_convergence, summed
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Step, text
+
+
+def sums_of(value: sp.Expr, part: Sequence) -> list[sp.Sum]:
+    return sorted((series for series in value.atoms(sp.Sum) if series.has(part.term)), key=sp.default_sort_key)
+
+
+def put_in_law(working: Working, part: Sequence, law: list[Step], kept: Quantity | None = None) -> None:
+    """Split each sum where the law changes its form, and put in the formulas. `kept` is what they are in terms of."""
+    board, ranged = working.board, [step for step in law if step.statement.over]
+    split, written, used = {}, {}, []
+    for series in sums_of(working.value, part):
+        factor, shares = (
+            series.function.xreplace({part.term: sp.S.One}),
+            _shares(board, Span(*series.limits[0]), ranged),
+        )
+        split[series] = written[series] = sp.S.Zero
+        for span, step in shares:
+            if step is None:
+                terms = sp.Add(*(series.function.subs(span.variable, i) for i in range(span.low, span.high + 1)))
+                split[series], written[series] = split[series] + terms, written[series] + terms
+                continue
+            require_convergence(factor * step.statement.right.xreplace({kept: sp.S.One}), span, board)
+            split[series] += summed(series.function, span)
+            written[series] += summed(factor * step.statement.right, span)
+            used.append(step)
+    value = working.value.xreplace(written)
+    if any(parts.is_Add for parts in split.values()):
+        working.then(working.value.xreplace(split), "split the sum", "split the sum")
+    for single in sorted(value.atoms(Quantity) - {kept}, key=sp.default_sort_key):
+        if (found := formula_for(board, single, part, law)) is not None:
+            value = value.xreplace({single: found[0]})
+            used.append(found[1])
+    used = sorted(set(used), key=law.index)
+    is_few = len(used) <= MOST_REFERENCES and not board.omitted.intersection(used)
+    working.then(value, "substitution", by(*used) if is_few else text("put in the probabilities"), used)
+
+
+def formula_for(board: Board, single: Quantity, part: Sequence, law: list[Step]) -> tuple[sp.Expr, Step] | None:
+    for step in law:
+        if step.statement.left == single and not step.statement.over:
+            return step.statement.right, step
+    if (level := part.level_of(single)) is None:
+        return None
+    for step in reversed([step for step in law if step.statement.over]):
+        if board.decide(level >= step.statement.over[0].low) and board.decide(level <= step.statement.over[0].high):
+            return step.statement.right.subs(part.span.variable, level), step
+    for step in law:
+        if not step.statement.over and (other := part.level_of(step.statement.left)) is not None:
+            if not board.decide(sp.Ne(level, other)):
+                return step.statement.right, step
+    return None
+
+
+def _shares(board: Board, span: Span, ranged: list[Step]) -> list[tuple[Span, Step | None]]:
+    """The parts of a span, each with the formula that serves it, or with none where states have their own."""
+    n, inside = span.variable, board.facts.given(*span.conditions)
+    for step in reversed(ranged):
+        if all(map(inside.holds, step.statement.over[0].conditions)):
+            return [(span, step)]
+    # Where two ranges share a state, the lower one keeps it.
+    which = sp.Piecewise(*((i, sp.And(*s.statement.over[0].conditions)) for i, s in enumerate(ranged)), (-1, True))
+    found: list[tuple[Span, Step | None]] = []
+    for piece in pieces(which, span, board):
+        if piece.value >= 0:
+            found.append((piece.span, ranged[piece.value]))
+        else:
+            found.append((Span(n, *(_number(board, end, ranged) for end in piece.span[1:])), None))
+    return found
+
+
+def _number(board: Board, end: sp.Expr, ranged: list[Step]) -> sp.Expr:
+    """The value of a level that is known to lie among the first few, case by case if it is a symbol."""
+    for level in range(-1, max(int(s.statement.over[0].low) for s in ranged if s.statement.over[0].low.is_Integer) + 1):
+        if not board.decide(sp.Ne(end, level)):
+            return sp.Integer(level)
+    return end

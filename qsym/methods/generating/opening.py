@@ -1,0 +1,125 @@
+"""The words and the diagram that present a queue with stages, phases, batches or groups."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from qsym.methods.names import state_name
+from qsym.models import stages
+from qsym.models.chain import Chain
+from qsym.models.laws import Erlang, Hyperexponential, Indexed, Listed
+from qsym.models.model import Model
+from qsym.models.queue import Queue
+from qsym.proof.board import Board
+from qsym.proof.derivation import Figure, Paragraph
+from qsym.proof.step import listed, text
+
+MOST_SIZES = 6
+SIZES_DRAWN = 3
+
+
+def present_queue(board: Board, model: Model, queue: Queue, expansion: stages.Expansion) -> None:
+    if model.description:
+        board.put(Paragraph((model.description,)))
+    _arrivals(board, queue)
+    _service(board, queue)
+    if queue.room != sp.oo:
+        lost = "an arrival that finds it full" if queue.batch is None else "a batch that does not fit in as a whole"
+        board.say(f"The system holds at most {{}}, counting those in service; {lost} is lost.", queue.room)
+    if queue.conditions:
+        board.say("We assume {}.", listed(queue.conditions))
+    _state(board, queue, expansion)
+    caption = "The states, and the rates of the transitions between them."
+    if stages.is_endless(queue.batch):
+        board.put(Figure(_with_small_batches(queue), text(f"{caption} Only the smallest batches are drawn.")))
+    else:
+        board.put(Figure(expansion.chain, text(caption)))
+
+
+def _arrivals(board: Board, queue: Queue) -> None:
+    (r, rate), batch = (queue.arrivals.stages, queue.arrivals.rate), queue.batch
+    who = "Customers" if batch is None else "Batches"
+    if queue.population != sp.oo:
+        board.say("There are {} customers in all, and each one outside arrives at rate {}.", queue.population, rate)
+    elif r == 1:
+        board.say(f"{who} arrive in a Poisson stream of rate {{}}.", rate)
+    else:
+        board.say(
+            f"{who} arrive at the mean rate {{}}. The time from one to the next is Erlang: "
+            "it is made of {} exponential stages, each of rate {}.",
+            *(rate, r, r * rate),
+        )
+    if isinstance(batch, Indexed):
+        board.say("A batch has size {} with probability {}, for {}.", batch.value, batch.probability, batch.over)
+    elif isinstance(batch, Listed) and len(batch.values) == 1:
+        board.say("Each brings {} customers.", batch.values[0])
+    elif isinstance(batch, Listed) and len(batch.values) <= MOST_SIZES:
+        sizes = (text("{} with probability {}", *pair) for pair in zip(batch.values, batch.probabilities, strict=True))
+        board.say("The size of a batch is {}.", listed(sizes))
+
+
+def _service(board: Board, queue: Queue) -> None:
+    service = queue.service
+    who = text("One server") if queue.servers == 1 else text("Each of {} servers", queue.servers)
+    if isinstance(service, Hyperexponential):
+        pairs = zip(service.rates, service.probabilities, strict=True)
+        branches = listed((text("{} with probability {}", *pair) for pair in pairs), "or")
+        board.say("{} takes one customer at a time, for an exponential time whose rate is {}.", who, branches)
+        return
+    assert isinstance(service, Erlang)
+    if service.stages != 1:
+        board.say(
+            "{} takes one customer at a time, for an Erlang time of mean {}: {} exponential stages, each of rate {}.",
+            *(who, 1 / service.rate, service.stages, service.stages * service.rate),
+        )
+    elif queue.group == 1:
+        board.say("{} takes one customer at a time, for an exponential time of rate {}.", who, service.rate)
+    elif queue.partial_groups:
+        board.say(
+            "{} takes up to {} customers together, for an exponential time of rate {}. "
+            "It starts with fewer if it must, and later arrivals join the group while there is room in it.",
+            *(who, queue.group, service.rate),
+        )
+    else:
+        board.say(
+            "{} takes {} customers together, for an exponential time of rate {}, and stands idle until a whole "
+            "group is there. Customers count as waiting until their group is in service.",
+            *(who, queue.group, service.rate),
+        )
+
+
+def _state(board: Board, queue: Queue, expansion: stages.Expansion) -> None:
+    n, variables = queue.customers, expansion.chain.variables
+    if variables == (n,):
+        board.say("The state is the number {} of customers in the system.", n)
+    elif n in variables:
+        meanings = listed(text(f"{{}} is {words}", symbol) for symbol, words in expansion.meanings)
+        board.say(
+            "The number {} of customers alone is no Markov chain. So the state is {}, where {}.",
+            *(n, state_name(variables), meanings),
+        )
+    elif stages.has_arrival_stages(queue):
+        r = queue.arrivals.stages
+        board.say(
+            "The number {} of customers alone is no Markov chain, but a count {} of stages is: {} for each customer "
+            "in the system, and one for each stage that the next arrival has behind it. A departure takes away {}.",
+            *(n, variables[0], r, r),
+        )
+    else:
+        assert isinstance(queue.service, Erlang)
+        board.say(
+            "The number {} of customers alone is no Markov chain, but the number {} of stages of service that they "
+            "still need is one. An arrival brings {} stages, and the server works them off one by one.",
+            *(n, variables[0], queue.service.stages),
+        )
+
+
+def _with_small_batches(queue: Queue) -> Chain:
+    assert isinstance(queue.batch, Indexed)
+    k, low, _ = queue.batch.over
+    values, chances = (
+        tuple(x.subs(k, low + i) for i in range(SIZES_DRAWN)) for x in (queue.batch.value, queue.batch.probability)
+    )
+    return stages.by_phases(replace(queue, batch=Listed(values, chances)), set()).chain

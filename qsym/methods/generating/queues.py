@@ -1,0 +1,280 @@
+"""The measures of a queue with stages, phases, batches or groups. They are all about customers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity
+from qsym.errors import UnsupportedError
+from qsym.methods import names
+from qsym.methods.choice import steady_state_method
+from qsym.methods.generating.batches import EndlessBatches
+from qsym.methods.generating.chains import RepeatingChain
+from qsym.methods.generating.means import WithRoot
+from qsym.methods.generating.opening import present_queue
+from qsym.methods.generating.roots import Field
+from qsym.methods.generating.stages import ArrivalStages, Customers, ServiceStages
+from qsym.methods.measures import Measures
+from qsym.methods.method import once
+from qsym.models import stages
+from qsym.models.explore import is_explicit
+from qsym.models.kinds import is_birth_death
+from qsym.models.model import Model
+from qsym.models.query import Mean, Measure, Query
+from qsym.models.queue import Queue
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step, text
+
+
+def queue_method(model: Model, board: Board) -> QueueMeasures:
+    queue = model.system
+    assert isinstance(queue, Queue)
+    stages.require_markovian(queue)
+    if stages.has_arrival_stages(queue) or (stages.has_service_stages(queue) and queue.batch is None):
+        expansion = stages.by_stages(queue, board.symbols)
+        board.symbols |= set(expansion.chain.variables)
+        if stages.has_arrival_stages(queue):
+            return ErlangArrivals(model, expansion, ArrivalStages(model, board, expansion))
+        return ErlangService(model, expansion, ServiceStages(model, board, expansion))
+    is_endless = stages.is_endless(queue.batch)
+    expansion = stages.by_phases(replace(queue, batch=None) if is_endless else queue, board.symbols)
+    board.symbols |= set(expansion.chain.variables)
+    chain, as_chain = expansion.chain, replace(model, system=expansion.chain)
+    if is_endless:
+        stages.require_room_for_any_batch(queue)
+        return QueueMeasures(model, expansion, EndlessBatches(as_chain, board, queue))
+    if is_birth_death(chain) or is_explicit(chain):
+        inner = steady_state_method(as_chain, board)
+        assert isinstance(inner, Measures)
+        return QueueMeasures(model, expansion, inner)
+    if not stages.is_open(queue):
+        raise UnsupportedError("with limited room, the states of this queue must be listed: give its counts values")
+    return QueueMeasures(model, expansion, RepeatingChain(as_chain, board))
+
+
+class QueueMeasures(WithRoot):
+    """`inner` knows the law. What is in service, and what arrivals see, is told here."""
+
+    def __init__(self, model: Model, expansion: stages.Expansion, inner: Measures) -> None:
+        super().__init__(inner.model, inner.board)
+        assert isinstance(model.system, Queue)
+        self.given, self.queue, self.expansion, self.inner = model, model.system, expansion, inner
+
+    def present(self) -> None:
+        present_queue(self.board, self.given, self.queue, self.expansion)
+
+    def usual_queries(self) -> list[Query]:
+        solver = self.inner.stages if isinstance(self.inner, Customers) else self.inner
+        if isinstance(solver, RepeatingChain):
+            solver.is_lecture = True
+        blocking = ["P_block"] * (self.queue.room != sp.oo)
+        return [Measure(name) for name in ("P0", *blocking, "throughput", "utilisation", "L", "Lq", "W", "Wq")]
+
+    def field(self) -> Field | None:
+        solver = self.inner.stages if isinstance(self.inner, Customers) else self.inner
+        return solver.field() if isinstance(solver, WithRoot) else None
+
+    def prepare(self, function: sp.Expr) -> None:
+        if isinstance(self.inner, WithRoot):
+            self.inner.prepare(function)
+
+    def averaged_for(self, measure: str) -> list[sp.Expr]:
+        if measure == "P_wait" and not isinstance(self.inner, Customers):
+            return [self.served_at_once]
+        return super().averaged_for(measure) if measure == "P0" else []
+
+    @property
+    def served_at_once(self) -> sp.Expr:
+        """The rate at which customers arrive and need not wait."""
+        if stages.is_endless(self.queue.batch):
+            return stages.served_at_once(self.queue)
+        return self.expansion.admitted - self.expansion.delayed
+
+    def law(self) -> object:
+        return self.inner.law()
+
+    def total(self, function: sp.Expr) -> sp.Expr:
+        return self.inner.total(function)
+
+    def work_out(self, working: Working) -> None:
+        self.inner.work_out(working)
+
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        if len(self.chain.variables) == 1:
+            return self.inner.state_probability(state)
+        if state[0] != self.queue.customers:
+            return self.empty() if state[0] == 0 else self.probability(sp.Eq(self.queue.customers, state[0]))
+        if not isinstance(self.inner, RepeatingChain):
+            raise UnsupportedError("there is no one formula for every state: ask for one, as in P(3)")
+        self.law()
+        return self.inner.whole_law(self.inner.whole)
+
+    def empty(self) -> Step:
+        return self.inner.empty()
+
+    @property
+    def mean_service(self) -> sp.Expr:
+        """How long a customer is in service on average. A latecomer to a group has as long, since it is exponential."""
+        return 1 / stages.capacity(replace(self.queue, servers=sp.S.One, group=sp.S.One))
+
+    @once
+    def throughput(self) -> Step:
+        self.law()
+        board, queue = self.board, self.queue
+        board.section("Throughput")
+        board.say("The throughput {} is the mean rate at which customers are admitted.", names.THROUGHPUT)
+        if not stages.is_open(queue):
+            return self.average(names.THROUGHPUT, self.expansion.admitted)
+        if isinstance(self.inner, EndlessBatches):
+            size = self.inner.sizes()[0].statement.right
+        else:
+            size = sp.Add(*(size * chance for size, chance in stages.batch_sizes(queue)))
+        board.say(
+            "Nobody is turned away, so it is the rate of "
+            + ("batches times their mean size:" if queue.batch else "arrivals:")
+        )
+        return Working(board, board.given(Statement(names.THROUGHPUT, queue.arrivals.rate * size), "definition")).box()
+
+    @once
+    def utilisation(self) -> Step:
+        board, queue = self.board, self.queue
+        if queue.servers == sp.oo:
+            raise UnsupportedError("infinitely many servers have no utilisation; L is the mean number that is busy")
+        if queue.partial_groups and queue.group != 1:
+            empty = self.empty().statement.left
+            board.section("Utilisation")
+            board.say(
+                "The utilisation {} is the share of time for which the server works: whenever anybody is there.",
+                names.UTILISATION,
+            )
+            return self.finish(board.given(Statement(names.UTILISATION, 1 - empty), "definition"))
+        self.throughput()
+        board.section("Utilisation")
+        board.say(
+            "By Little's law for the servers alone, {} customers are in service on average{}. "
+            "The utilisation {} is the share of the servers that is busy:",
+            *(names.THROUGHPUT * self.mean_service, text(", {} to a server", queue.group) if queue.group != 1 else ()),
+            names.UTILISATION,
+        )
+        share = names.THROUGHPUT * self.mean_service / (queue.servers * queue.group)
+        return self.finish(board.cite(Statement(names.UTILISATION, share), "Little's law", "Little's law"))
+
+    @once
+    def queue_length(self) -> Step:
+        self.length()
+        self.throughput()
+        self.board.section("Mean number waiting")
+        in_service = names.THROUGHPUT * self.mean_service
+        self.board.say(
+            "A customer is in service for {} on average, so by Little's law {} of them are. The others wait:",
+            *(self.mean_service, in_service),
+        )
+        waiting = Statement(names.QUEUE_LENGTH, names.LENGTH - in_service)
+        return self.finish(self.board.cite(waiting, "Little's law", "Little's law"))
+
+    @once
+    def blocking(self) -> Step:
+        self.law()
+        board, queue = self.board, self.queue
+        if queue.room == sp.oo:
+            board.section("Blocking")
+            board.say("There is room for everybody:")
+            return Working(board, board.given(Statement(names.BLOCKING, sp.S.Zero), "definition")).box()
+        board.section("Blocking")
+        board.say("The share that is turned away is the flow of lost customers over the flow of all who come:")
+        lost = self.total(self.expansion.refused)
+        if queue.population == sp.oo:
+            offered = queue.arrivals.rate * sp.Add(*(size * chance for size, chance in stages.batch_sizes(queue)))
+        else:
+            offered = lost + self.total(self.expansion.admitted)
+        return self.as_arrivals_see_it(names.BLOCKING, lost / offered)
+
+    @once
+    def waiting(self) -> Step:
+        stages.require_order_of_arrival(self.given)
+        self.require_admissions()
+        board = self.board
+        board.section("Probability of waiting")
+        board.say(
+            "Arrivals meet each state in proportion to its probability times their rate in it. "
+            "Everybody who is admitted has to wait, except for the flow of those who go into service at once:"
+        )
+        return self.as_arrivals_see_it(names.WAITING, 1 - self.total(self.served_at_once) / names.THROUGHPUT)
+
+
+class ErlangService(QueueMeasures):
+    """The work that an arrival finds is a number of stages, which gives the mean wait directly."""
+
+    inner: ServiceStages
+
+    def law(self) -> object:
+        return self.inner.stages.law()
+
+    def averaged(self, query: Query) -> list[sp.Expr]:
+        is_by_stages = isinstance(query, Measure) or query == Mean(self.queue.customers)
+        return [] if is_by_stages else super().averaged(query)
+
+    def usual_queries(self) -> list[Query]:
+        super().usual_queries()
+        return [Measure(name) for name in ("P0", "throughput", "utilisation", "Wq", "W", "Lq", "L")]
+
+    @once
+    def wait(self) -> Step:
+        board, chain, service = self.board, self.inner.stages, self.inner.service
+        ahead = chain.mean(chain.strip.level).statement.left
+        board.section("Mean wait")
+        board.say(
+            "Poisson arrivals see time averages (PASTA), so on average a customer finds {} stages ahead of it. "
+            "Each takes the mean time {}, and so does what is left of the one in progress:",
+            *(ahead, 1 / (service.stages * service.rate)),
+        )
+        return self.finish(board.cite(Statement(names.WAIT, ahead / (service.stages * service.rate)), "PASTA", "PASTA"))
+
+    @once
+    def stay(self) -> Step:
+        self.wait()
+        self.board.section("Mean time in the system")
+        self.board.say("A customer waits, and is then served:")
+        return self.finish(self.board.given(Statement(names.STAY, names.WAIT + self.mean_service), "definition"))
+
+    @once
+    def queue_length(self) -> Step:
+        return self._number(names.QUEUE_LENGTH, self.wait(), "Mean number waiting")
+
+    @once
+    def length(self) -> Step:
+        return self._number(names.LENGTH, self.stay(), "Mean number in the system")
+
+    def _number(self, quantity: Quantity, time: Step, title: str) -> Step:
+        self.board.section(title)
+        self.board.say("Little's law turns the time into a number of customers, which is not the number of stages:")
+        number = Statement(quantity, self.queue.arrivals.rate * time.statement.left)
+        return self.finish(self.board.cite(number, "Little's law", "Little's law"))
+
+    @once
+    def waiting(self) -> Step:
+        empty = self.empty().statement.left
+        self.board.section("Probability of waiting")
+        self.board.say("An arrival waits unless it finds the system empty, and Poisson arrivals see time averages:")
+        return self.finish(self.board.cite(Statement(names.WAITING, 1 - empty), "PASTA", "PASTA"))
+
+
+class ErlangArrivals(QueueMeasures):
+    inner: ArrivalStages
+
+    @once
+    def waiting(self) -> Step:
+        self.law()
+        board, chain, r = self.board, self.inner.stages, self.queue.arrivals.stages
+        board.section("Probability of waiting")
+        board.say(
+            "These arrivals do not see time averages: they come only from their last stage, where the chain spends "
+            "{} of its time. One finds the server free if that is state {}:",
+            *(1 / r, r - 1),
+        )
+        share = Statement(names.WAITING, 1 - r * chain.whole.at(r - 1))
+        working = Working(board, board.cite(share, "ratio of flows", "ratio of flows"))
+        chain.work_out(working)
+        return working.box()

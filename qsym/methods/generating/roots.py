@@ -1,0 +1,159 @@
+"""A root that is known by its equation and lies between 0 and 1, and the arithmetic of formulas that hold it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.atoms import Unknown
+from qsym.algebra.facts import facts
+from qsym.algebra.formal import Formal, is_nonzero_function
+from qsym.algebra.normal import NormalForm
+from qsym.algebra.points import points
+from qsym.algebra.ratio import Ratio
+from qsym.algebra.size import size
+from qsym.algebra.textbook import textbook
+from qsym.errors import UnsupportedError
+from qsym.methods.generating.sums import in_powers_of
+from qsym.proof.board import Board
+from qsym.proof.domain import demands
+from qsym.proof.step import Statement, Step, text
+
+SAMPLES = 6
+MOST_TERMS_TO_TIDY = 600
+
+
+@dataclass(frozen=True)
+class Root:
+    letter: sp.Symbol
+    equation: Step  # a polynomial in the letter on the left, and 0 on the right
+
+    @property
+    def conditions(self) -> list[Boolean]:
+        x = self.letter
+        return [sp.Eq(self.equation.statement.left, 0), sp.Gt(x, 0, evaluate=False), x < 1]
+
+
+def sample_roots(polynomial: sp.Expr, x: sp.Symbol, board: Board) -> list[list[complex]]:
+    """The roots for a few values of the parameters that meet the conditions."""
+    polynomial = board.facts.expand(polynomial)
+    chosen = points(polynomial.free_symbols - {x}, board.facts, coincidences=False)
+    found = []
+    for point in itertools.islice(chosen, SAMPLES):
+        coefficients = [c.xreplace(point).evalf(30) for c in sp.Poly(polynomial, x).all_coeffs()]
+        if coefficients[0] != 0:
+            found.append([complex(root) for root in sp.Poly(coefficients, sp.Dummy()).nroots(maxsteps=500)])
+    if not found:
+        raise UnsupportedError("qsym finds no values of the parameters for which the chain is stable")
+    return found
+
+
+def name_root(board: Board, letter: sp.Symbol, polynomial: sp.Expr, by: list[Step]) -> Root:
+    """Introduce the one root of a polynomial between 0 and 1, and write it out if that can be done."""
+    equation = board.cite(Statement(in_powers_of(polynomial, letter), sp.S.Zero), "Rouché's theorem", by=by)
+    board.standing.append(letter < 1)
+    board.show(equation)
+    value = _written_out(board, letter, polynomial)
+    if value is None or isinstance(value, sp.CRootOf):
+        about = text(", about {}", value.evalf(8)) if value is not None else ()
+        board.say("This has just one root between 0 and 1{}. We leave the results in terms of it.", about)
+    else:
+        check = Statement(polynomial.xreplace({letter: value}), sp.S.Zero)
+        board.say("The equation is quadratic, and its root between 0 and 1 is")
+        solution = board.cite(Statement(letter, value), "quadratic formula", by=[board.deduce(check, "substitution")])
+        board.show(solution)
+    if value is not None:
+        board.abbreviations[letter] = value
+    return Root(letter, equation)
+
+
+def _written_out(board: Board, x: sp.Symbol, polynomial: sp.Expr) -> sp.Expr | None:
+    if not polynomial.is_polynomial(x) or not all(
+        power.exp.is_Integer for power in polynomial.atoms(sp.Pow) if power.has(x)
+    ):
+        return None
+    coefficients = sp.Poly(polynomial, x).all_coeffs()
+    if len(coefficients) != 3:
+        if not all(c.is_Rational for c in coefficients):
+            return None
+        return next(root for root in sp.Poly(coefficients, sp.Symbol("x")).real_roots(radicals=False) if 0 < root < 1)
+    a, b, c = coefficients
+    if not board.facts.is_nonzero(a):
+        return None
+    a, b, c = (a, b, c) if board.facts.is_positive(a) else (-a, -b, -c)
+    greater = {max(r.real for r in roots) < 1 for roots in sample_roots(polynomial, x, board)}
+    if len(greater) != 1:
+        return None
+    square = min(b**2 - 4 * a * c, textbook(b**2 - 4 * a * c, facts(), split=False), key=size)
+    return (sp.sqrt(square) * (1 if greater.pop() else -1) - b) / (2 * a)
+
+
+class Field:
+    """Formulas in the parameters and perhaps a root. Its equation lets one trade a parameter, or lower its powers."""
+
+    def __init__(self, board: Board, root: Root | None = None) -> None:
+        self.board, self.root = board, root
+        self.form: NormalForm = board.facts.normal_form()
+        self.premises = [] if root is None else [root.equation]
+        self._trades: list[tuple[int, Ratio]] = []
+        if root is not None:
+            self._equation, self._x = self(root.equation.statement.left).numerator, self.form.index(root.letter)
+            for generator in self._equation.generators:
+                if generator != self._x and self._equation.degree(generator) == 1:
+                    rest, slope = self._equation.coefficients(generator)
+                    if board.facts.is_nonzero(self.form.expression(slope)):
+                        self._trades.append((generator, -rest / slope))
+            self._trades.sort(key=lambda trade: (not self.form.atoms[trade[0]].is_Symbol, len(trade[1].denominator)))
+
+    def __call__(self, x: sp.Expr) -> Ratio:
+        return self.form.reduced(self.form(self.board.facts.expand(x)))
+
+    @property
+    def has_trade(self) -> bool:
+        return bool(self._trades)
+
+    def reduced(self, value: Ratio) -> Ratio:
+        """A form in which zero is plainly zero."""
+        if self.root is None:
+            return value
+        return value.substitute(*self._trades[0]) if self._trades else self._lowered(value)
+
+    def _lowered(self, value: Ratio) -> Ratio:
+        top, bottom = (part.remainder(self._equation, self._x) for part in (value.numerator, value.denominator))
+        return top / bottom
+
+    def tidy(self, x: sp.Expr | Ratio, *, split: bool = False) -> sp.Expr:
+        """The shortest form that is found. What it divides by is made sure not to be zero."""
+        value = x if isinstance(x, Ratio) else self(x)
+        forms = [value]
+        if self.root is not None:
+            forms += [value.substitute(*trade) for trade in self._trades] or [self._lowered(value)]
+        least = min(map(len, forms))
+        written = [self.form.expression(form) for form in dict.fromkeys(forms) if len(form) <= 2 * least + 4]
+        if least <= MOST_TERMS_TO_TIDY:
+            written = [textbook(form, self.board.facts, split=split) for form in written]
+        best = min(written, key=size)
+        self.require_defined([best])
+        return best
+
+    def require_defined(self, values: Iterable[sp.Expr]) -> None:
+        board = self.board
+        for demand in (d for value in values for d in demands(value, board.facts) if d.kind == "nonzero"):
+            self.require_nonzero(demand.subject)
+
+    def require_nonzero(self, value: sp.Expr) -> None:
+        board = self.board
+        if board.facts.is_nonzero(value) or value.has(Unknown):
+            return
+        for factor, _ in self(value).numerator.factors()[1]:
+            x = self.form.expression(factor)
+            if board.facts.is_nonzero(x) or (x.has(Formal) and is_nonzero_function(x, board.facts)):
+                continue
+            if (number := x.xreplace(board.abbreviations)).is_number:
+                board.standing.append(x > 0 if number.evalf(30) > 0 else x < 0)
+            elif not board.require(sp.Ne(x.xreplace(dict.fromkeys(x.atoms(Formal), sp.S.Zero)), 0)):
+                raise UnsupportedError("the formula has a zero denominator in this case; qsym eval gives numbers")

@@ -1,0 +1,149 @@
+"""From a law of stages to the law of the customers, for Erlang service or Erlang arrivals at one server."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, unused_name, variable
+from qsym.algebra.span import Span
+from qsym.algebra.textbook import textbook
+from qsym.methods import names
+from qsym.methods.conclusion import by
+from qsym.methods.generating.chains import RepeatingChain
+from qsym.methods.generating.means import ByGeneratingFunction
+from qsym.methods.generating.roots import Field
+from qsym.methods.generating.sums import Sequence
+from qsym.methods.generating.transform import tidy_function
+from qsym.methods.method import once
+from qsym.methods.summation import summed, work_out_sums
+from qsym.models.chain import Chain
+from qsym.models.laws import Erlang
+from qsym.models.model import Model
+from qsym.models.stages import Expansion
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step, text
+
+
+class Customers(ByGeneratingFunction):
+    """The state that queries speak of is the number of customers. `stages` solves the chain behind it."""
+
+    def __init__(self, model: Model, board: Board, expansion: Expansion) -> None:
+        queue = expansion.queue
+        assert isinstance(queue.service, Erlang)
+        self.queue, self.arrival, self.service, n = queue, queue.arrivals, queue.service, queue.customers
+        self.span = Span(n, sp.S.Zero, sp.oo)
+        counted = Chain((self.span,), (), customers=n, servers=sp.S.One, conditions=queue.conditions)
+        super().__init__(replace(model, system=counted), board)
+        self.stages = RepeatingChain(replace(model, system=expansion.chain), board)
+
+    @property
+    def part(self) -> Sequence:
+        return Sequence(Quantity("p", [self.span.variable]), self.span, Quantity("Q", [], [self.stages.z]))
+
+    def field(self) -> Field:
+        return self.stages.field()
+
+    def sequences(self) -> list[Sequence]:
+        return [self.part]
+
+    def total(self, function: sp.Expr) -> sp.Expr:
+        return self.along(function, self.part)
+
+    @once
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        (level,), board = state, self.board
+        if level == 0:
+            return self.empty()
+        self.law()
+        if level == self.span.variable:
+            return self.whole_law(self.part)
+        if not board.decide(level >= 0):
+            return Working(board, board.given(Statement(self.part.at(level), sp.S.Zero), "no such state")).box()
+        return self.single_probability(self.part.at(level))
+
+    def _name_the_law(self) -> None:
+        self.board.section("From stages to customers")
+        self.board.say(
+            "So far we have counted stages. Write {} for the probability of {} customers.",
+            self.part.term,
+            self.span.variable,
+        )
+        self.board.meanings[self.part.term] = text("probability of {} customers", self.span.variable)
+        self.board.meanings[self.part.at(0)] = names.meaning(names.EMPTY)
+
+
+class ServiceStages(Customers):
+    @once
+    def law(self) -> Step:
+        self.stages.law()
+        board, z, r = self.board, self.part.z, self.service.stages
+        function, rate = self.stages.known()[self.stages.whole.function], self.service.stages * self.service.rate
+        y = rate / (rate + self.arrival.rate * (1 - z))
+        self._name_the_law()
+        board.say(
+            "Let {} be its generating function. It is also the law that a departing customer leaves behind, "
+            "and in order of arrival those are the ones who came during its stay. The arrivals during one stage have "
+            "the generating function {}. A customer who finds {} stages stays for those and {} of its own, and "
+            "Poisson arrivals see time averages. So",
+            *(self.part.function, Statement(letter := board.abbreviate(y, "y", "w"), y), self.stages.strip.level, r),
+        )
+        board.meanings[self.part.function] = text("generating function of the customers")
+        return self._composed(function, letter, y)
+
+    def _composed(self, function: Step, letter: sp.Symbol, y: sp.Expr) -> Step:
+        board, z, r = self.board, self.part.z, self.service.stages
+        first = Statement(self.part.function, letter**r * sp.Subs(function.statement.left, z, letter))
+        working = Working(board, board.cite(first, "arrivals during a stay", "PASTA"))
+        value = tidy_function(self.field(), letter**r * function.statement.right.subs(z, letter), z)
+        working.then(value, "substitution", by(function), [function])
+        return working.box()
+
+    def known(self) -> dict[Quantity, Step]:
+        return {self.part.function: self.law()}
+
+    @once
+    def empty(self) -> Step:
+        return self.stages.state_probability((sp.S.Zero,))
+
+
+class ArrivalStages(Customers):
+    @once
+    def law(self) -> list[Step]:
+        stages = self.stages
+        stages.law()
+        board, field, r, n, tail = (
+            self.board,
+            self.field(),
+            self.arrival.stages,
+            self.span.variable,
+            stages.formulas()[-1],
+        )
+        i, k = variable(unused_name("ijm", board.symbols | {stages.strip.level})), stages.strip.level
+        self._name_the_law()
+        board.say("That is the sum over the {} stages that the next arrival may be in. For {},", r, n >= 1)
+        span, over = Span(i, sp.S.Zero, r - 1), (Span(n, sp.S.One, sp.oo),)
+        total = Statement(self.part.term, sp.Sum(stages.whole.at(n * r + i), span), over)
+        working = Working(board, board.given(total, "definition"))
+        working.then(summed(tail.statement.right.subs(k, n * r + i), span), "substitution", by(tail), [tail])
+        work_out_sums(working)
+        working.then(field.tidy(working.value), "simplification", "simplify", field.premises)
+        busy = working.box()
+        board.say(
+            "Customers come at the rate {} and each keeps the server for a mean time {}, so by Little's law for the server,",
+            *(self.arrival.rate, 1 / self.service.rate),
+        )
+        idle = Statement(self.part.at(0), 1 - self.arrival.rate / self.service.rate)
+        return [self.finish_plainly(board.cite(idle, "Little's law", "Little's law")), busy]
+
+    def finish_plainly(self, first: Step) -> Step:
+        working = Working(self.board, first)
+        working.then(textbook(working.value, self.board.facts), "abbreviation")
+        return working.box()
+
+    def known(self) -> dict[Quantity, Step]:
+        return {}
+
+    def formulas(self) -> list[Step]:
+        return self.law()

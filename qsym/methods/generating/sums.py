@@ -1,0 +1,185 @@
+"""From the balance equations to equations between generating functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, Unknown
+from qsym.algebra.factored import product
+from qsym.algebra.facts import Facts, facts
+from qsym.algebra.size import size
+from qsym.algebra.span import Span
+from qsym.algebra.textbook import textbook
+from qsym.methods.generating.balance import Balance
+from qsym.methods.kolmogorov import Flows
+from qsym.methods.names import probability
+from qsym.models.repeating import Phase, Strip, is_upward
+from qsym.proof.board import Board
+from qsym.proof.derivation import Omitted
+from qsym.proof.step import Statement, Step, listed, text
+
+
+@dataclass(frozen=True)
+class Sequence:
+    """Probabilities by level, and the name of their generating function."""
+
+    term: Quantity
+    span: Span
+    function: Quantity
+
+    @property
+    def z(self) -> sp.Symbol:
+        return self.function.arguments[0]
+
+    def at(self, level: sp.Expr | int) -> Quantity:
+        return self.term.xreplace({self.span.variable: sp.S(level)})
+
+    @property
+    def definition(self) -> Statement:
+        return Statement(self.function, sp.Sum(self.term * self.z**self.span.variable, self.span))
+
+    def level_of(self, quantity: Quantity) -> sp.Expr | None:
+        """At which level the sequence has this term, if at any."""
+        if (quantity.name, len(quantity.index), quantity.arguments) != (self.term.name, len(self.term.index), ()):
+            return None
+        level = quantity.index[self.term.index.index(self.span.variable)]
+        return level if self.at(level) == quantity and not (level - self.span.low).is_negative else None
+
+    def head(self, end: sp.Expr) -> sp.Expr:
+        """The terms of the generating function before a level. Ends that differ by a number share one sum."""
+        n, low, _ = self.span
+        if end == sp.oo:
+            return self.function
+        offset, anchor = sp.expand(end).as_coeff_Add()
+        if anchor == 0:
+            return sp.Add(*(self.at(i) * self.z**i for i in range(low, offset)))
+        between = sp.Add(*(self.at(anchor + i) * self.z ** (anchor + i) for i in range(min(offset, 0), max(offset, 0))))
+        return sp.Sum(self.term * self.z**n, (n, low, anchor - 1)) + sp.sign(offset) * between
+
+
+def sequences(strip: Strip, found: Balance, z: sp.Symbol) -> dict[Phase, Sequence]:
+    """One for each phase that lasts. If it holds all the states, its generating function is P(z)."""
+    result = {}
+    for phase, first in found.first.items():
+        is_whole = len(found.first) == 1 and not found.extras
+        function = Quantity("P", [], [z]) if is_whole else Quantity("F", phase if len(found.first) > 1 else [], [z])
+        term = probability(strip.chain, strip.far_state(phase))
+        result[phase] = Sequence(term, strip.span._replace(low=first), function)
+    return result
+
+
+def summed_equations(board: Board, strip: Strip, found: Balance, parts: dict[Phase, Sequence]) -> list[Step]:
+    """For each phase, an equation with the generating functions on the left and the boundary on the right."""
+    z, n = next(iter(parts.values())).z, strip.level
+    definitions = [board.given(part.definition, "definition") for part in parts.values()]
+    board.say(
+        "There are infinitely many equations, but from some point on they all look alike. "
+        + (
+            "A generating function gathers them into one:"
+            if len(parts) == 1
+            else "Take a generating function for each phase:"
+        )
+    )
+    board.show(*definitions)
+    by_phase = {
+        phase: [
+            flows
+            for flows in found.equations
+            if parts[phase].level_of(probability(strip.chain, flows.state)) is not None
+        ]
+        for phase in parts
+    }
+    added = [
+        board.deduce(_added(strip, states, z), "multiply and sum", by=[found.equations[flows] for flows in states])
+        for states in by_phase.values()
+    ]
+    if len(parts) == 1:
+        used = [found.equations[flows] for flows in next(iter(by_phase.values()))]
+        which = listed(used) if len(used) <= 3 else text("{} to {}", used[0], used[-1])
+        board.say("Multiply the equation for each {} by {}, and add up {}:", n, z**n, which)
+        board.show(*added)
+    else:
+        board.say("In each phase, multiply the equation for each {} by {}, and add them up.", n, z**n)
+        board.put(Omitted(tuple(added)))
+    functions = [part.function for part in parts.values()]
+    steps = []
+    for states, step in zip(by_phase.values(), added, strict=True):
+        net = sp.Add(*(term for flows in states for term in _net_flow(strip, flows, parts)))
+        steps.append(board.deduce(gathered(net, functions, _fall(strip, z)), "shift of index", by=[step, *definitions]))
+    board.say(
+        "Once its index is shifted, each infinite sum is a generating function less its first terms. "
+        "Clear the fractions, and gather {} on the left:",
+        listed(functions),
+    )
+    board.show(*steps)
+    return steps
+
+
+def _fall(strip: Strip, z: sp.Symbol) -> sp.Expr:
+    """A power of z that clears the fractions which the jumps down make."""
+    longest = sp.Max(0, *(-jump.step for jump in strip.jumps if not is_upward(jump.step)))
+    return z ** (sp.Add(*longest.args) if isinstance(longest, sp.Max) else longest)
+
+
+def _added(strip: Strip, states: list[Flows], z: sp.Symbol) -> Statement:
+    def weighted(flow: sp.Expr, flows: Flows) -> sp.Expr:
+        level, _ = strip.split(flows.state)
+        terms = (term.as_independent(Unknown, as_Add=False) for term in sp.Add.make_args(flow) if term != 0)
+        return sp.Add(
+            *(rate * (sp.Sum(p * z**level, *flows.over) if flows.over else p * z**level) for rate, p in terms)
+        )
+
+    left = sp.Add(*(weighted(flows.outflow(strip.chain), flows) for flows in states))
+    return Statement(left, sp.Add(*(weighted(flows.inflow(strip.chain), flows) for flows in states)))
+
+
+def _net_flow(strip: Strip, flows: Flows, parts: dict[Phase, Sequence]) -> Iterator[sp.Expr]:
+    """The flow out less the flow in, times z^n and summed."""
+    level, own = strip.split(flows.state)
+    z = parts[own].z
+    for source, rate in ((flows.state, -flows.out), *flows.into):
+        if not flows.over:
+            yield -rate * z**level * probability(strip.chain, source)
+            continue
+        (origin, phase), (_, low, high) = strip.split(source), flows.over[0]
+        step, part = level - origin, parts[phase]
+        yield -rate * z**step * (part.head(high - step + 1) - part.head(low - step))
+
+
+def linear_terms(x: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """The coefficient of each unknown, or sum of unknowns, in an expression that is linear in them."""
+    sums = {series: sp.Dummy() for series in x.atoms(sp.Sum) if series.has(Unknown)}
+    x = x.xreplace(sums)
+    letters = {unknown: sp.Dummy() for unknown in x.atoms(Unknown)}
+    x, form = x.xreplace(letters), facts().normal_form()
+    ordered = sorted((sums | letters).items(), key=lambda pair: sp.default_sort_key(pair[0]))
+    return {unknown: form.expression(weight) for unknown, letter in ordered if (weight := form(x.diff(letter)))}
+
+
+def combination(terms: Iterable[tuple[sp.Expr, sp.Expr]], known: Facts) -> sp.Expr:
+    """A sum of unknowns with tidy coefficients."""
+    return sp.Add(*(product([textbook(weight, known, split=False), unknown]) for unknown, weight in terms))
+
+
+def in_powers_of(x: sp.Expr, z: sp.Symbol) -> sp.Expr:
+    """The expression as a sum of powers of z, or as a product if that is much shorter."""
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(x)):
+        weight, power = term.as_independent(z, as_Add=False)
+        groups[sp.powsimp(power)] = groups.get(sp.powsimp(power), 0) + weight
+    written = sp.Add(*(product([textbook(weight, facts(), split=False), power]) for power, weight in groups.items()))
+    factored = textbook(x, facts(), split=False)
+    return factored if size(factored) < 0.8 * size(written) else written
+
+
+def gathered(net: sp.Expr, functions: list[Quantity], scale: sp.Expr) -> Statement:
+    """`net = 0`, times the scale, with the functions on the left."""
+    terms, z = linear_terms(net * scale), functions[0].arguments[0]
+    if len(functions) == 1 and terms[functions[0]].subs(z, 0).could_extract_minus_sign():
+        terms = {unknown: -weight for unknown, weight in terms.items()}
+    left = sp.Add(*(product([in_powers_of(terms.pop(f), z), f]) for f in functions if f in terms))
+    right = combination(((unknown, -weight) for unknown, weight in terms.items()), facts())
+    return Statement(left, right if right.has(sp.Sum) else min(textbook(right, facts(), split=False), right, key=size))

@@ -1,0 +1,116 @@
+"""Linear equations for the probabilities at the boundary, solved in terms of one of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity
+from qsym.algebra.factored import product
+from qsym.algebra.linear import Elimination
+from qsym.algebra.ratio import Ratio
+from qsym.errors import UnsupportedError
+from qsym.methods.generating.roots import Field
+from qsym.methods.generating.sums import linear_terms
+from qsym.proof.deduction import follows
+from qsym.proof.derivation import Omitted
+from qsym.proof.rewriting import instance
+from qsym.proof.step import Statement, Step, Text, listed, text
+
+MOST_REFERENCES = 5
+
+
+def _height(unknown: Quantity) -> tuple[bool, tuple[tuple[bool, object], ...]]:
+    return not unknown.index, tuple((not i.is_Integer, int(i) if i.is_Integer else str(i)) for i in unknown.index)
+
+
+class Unknowns:
+    """The equations are homogeneous, so they leave one unknown free, which is the lowest if it can be."""
+
+    def __init__(self, field: Field, unknowns: Iterable[Quantity]) -> None:
+        self.field, self.board = field, field.board
+        self.unknowns = sorted(set(unknowns), key=_height)
+        self.used: list[Step] = []
+        self._system: Elimination[Quantity] = Elimination(field.reduced)
+
+    @property
+    def free(self) -> list[Quantity]:
+        return [unknown for unknown in self.unknowns if unknown not in self._system.solved]
+
+    @property
+    def is_fixed(self) -> bool:
+        return len(self.free) <= 1
+
+    def is_news(self, equation: Statement) -> bool:
+        """Whether an equation holds no other unknowns, and says more than those taken in so far."""
+        row = self._row(equation)
+        return not self.is_fixed and row.keys() <= set(self.unknowns) and bool(self._system.put_in(row))
+
+    def take(self, equation: Step) -> None:
+        self._system.add(self._row(equation.statement), lambda row: max(row, key=_height))
+        self.used.append(equation)
+
+    def take_news(self, equations: Iterable[Step]) -> None:
+        for equation in equations:
+            if self.is_news(equation.statement):
+                self.take(equation)
+
+    def _row(self, equation: Statement) -> dict[Quantity, Ratio]:
+        return {x: self.field(weight) for x, weight in linear_terms(equation.left - equation.right).items()}
+
+    def solve(self, sources: Text = (), wanted: Sequence[Quantity] | None = None) -> list[Step]:
+        """Show each unknown, or each that is wanted, as a multiple of the free one."""
+        board, field = self.board, self.field
+        if len(self.free) != 1:
+            raise UnsupportedError("the equations leave more than one probability open; qsym eval may tell why")
+        (base,), solved = self.free, self._system.solved
+        values = {
+            x: product([field.tidy(solved[x][base]), base]) if solved[x] else sp.S.Zero
+            for x in self.unknowns
+            if x != base
+        }
+        claims = [Statement(x, value) for x, value in values.items() if wanted is None or x in wanted]
+        if not claims:
+            return []
+        premises = [*self.used, *field.premises]
+        is_few = len(self.used) <= MOST_REFERENCES and not board.omitted.intersection(self.used)
+        sources = sources or (listed(self.used) if is_few else text("these equations"))
+        if all(follows(claim, [step.statement for step in premises], board.facts) for claim in claims):
+            board.say("Solve {} in terms of {}:", sources, base)
+            steps = [board.deduce(claim, "elimination", by=premises) for claim in claims]
+        else:
+            board.say(
+                "Machine algebra solves {} in terms of {}. Substitution confirms the solution, "
+                "and there is no other, since the steady state is unique:",
+                *(sources, base),
+            )
+            put_in = (Statement(*(side.xreplace(values) for side in _sides(step))) for step in self.used)
+            checks = tuple(board.deduce(check, "substitution", by=field.premises) for check in put_in)
+            board.put(Omitted(checks))
+            steps = [board.cite(claim, "uniqueness of the steady state", by=checks) for claim in claims]
+        board.show(*steps)
+        return steps
+
+
+def _sides(step: Step) -> tuple[sp.Expr, sp.Expr]:
+    return step.statement.left, step.statement.right
+
+
+def instances(field: Field, equation: Step, top: int) -> Iterator[Step]:
+    """The equation itself if it is for one state, and else its cases up to a level."""
+    if not equation.statement.over:
+        yield equation
+        return
+    n, low, high = equation.statement.over[0]
+    if low.is_Integer:
+        for level in range(low, top + 1):
+            if field.board.decide(level <= high):
+                yield at_level(field, equation, sp.Integer(level))
+
+
+def at_level(field: Field, equation: Step, level: sp.Expr) -> Step:
+    case = instance(equation.statement, {equation.statement.over[0].variable: level})
+    step = field.board.deduce(case, "instance", by=[equation])
+    field.board.omitted.add(step)
+    return step
