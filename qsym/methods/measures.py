@@ -27,6 +27,11 @@ class Measures(Method):
     def chain(self) -> Chain:
         return self.model.chain
 
+    @property
+    def is_queue(self) -> bool:
+        """A chain in discrete time with no servers is rather a game or a walk, and its state counts no customers."""
+        return self.chain.time == "continuous" or self.chain.servers is not None
+
     def present(self) -> None:
         present(self.board, self.model)
 
@@ -73,6 +78,8 @@ class Measures(Method):
         chain = self.chain
         if chain.customers is None:
             return []
+        if not self.is_queue:
+            return [Mean(chain.customers)]
         has_queue = chain.servers is not None and not self.vanishes(flows.waiting(chain))
         wanted = {
             "P0": True,
@@ -124,7 +131,7 @@ class Measures(Method):
 
     @once
     def mean(self, function: sp.Expr) -> Step:
-        if function == self.chain.customers:
+        if function == self.chain.customers and self.is_queue:
             return self.length()
         self.law()
         self.board.section(text("The mean of {}", shown := names.as_read(self.chain, function)))
@@ -199,7 +206,7 @@ class Measures(Method):
         lost, offered = self.total(refused), self.total(refused + flows.admitted(self.chain))
         if offered == 0:
             raise NoAnswerError("no customer arrives in the steady state, so there is no share of arrivals to give")
-        if not (rate := sp.cancel(offered / self.total(sp.S.One))).has(Unknown):
+        if self.chain.time == "continuous" and not (rate := sp.cancel(offered / self.total(sp.S.One))).has(Unknown):
             self.board.say(
                 "Customers come at the same rate in every state, and Poisson arrivals see time averages (PASTA). "
                 "So the share that is turned away is the share of time for which there is no room:"
