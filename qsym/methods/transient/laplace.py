@@ -7,6 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Unknown, unused_name
+from qsym.algebra.size import size
 from qsym.errors import UnsupportedError
 from qsym.methods import names
 from qsym.methods.conclusion import by
@@ -21,6 +22,8 @@ from qsym.models import flows
 from qsym.proof.board import Working, is_printable
 from qsym.proof.derivation import Calculation, Equations, Omitted
 from qsym.proof.step import Statement, Step, listed, text
+
+MOST_INVERTED_WHOLE = 300  # the size of all transforms together
 
 
 class ByLaplace(ListedStates):
@@ -113,21 +116,21 @@ class ByLaplace(ListedStates):
     @once
     def transforms(self) -> list[Step]:
         board, inversion, equations = self.board, self.inversion(), self.equations()
-        statements = [
-            Statement(self.star(state), inversion.factorised(board.facts.expand(value)))
-            for state, value in zip(self.graph().states, self.solved, strict=True)
-        ]
+        values = {
+            self.star(state): board.facts.expand(x) for state, x in zip(self.graph().states, self.solved, strict=True)
+        }
         if self.is_small:
+            statements = (Statement(left, inversion.factorised(value)) for left, value in values.items())
             steps = [board.deduce(each, "elimination", by=[*equations, *inversion.names]) for each in statements]
             is_shown = all(map(is_printable, steps))
             board.say("The solution of the transformed equations is" + ("" if is_shown else " too long to print."))
             self._put(steps)
             return steps
-        steps = [board.given(statement, "exact elimination") for statement in statements]
+        steps = [board.given(Statement(left, value), "exact elimination") for left, value in values.items()]
         checks = []
         for equation in equations:
             involved = sp.Tuple(equation.statement.left, equation.statement.right).atoms(Quantity)
-            premises = [*(step for step in steps if step.statement.left in involved), *inversion.names]
+            premises = [step for step in steps if step.statement.left in involved]
             checks.append(board.deduce(equation.statement, "transformed equation", by=premises))
         board.put(Omitted((*steps, *checks)))
         board.say("The {} transforms are too many to print. Put back, they satisfy every equation.", len(steps))
@@ -135,7 +138,8 @@ class ByLaplace(ListedStates):
 
     @property
     def is_inverted_whole(self) -> bool:
-        return self.is_small and all(factor.kind != "higher" for factor in self.inversion().factors)
+        is_short = self.is_small and sum(map(size, self.solved)) <= MOST_INVERTED_WHOLE
+        return is_short and all(factor.kind != "higher" for factor in self.inversion().factors)
 
     def _explain(self) -> None:
         for rule in self.inversion().rules():
@@ -165,7 +169,7 @@ class ByLaplace(ListedStates):
         self._explain()
         board.say("Term by term, then,")
         self.record(solution)
-        self.check(solution)
+        self.check(solution, [step for factor in inversion.factors for step in factor.premises])
         board.say("As {} grows the exponentials die away, and each probability tends to its constant term.", self.t)
         return solution
 
@@ -186,7 +190,9 @@ class ByLaplace(ListedStates):
         board = self.board
         board.section(text("The probability of state {}", names.state_name(self.chain.label(state))))
         board.say("Take its transform, and split it:")
-        working = Working(board, board.deduce(step.statement, "substitution", by=[step]))
+        inversion = self.inversion()
+        transform = Statement(step.statement.left, inversion.factorised(board.facts.expand(self.solved[position])))
+        working = Working(board, board.deduce(transform, "substitution", by=[step, *inversion.names]))
         return self._inverted(self.p(state, self.time), working, self.solved[position]).box()
 
     @once
@@ -200,7 +206,8 @@ class ByLaplace(ListedStates):
             super().work_out(working)
             return
         board, starred = self.board, self.law()
-        weights = [working.value.diff(self.p(state, self.time)) for state in self.graph().states]
+        unknowns = [self.p(state, self.time) for state in self.graph().states]
+        weights = [working.value.xreplace({p: sp.S(int(p == own)) for p in unknowns}) for own in unknowns]
         if sp.Tuple(*weights).has(self.t):
             raise UnsupportedError("for this chain, what is averaged cannot itself depend on the time")
         used = [step for step, weight in zip(starred, weights, strict=True) if weight != 0]

@@ -36,6 +36,11 @@ class OneWayLine:
         return bool(self.end.is_finite) and sp.expand(self.rate_at(self.end)) != 0
 
     @property
+    def counts_down(self) -> bool:
+        """Whether the rate is in proportion to what is left above the end, as when each survivor may die."""
+        return self.step < 0 and not self.is_cut_off
+
+    @property
     def last(self) -> sp.Expr:
         """The last state whose equation is like the others."""
         return self.end - self.step if self.is_cut_off else self.end

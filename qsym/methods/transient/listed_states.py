@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Sequence
 
 import sympy as sp
 
@@ -68,11 +69,10 @@ class ListedStates(AtTime):
     def solution(self) -> list[Step]:
         """The probability of each state, as a function of t."""
 
-    def check(self, solution: list[Step]) -> None:
+    def check(self, solution: list[Step], case: Sequence[Step] = ()) -> None:
         """Put the solution back into the forward equations and the start."""
         board = self.board
-        equal = [c for c in board.conditions if isinstance(c, sp.Eq) and board.facts.expand(c) != sp.true]
-        premises = [*solution, *(board.given(Statement(c.lhs, c.rhs), "this case") for c in equal)]
+        premises = [*solution, *case]
         checks = [board.deduce(step.statement, "forward equation", by=premises) for step in self.forward()]
         for state, step in zip(self.graph().states, solution, strict=True):
             at_zero = Statement(sp.Subs(step.statement.right, self.t, 0), self.chance_at_start(state))

@@ -8,6 +8,7 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, parameter, unused_name, variable
+from qsym.algebra.factored import product
 from qsym.algebra.span import Span
 from qsym.methods.conclusion import by, conclude
 from qsym.methods.kolmogorov import Flows
@@ -35,24 +36,18 @@ class ByInduction(AtTime):
     def usual_queries(self) -> list[Query]:
         return [StateProbability((self.n,)), Mean(self.n), Variance(self.n)]
 
-    def pattern(self, state: sp.Expr, chance: sp.Expr | None = None) -> sp.Expr:
-        """The probability of a state that the induction is to prove. `chance` may stand for its exponential."""
+    def pattern(self, state: sp.Expr) -> sp.Expr:
+        """The probability of a state that the induction is to prove."""
         line, k = self.line, self.line.distance(state)
         first = line.rate_at(line.start)
         if not self.trend:
             return (first * self.t) ** k * sp.exp(-first * self.t) / sp.factorial(k)
-        p = self._exponential if chance is None else chance
+        p = decay(self.trend * line.growth, self.t, self.signs)
         count = sp.cancel(first / (self.trend * line.growth))
         if self.trend > 0:
             ways = sp.binomial(count + k - 1, k) if count != 1 else 1
             return ways * p**count * (1 - p) ** k
-        return (
-            sp.binomial(count, k if line.step > 0 or line.is_cut_off else count - k) * p ** (count - k) * (1 - p) ** k
-        )
-
-    @property
-    def _exponential(self) -> sp.Expr:
-        return decay(self.trend * self.line.growth, self.t, self.signs)
+        return sp.binomial(count, count - k if line.counts_down else k) * p ** (count - k) * (1 - p) ** k
 
     @once
     def forward(self) -> list[Step]:
@@ -164,13 +159,9 @@ class ByInduction(AtTime):
     @once
     def last_state(self) -> Step:
         """The probability of the state in which a line that is cut off ends."""
-        board, line = self.board, self.line
-        others = self.law().statement.over[0]
-        board.say("The last state, {}, holds whatever the others leave:", line.end)
-        rest = 1 - sp.Sum(self.p((self.n,), self.time), others)
-        working = Working(
-            board, board.given(Statement(self.p((line.end,), self.time), rest), "normalisation", "normalisation")
-        )
+        board, rest = self.board, self._rest()
+        board.say("The last state, {}, holds whatever the others leave:", self.line.end)
+        working = Working(board, board.given(rest, "normalisation", "normalisation"))
         self._put_in_law(working)
         return working.box()
 
@@ -208,17 +199,43 @@ class ByInduction(AtTime):
         n, low, _ = piece.span
         if piece.count.is_Integer and piece.count <= FEW_STATES:
             return sp.Add(*(piece.at(low + i) * self.p((low + i,), self.time) for i in range(piece.count)))
-        return summed(piece.value * self.p((n,), self.time), piece.span)
+        return self._by_steps(piece.value * self.p((n,), self.time), piece.span)
+
+    def _by_steps(self, summand: sp.Expr, span: Span) -> sp.Expr:
+        """The sum over the number of steps taken, or still to take, so that a series has its usual form."""
+        line = self.line
+        origin, way = (line.end, 1) if line.counts_down else (line.start, line.step)
+        if (origin, way) == (0, 1):
+            return summed(summand, span)
+        k = variable(unused_name("kjm", self.board.symbols))
+        ends = [way * (end - origin) for end in span[1:]][::way]
+        return summed(summand.subs(self.n, origin + way * k), Span(k, *ends))
+
+    def _rest(self) -> Statement:
+        others = self._by_steps(self.p((self.n,), self.time), self.law().statement.over[0])
+        return Statement(self.p((self.line.end,), self.time), 1 - others)
 
     def work_out(self, working: Working) -> None:
-        end = self.p((self.line.end,), self.time)
-        if self.line.is_cut_off and working.value.has(end):
-            rest = 1 - sp.Sum(self.p((self.n,), self.time), self.law().statement.over[0])
-            whole = self.board.given(Statement(end, rest), "normalisation")
-            working.then(working.value.xreplace({end: rest}), "normalisation", "the last state holds the rest", [whole])
+        if self.line.is_cut_off and working.value.has((rest := self._rest()).left):
+            whole, value = self.board.given(rest, "normalisation"), working.value.xreplace({rest.left: rest.right})
+            working.then(value, "normalisation", "the last state holds the rest", [whole])
         self._put_in_law(working)
         work_out_sums(working)
-        conclude(working)
+        if (complement := self._as_complement(working.value)) is not None:
+            working.then(complement, "simplification", "multiply out")
+        else:
+            conclude(working)
+
+    def _as_complement(self, value: sp.Expr) -> sp.Expr | None:
+        """e^-x (e^x - head) as 1 - e^-x head, the way in which a tail of the Poisson law is read."""
+        mean, y = self.line.rate_at(self.line.start) * self.time, sp.Dummy()
+        if self.trend or mean == 0 or not value.has(sp.exp(mean)):
+            return None
+        whole, rest = sp.expand_mul(value.xreplace({sp.exp(-mean): y, sp.exp(mean): 1 / y})).as_independent(
+            y, as_Add=True
+        )
+        head = sp.Add(*(-term / y for term in sp.Add.make_args(rest)))
+        return None if rest == 0 or head.has(y) else whole - product([head, sp.exp(-mean)])
 
     def _put_in_law(self, working: Working) -> None:
         law, n = self.law(), self.n
@@ -231,21 +248,6 @@ class ByInduction(AtTime):
         )
         for series in sums:
             require_convergence(series.function, Span(*series.limits[0]), self.board)
-        self._count_steps(working)
-
-    def _count_steps(self, working: Working) -> None:
-        """Sum over the number of steps taken, or still to take, so that the series have their usual form."""
-        line, n = self.line, self.n
-        counts_down = line.step < 0 and self.trend < 0 and not line.is_cut_off
-        origin, way = (line.end, 1) if counts_down else (line.start, line.step)
-        if (origin, way) == (0, 1):
-            return
-        k, shifted = variable(unused_name("kjm", self.board.symbols)), {}
-        for series in working.value.atoms(sp.Sum):
-            ends = [way * (end - origin) for end in series.limits[0][1:]][::way]
-            shifted[series] = summed(series.function.subs(n, origin + way * k), Span(k, *ends))
-        reason = text("put {}", Statement(k, way * (n - origin)))
-        working.then(working.value.xreplace(shifted), "shift of index", reason)
 
     def put_in_moments(self, working: Working, mean: Step, square: Step) -> None:
         conclude(working)

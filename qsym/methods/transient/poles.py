@@ -15,10 +15,11 @@ from qsym.algebra.partial_fractions import coefficients, discriminant, divisors,
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.proof.board import Board
+from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed
 
 MOST_COINCIDENCES = 3  # each is a case of its own; more would only be conditions
-LONGEST_UNNAMED = 16
+LONGEST_UNNAMED = 9
 LONGEST_CONDITION = 40
 
 
@@ -31,6 +32,7 @@ class Factor:
     kind: Literal["linear", "real", "complex", "double", "higher"]
     centre: sp.Expr = sp.S.Zero
     spread: sp.Expr = sp.S.Zero
+    premises: tuple[Step, ...] = ()  # what makes it a square
 
 
 def in_powers(polynomial: sp.Expr, s: sp.Symbol, signs: Facts) -> sp.Expr:
@@ -88,8 +90,11 @@ def describe(factor: sp.Expr, shown: sp.Expr, s: sp.Symbol, board: Board, signs:
     kind: Literal["real", "complex", "double"]
     kind = "real" if board.decide(inside > 0) else "complex" if board.decide(inside < 0) else "double"
     if kind == "double":
-        board.say("As {}, the factor {} is the square {}.", Statement(inside, sp.S.Zero), shown, (s + centre) ** 2)
-        return Factor(factor, shown, kind, centre)
+        vanishing = board.given(Statement(inside, sp.S.Zero), "this case")
+        board.say("As {}, the quadratic is a square, with a double root:", vanishing.statement)
+        board.put(Omitted((vanishing,)))
+        board.show(board.deduce(Statement(shown, (s + centre) ** 2), "complete the square", by=[*named, vanishing]))
+        return Factor(factor, shown, kind, centre, premises=(vanishing,))
     spread = _root(outside, inside if kind == "real" else _showing_its_sign(-inside, signs), signs)
     if spread.is_number:
         board.say("Complete the square:")
@@ -140,6 +145,8 @@ def _root(outside: sp.Expr, inside: sp.Expr, signs: Facts) -> sp.Expr:
 def _showing_its_sign(value: sp.Expr, signs: Facts) -> sp.Expr:
     """The value as a square and a rest of the same sign, such as (a - b)² + 4c, if it has such a form."""
     ways = [textbook(value, signs, split=False)]
+    if signs.is_nonzero(ways[0]):
+        return ways[0]
     for x in sorted(value.free_symbols, key=sp.default_sort_key):
         if value.is_polynomial(x) and len(found := coefficients(value, x)) == 3:
             rest, slope, lead = found

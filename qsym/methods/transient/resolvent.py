@@ -11,7 +11,8 @@ from qsym.algebra.ratio import Ratio
 from qsym.methods.transient.listed_states import too_large
 from qsym.models.graph import Graph
 
-MOST_TERMS = 900
+MOST_TERMS = 500
+MOST_TERMS_IN_ALL = 3000
 
 
 def transforms(graph: Graph, start: Sequence[sp.Expr], s: sp.Symbol) -> list[sp.Expr]:
@@ -30,6 +31,8 @@ def transforms(graph: Graph, start: Sequence[sp.Expr], s: sp.Symbol) -> list[sp.
     values = {count: Ratio.number(-1)}
     for k in reversed(range(count)):
         values[k] = _bounded(-sum((entry * values[j] for j, entry in rows[k].items()), zero))
+    if sum(map(len, values.values())) > MOST_TERMS_IN_ALL:
+        raise too_large(f"its Laplace transforms have more than {MOST_TERMS_IN_ALL:,} terms")
     return [form.expression(values[k]) for k in range(count)]
 
 

@@ -24,15 +24,23 @@ def cost(generator: Generator, bits: int) -> float:
     """In the same units as the other routes; infinite where the eigenvalues are not known to be real."""
     if not _has_real_eigenvalues(generator):
         return float("inf")
-    per_node = sum((len(around) + 1) ** 2 for _, around in elimination_order(generator.arcs))
-    return float(5 * per_node * _nodes(bits) * max(1, bits / 400) ** 1.5)
+    per_node = sum((len(around) + 1) ** 2 for _, around in _order(generator))
+    return float(15 * per_node * _nodes(bits) * max(1, bits / 400) ** 1.5)
 
 
-def inverted(generator: Generator, time: Real, bits: int) -> list[Real]:
-    """Each probability to within about 2^-bits; or less well where the chain drifts far, as the balls then show."""
-    order, nodes = elimination_order(generator.arcs), _nodes(bits)
+def inverted(generator: Generator, time: Real, bits: int) -> list[Real] | None:
+    """Each probability to within about 2^-bits. None if the rules disagree, as they do where the chain drifts far."""
+    order, nodes = _order(generator), _nodes(bits)
     rough, fine = (_trapezoid(generator, order, time, count) for count in (nodes, nodes + nodes // 5))
-    return [x + arb(0, 1) * (abs(x - y) + arb(2) ** -bits) for x, y in zip(fine, rough, strict=True)]
+    error = max(abs(x - y).upper() for x, y in zip(fine, rough, strict=True)) + arb(2) ** -bits
+    error = max(error, abs(sum(fine) - 1).upper() / len(fine))
+    return [x + arb(0, 1) * error for x in fine] if error < arb(2) ** -(bits // 2) else None
+
+
+def _order(generator: Generator) -> Order:
+    """Every state, with its neighbours when its turn comes. A steady state leaves one standing; here that goes too."""
+    order = elimination_order(generator.arcs)
+    return order + [(k, set()) for k in set(range(len(generator.arcs))) - {k for k, _ in order}]
 
 
 def _nodes(bits: int) -> int:
@@ -40,8 +48,8 @@ def _nodes(bits: int) -> int:
 
 
 def _trapezoid(generator: Generator, order: Order, time: Real, nodes: int) -> list[Real]:
-    lost = float((generator.fastest * ball(time) + 2).log())  # a stiff system is ill-conditioned
-    with ctx.workprec(4 * nodes + 2 * int(lost) + 64):
+    lost = generator.halvings(time)  # a stiff system is ill-conditioned
+    with ctx.workprec(4 * nodes + lost + 64):
         step, t = arb(3) / nodes, ball(time)
         scale = arb.pi() * nodes / (12 * t)
         arcs = [{j: ball(rate).mid() for j, rate in row.items()} for row in generator.arcs]

@@ -15,12 +15,12 @@ from qsym.language.spelling import spell
 from qsym.models.chain import Chain
 from qsym.models.explore import is_explicit
 from qsym.numeric.law import Law
-from qsym.numeric.real import Real, add, ball, is_sharp, is_zero, multiply, real
+from qsym.numeric.real import Real, add, ball, is_zero, multiply, real
 from qsym.numeric.transient import contour, squaring, uniformisation
 from qsym.numeric.transient.region import Generator, Region
 
 MOST_STATES = 200_000
-MOST_BITS = 40_000
+MOST_BITS = 50_000
 _FIRST_STATES = 32
 _WHOLE_AT_ONCE = 2000  # of a larger finite chain, the start may reach only a part in the time
 
@@ -55,9 +55,11 @@ class _TransientLaw:
             worth = 4096 * max(abs(x).upper() for x in balls)
             escaped = sum(law[i] for i in self._region.rim) * worth if self._region.rim else arb(0)
             answer = total + arb(0, 1) * escaped
-            if worth > 0 and is_sharp(answer, self._sure):
+            # Where terms cancel, it is for the caller to ask again with more digits.
+            allowed = sum(chance * abs(x) for chance, x in zip(law, balls, strict=True)) * arb(2) ** -self._sure
+            if answer.rad() < allowed:
                 return answer
-            if worth == 0 or escaped > abs(total) * arb(2) ** -(self._sure + 4):
+            if worth == 0 or escaped > allowed / 16:
                 self._widen(function)
             elif not self._deepen():
                 return answer
@@ -73,15 +75,15 @@ class _TransientLaw:
         self._law.cache_clear()
 
     def _deepen(self) -> bool:
-        if 2 * self._bits > MOST_BITS:
+        if 3 * self._bits > MOST_BITS:
             return False
-        self._bits *= 2
+        self._bits *= 3
         self._law.cache_clear()
         return True
 
     def _solved(self) -> list[Real]:
         for law in _attempts(self._generator, self._time, self._bits, self._sure + 32):
-            if law is not None and sum(x.rad() for x in law) < arb(2) ** -(self._bits // 2):
+            if law is not None:
                 return law
         raise LimitError(
             f"the law over {len(self._generator.arcs):,} states at this time is past the limit of work: "

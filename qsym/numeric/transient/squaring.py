@@ -16,7 +16,7 @@ from qsym.numeric.transient.region import Generator
 def cost(generator: Generator, time: Real, bits: int) -> float:
     """In the same units as the other routes. FLINT multiplies matrices far faster than Python does numbers."""
     precision = _precision(generator, time, bits)
-    products = _halvings(generator, time) + 2 * math.sqrt(precision)
+    products = generator.halvings(time) + 2 * math.sqrt(precision)
     return float(len(generator.arcs) ** 3 * products * (precision / 256) ** 1.5 / 12)
 
 
@@ -33,10 +33,5 @@ def squared(generator: Generator, time: Real, bits: int) -> list[Real]:
         return list((start * (matrix * ball(time)).exp()).entries())
 
 
-def _halvings(generator: Generator, time: Real) -> int:
-    mantissa, exponent = (generator.fastest * ball(time) + 2).upper().man_exp()
-    return int(mantissa.bit_length() + exponent)
-
-
 def _precision(generator: Generator, time: Real, bits: int) -> int:
-    return bits + 2 * _halvings(generator, time) + 32
+    return bits + 2 * generator.halvings(time) + 32

@@ -8,13 +8,13 @@ from __future__ import annotations
 import itertools
 import math
 
-from flint import arb
+from flint import arb, ctx
 
 from qsym import progress
 from qsym.numeric.real import Real, add, ball
 from qsym.numeric.transient.region import Generator
 
-MOST_OPERATIONS = 60_000_000
+MOST_OPERATIONS = 25_000_000
 _BETWEEN_CHECKS = 64
 
 Vector = dict[int, Real]
@@ -32,6 +32,11 @@ def cost(generator: Generator, time: Real, bits: int) -> float:
 
 def uniformised(generator: Generator, time: Real, bits: int, sure: int) -> list[Real] | None:
     """Each probability to within 2^-bits, or to `sure` bits of its own. None if that takes too long."""
+    with ctx.workprec(sure + 32 + generator.halvings(time)):
+        return _mixture(generator, time, bits, sure)
+
+
+def _mixture(generator: Generator, time: Real, bits: int, sure: int) -> list[Real] | None:
     rate, rows = _jump_chain(generator)
     mean, tolerance = rate * ball(time), arb(2) ** -bits
     law, total = {i: ball(chance) for i, chance in generator.start.items()}, [arb(0)] * len(rows)

@@ -1,0 +1,171 @@
+"""The law at a given time: formulas and numbers against mpmath's matrix exponential and special functions."""
+
+import random
+
+import mpmath
+import pytest
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+import qsym
+from qsym.algebra.partial_fractions import Fraction, as_derivatives, partial_fractions
+from qsym.methods.transient.one_way import poisson_process
+from qsym.numeric.transient import contour, squaring, uniformisation
+from qsym.numeric.transient.region import Generator
+from qsym.proof.board import Board
+
+TIME = sp.Rational(3, 4)
+
+
+@pytest.fixture
+def chain(tmp_path):
+    def write(state, start, *transitions):
+        path = tmp_path / "model.toml"
+        path.write_text(f"[chain]\nstate = {state!r}\nstart = {start}\ntransitions = {list(transitions)}\n")
+        return str(path)
+
+    return write
+
+
+def rules(arcs):
+    return [f"{i} -> {j} : {rate}" for (i, j), rate in arcs.items()]
+
+
+def by_exponential(arcs, values, time=TIME):
+    """The law from state 0."""
+    generator = mpmath.zeros(1 + max(map(max, arcs)))
+    with mpmath.workdps(40):
+        for (i, j), name in arcs.items():
+            generator[i, j] += values.get(name, name)
+            generator[i, i] -= values.get(name, name)
+        return [float(x) for x in mpmath.expm(generator * time.p / time.q)[0, :]]
+
+
+def value_of(formula, **values):
+    """As a user would: read the text back, and put numbers in."""
+    symbols = {name: sp.Symbol(name) for name in [*values, "t"]}
+    put = {symbols[name]: value for name, value in {"t": TIME, **values}.items()}
+    return complex(sp.sympify(str(formula), locals=symbols).subs(put, simultaneous=True).doit().n(30))
+
+
+def number(model, query, at, **values):
+    return qsym.evaluate(model, query, values=values, at=str(at))[0].value
+
+
+def close(value):
+    return pytest.approx(float(value), rel=1e-13, abs=0)
+
+
+CHAINS = {
+    "coinciding rates": ({(0, 1): "a", (1, 2): "b"}, [(1, 2), (3, 3)]),
+    "real, complex and double roots": ({(0, 1): "a", (1, 2): "a", (2, 0): "b"}, [(1, 9), (1, 2), (1, 4)]),
+    "a line of three": ({(0, 1): "a", (1, 0): "b", (1, 2): "b", (2, 1): 1}, [(2, 3)]),
+    "two absorbing states": ({(0, 1): "a", (1, 0): "a", (0, 2): "b", (1, 3): "b"}, [(2, 3)]),
+    "a cubic": ({(0, 1): "a", (1, 2): "b", (2, 3): 1, (3, 0): 2}, [(3, 5)]),
+    "a repeated quadratic": ({(0, 1): 1, (1, 0): 1, (1, 2): 1, (2, 3): 1, (3, 2): 1, (3, 4): 1}, [(0, 0)]),
+}
+
+
+@pytest.mark.parametrize(("arcs", "points"), CHAINS.values(), ids=CHAINS)
+def test_the_mean_of_a_small_chain_in_each_of_its_cases(chain, arcs, points):
+    formula = qsym.formula(chain(f"n in 0..{max(map(max, arcs))}", 0, *rules(arcs)), "E[n]", at="t")
+    assert not formula.expression.has(sp.I)
+    for a, b in points:
+        mean = sum(n * p for n, p in enumerate(by_exponential(arcs, {"a": a, "b": b})))
+        assert value_of(formula, a=a, b=b) == close(mean)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_chains_agree_by_formula_by_number_and_by_matrix(chain, seed):
+    draw, last = random.Random(seed), 2 + seed % 2
+    arcs = {(i, i + 1): draw.randint(1, 3) for i in range(last)}
+    arcs |= {tuple(draw.sample(range(last + 1), 2)): draw.randint(1, 3) for _ in range(3)}
+    model, law = chain(f"n in 0..{last}", 0, *rules(arcs)), by_exponential(arcs, {})
+    assert value_of(qsym.formula(model, "P(1)", at="3/4")) == close(law[1])
+    assert value_of(qsym.formula(model, "P(n >= 1)", at="3/4")) == close(1 - law[0])
+    assert number(model, "P(1)", TIME) == close(law[1])
+
+
+def test_two_states_from_a_law(chain):
+    model = chain("n in 0..1", '{ 0 = "p", 1 = "1 - p" }', "0 -> 1 : a", "1 -> 0 : b")
+    expected = 5 / 7 + (1 / 4 - 5 / 7) * mpmath.exp(-7 * 0.75)
+    assert value_of(qsym.formula(model, "P(0)", at="t"), a=2, b=5, p=sp.Rational(1, 4)) == close(expected)
+
+
+@pytest.mark.parametrize(
+    ("state", "start", "rule", "queries"),
+    [
+        ("n in 0..inf", 0, "n -> n+1 : a", ["P(180)", "P(n >= 3)", "Var[n]"]),
+        ("n in 0..inf", 3, "n -> n+1 : a", ["P(5)", "P(1)", "E[n]"]),
+        ("n in 0..7", 0, "n -> n+1 : a", ["P(7)", "E[n]"]),
+        ("n in 1..inf", 2, "n -> n+1 : a*n/2", ["P(4)", "E[n]"]),
+        ("n in 0..12", 12, "n -> n-1 : a*n", ["P(0)", "Var[n]"]),
+        ("n in 2..12", 11, "n -> n-1 : a*n", ["P(2)", "P(3)"]),
+    ],
+)
+def test_induction_on_a_line_agrees_with_the_numbers(chain, state, start, rule, queries):
+    model = chain(state, start, rule)
+    for query in queries:
+        assert value_of(qsym.formula(model, query, at="t"), a=2) == close(number(model, query, TIME, a=2))
+
+
+def test_the_poisson_process_on_a_given_board():
+    rate, board = sp.Symbol("lambda", positive=True), Board()
+    process = poisson_process(board, rate)
+    assert process.variance(process.n).statement.right == rate * process.t
+    assert "tested" not in {step.status for step in board.derivation(()).steps}
+
+
+def test_a_far_tail_keeps_its_digits(chain):
+    model = chain("n in 0..inf", 0, "n -> n+1 : 11")
+    with mpmath.workdps(30):
+        assert number(model, "P(700)", 15) == close(mpmath.exp(-165) * 165**700 / mpmath.factorial(700))
+
+
+def test_an_infinite_queue_against_the_series_of_bessel_functions():
+    with mpmath.workdps(30):
+        bessel = [mpmath.besseli(k, 2 * mpmath.sqrt(2) * 5) * mpmath.sqrt(2) ** k for k in range(120)]
+        empty = mpmath.exp(-15) * (bessel[0] + bessel[1] + sum(bessel[2:]) / 2)
+    assert number("M/M/1", "P0", 5, mu=2, **{"lambda": 1}) == close(empty)
+
+
+def test_a_thousand_stiff_states_against_the_binomial_law(chain):
+    model = chain("n in 0..1000", 0, "n -> n+1 : (1000 - n)/100", "n -> n-1 : n/100")
+    assert number(model, "E[n]", 500) == close(500 * (1 - mpmath.exp(-10)))
+
+
+def test_the_three_numeric_routes_agree():
+    draw, count = random.Random(1), 9
+    arcs = [{j: fmpq(draw.randint(1, 9)) for j in (i - 1, i + 1) if 0 <= j < count} for i in range(count)]
+    generator = Generator(arcs, {2: fmpq(1, 3), 5: fmpq(2, 3)})
+    for time in (fmpq(1, 2), fmpq(10**9)):
+        with ctx.workprec(256):
+            laws = [route(generator, time, 128) for route in (squaring.squared, contour.inverted)]
+            laws.append(uniformisation.uniformised(generator, time, 128, 100))
+            for first, *others in zip(*laws, strict=True):
+                assert all(first.overlaps(other) and other.rad() < arb(2) ** -90 for other in others)
+
+
+def test_a_mean_that_cancels_does_not_stop_the_variance(chain):
+    assert number(chain("n in -60..60", 0, "n -> n+1 : 1", "n -> n-1 : 1"), "Var[n]", 2) == close(4)
+
+
+def test_refusals(chain):
+    with pytest.raises(qsym.QsymError, match="explodes"):
+        number(chain("n in 1..inf", 1, "n -> n+1 : n^2"), "L", 1)
+    with pytest.raises(qsym.QsymError, match="steady state"):
+        qsym.formula("M/M/1/2", "W", at="t")
+    for model in ("M/M/1/500", "M/M/1"):
+        with pytest.raises(qsym.QsymError, match="eval"):
+            qsym.formula(model, "L", at="t")
+
+
+def test_partial_fractions_add_up():
+    s, a, b = sp.symbols("s a b", positive=True)
+    point, quadratic = {s: 3, a: 5, b: 7}, s**2 + b * s + 1
+    function = (s**7 + a) / (s * (2 * s + a) ** 2 * quadratic**2)
+    whole, fractions = partial_fractions(function, s)
+    assert (whole + sum(fraction.value for fraction in fractions)).subs(point) == function.subs(point)
+    cube = Fraction(s + a, quadratic, 3)
+    parts = ((-1) ** k * part.value.diff(s, k) for k, part in enumerate(as_derivatives(cube, s)))
+    assert sum(parts).subs(point) == cube.value.subs(point)
