@@ -1,6 +1,7 @@
 """State diagrams: one layout, and a back end for each format.
 
 A chain becomes a `Sketch` (which states and rates to show), then a `Drawing` (where everything stands).
+A queue or a network is drawn as a `Schematic` of buffers, servers and wires.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ __all__ = ["draw", "tikz", "typst"]
 
 
 def tikz(figure: Figure) -> str | None:
-    """A tikzpicture that needs only the library arrows.meta, or None if the chain cannot be drawn legibly."""
+    """A tikzpicture that needs only the library arrows.meta, or None if the model cannot be drawn legibly."""
     drawing = draw(figure)
     return None if drawing is None else to_tikz(drawing)
 

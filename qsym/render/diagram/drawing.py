@@ -61,15 +61,24 @@ class Drawing:
     nodes: tuple[Node | Dots, ...]
     arrows: tuple[Arrow, ...]
     cuts: tuple[Curve, ...] = ()  # straight and dashed
+    wires: tuple[Curve, ...] = ()  # straight, with no head
+    pointers: tuple[Curve, ...] = ()  # arrows with no label
+    captions: tuple[Label, ...] = ()  # labels that belong to no node or arrow
 
     @property
     def labels(self) -> tuple[Label, ...]:
-        return tuple(part.label for part in (*self.nodes, *self.arrows) if not isinstance(part, Dots))
+        owned = (part.label for part in (*self.nodes, *self.arrows) if not isinstance(part, Dots))
+        return tuple(label for label in (*owned, *self.captions) if label.latex)
+
+    @property
+    def shafts(self) -> tuple[Curve, ...]:
+        """The curves that end in a head."""
+        return (*(arrow.curve for arrow in self.arrows), *self.pointers)
 
     @cached_property
     def bounds(self) -> Box:
         boxes = [node.shape.box for node in self.nodes] + [label.box for label in self.labels]
-        curves = [arrow.curve for arrow in self.arrows] + list(self.cuts)
+        curves = [*self.shafts, *self.cuts, *self.wires]
         tight = Box.around([p for box in boxes for p in box.corners] + [p for curve in curves for p in curve.points])
         return Box(tight.centre, tight.width + 2, tight.height + 2)
 

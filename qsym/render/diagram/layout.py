@@ -11,6 +11,7 @@ from functools import partial
 from qsym.errors import QsymError
 from qsym.models.chain import Chain
 from qsym.models.explore import explore, is_explicit
+from qsym.models.network import Network
 from qsym.proof.derivation import Figure
 from qsym.render.diagram import routing, spacing
 from qsym.render.diagram.axis import Detail
@@ -19,7 +20,9 @@ from qsym.render.diagram.geometry import Box, Curve
 from qsym.render.diagram.labelling import labelled
 from qsym.render.diagram.lattice import excerpt
 from qsym.render.diagram.lettering import rate_label
+from qsym.render.diagram.network import draw_network
 from qsym.render.diagram.placement import crossings, path, placements
+from qsym.render.diagram.queue import draw_queue
 from qsym.render.diagram.sketch import Sketch, UndrawableError, whole
 
 GOOD_SCALE, LEAST_SCALE = 0.74, 0.6  # of type set at 10 points
@@ -36,6 +39,10 @@ Plan = Callable[[float], Drawing | None]
 
 def draw(figure: Figure) -> Drawing | None:
     """The diagram of a figure, or None where no legible one is found."""
+    if not isinstance(figure.subject, Chain):
+        subject = figure.subject
+        schematic = draw_network(subject) if isinstance(subject, Network) else draw_queue(subject)
+        return schematic if schematic.scale >= LEAST_SCALE else None
     found = []
     for plan in _plans(figure.subject, figure.cut):
         if (drawing := _tightest(plan)) is not None:

@@ -20,7 +20,8 @@ def to_tikz(drawing: Drawing) -> str:
     low, high = drawing.bounds.corners
     lines = [rf"\useasboundingbox {_point(low)} rectangle {_point(high)};"]
     lines += [_node(node, drawing.scale) for node in drawing.nodes]
-    lines += [rf"\draw[->] {_path(arrow.curve)};" for arrow in drawing.arrows]
+    lines += [rf"\draw[->] {_path(shaft)};" for shaft in drawing.shafts]
+    lines += [rf"\draw[line cap=rect] {_point(wire.start)} -- {_point(wire.end)};" for wire in drawing.wires]
     lines += [rf"\draw[dashed, gray] {_point(cut.start)} -- {_point(cut.end)};" for cut in drawing.cuts]
     lines += [rf"\node at {_point(label.baseline)} {{${_plain(label.latex)}$}};" for label in drawing.labels]
     body = "".join(f"  {line}\n" for line in lines)

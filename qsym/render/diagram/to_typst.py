@@ -35,7 +35,8 @@ def to_typst(drawing: Drawing) -> str:
         f"box(width: {number(_ROOM)}pt, height: {number(_STRUT)}pt, align(top + center, strut + body)))",
     ]
     lines += [line for node in drawing.nodes for line in page.node(node)]
-    lines += [line for arrow in drawing.arrows for line in page.arrow(arrow.curve)]
+    lines += [line for shaft in drawing.shafts for line in page.arrow(shaft)]
+    lines += [page.wire(wire) for wire in drawing.wires]
     lines += [page.cut(cut) for cut in drawing.cuts]
     lines += [page.label(label) for label in drawing.labels]
     body = "".join(f"  {line}\n" for line in lines)
@@ -83,6 +84,10 @@ class _Page:
             f"at(0pt, 0pt, curve(stroke: pen, curve.move({self.points(shaft.start)}), curve.cubic({controls})))",
             f"at(0pt, 0pt, polygon(fill: black, {head}))",
         ]
+
+    def wire(self, wire: Curve) -> str:
+        stroke = f'(thickness: {LINE_WIDTH}pt, cap: "square")'
+        return f"at(0pt, 0pt, line(start: {self.points(wire.start)}, end: {self.points(wire.end)}, stroke: {stroke}))"
 
     def cut(self, cut: Curve) -> str:
         stroke = f'(paint: luma(50%), thickness: {LINE_WIDTH}pt, dash: "dashed")'

@@ -1,0 +1,42 @@
+"""The words, the table and the diagram that present a network."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.models import routing
+from qsym.models.network import Network, Node
+from qsym.proof.board import Board
+from qsym.proof.derivation import Figure, Paragraph, Table
+from qsym.proof.step import Text, listed, text
+
+
+def present(board: Board, network: Network, description: str) -> None:
+    if description:
+        board.put(Paragraph((description,)))
+    is_open, size = network.population is None, len(network.nodes)
+    nodes = text("{} nodes", size) if size > 1 else text("one node")
+    if is_open:
+        board.say("Customers arrive from outside in Poisson streams, pass through a network of {}, and leave.", nodes)
+    else:
+        board.say("A fixed population of {} circulates in a network of {}.", network.population, nodes)
+    board.say(
+        "Service times are exponential, and whoever finds no free server waits. "
+        "After a service, the next node is drawn at random with the probabilities in the table."
+    )
+    if network.conditions:
+        board.say("We assume {}.", listed(network.conditions))
+    header = ["node", "customers", "servers", "rate of each", *["arrivals"] * is_open, "then to"]
+    board.put(Table(tuple(map(text, header)), tuple(_row(network, node) for node in network.nodes)))
+    caption = "The nodes, with the rates of their servers below them, and the probabilities of the routes."
+    board.put(Figure(network, text(caption)))
+
+
+def _row(network: Network, node: Node) -> tuple[Text, ...]:
+    onward = [(network.nodes[i].name, chance) for i, chance in routing.routes(node).items()]
+    cells: list[Text] = [(node.name,), (node.variable,), (node.servers,), (node.rate,)]
+    if network.population is None:
+        cells.append((node.arrivals,))
+        onward += [("exit", leaving)] if (leaving := routing.leaving(node)) != 0 else []
+    places = [text("{}", name) if chance == sp.S.One else text("{} ({})", name, chance) for name, chance in onward]
+    return (*cells, text(", ".join(["{}"] * len(places)), *places))

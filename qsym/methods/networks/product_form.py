@@ -1,0 +1,263 @@
+"""What every closed network needs: its visit ratios, the product form, and the measures that follow from that."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, Statistic, Unknown, unused_name, variable
+from qsym.algebra.span import Span
+from qsym.algebra.textbook import textbook
+from qsym.errors import NoAnswerError
+from qsym.methods import names
+from qsym.methods.method import once
+from qsym.methods.networks.base import NetworkMethod
+from qsym.methods.networks.traffic import check_balance, inflow, solve_traffic
+from qsym.methods.pieces import settled
+from qsym.models import routing
+from qsym.models.flows import indicator
+from qsym.models.query import Query
+from qsym.proof.board import Working
+from qsym.proof.derivation import Table
+from qsym.proof.step import Statement, Step, text
+
+GORDON_NEWELL = "Gordon–Newell theorem"
+
+
+class ClosedNetwork(NetworkMethod):
+    @property
+    def population(self) -> sp.Expr:
+        return sp.S(self.network.population)
+
+    @property
+    def counts(self) -> tuple[sp.Symbol, ...]:
+        return tuple(self.nodes[i].variable for i in self.visited)
+
+    @abstractmethod
+    def constant(self, population: sp.Expr) -> Step:
+        """G for the population, or for one less."""
+
+    @abstractmethod
+    def expectation(self, quantity: Unknown, function: sp.Expr, population: sp.Expr, reason: str = "") -> Step:
+        """The mean of a function of the state; the words that lead up to it have been said."""
+
+    def usual_queries(self) -> list[Query]:
+        return self.node_queries("throughput", "utilisation", "L", "W")
+
+    def g(self, population: sp.Expr) -> Quantity:
+        quantity = Quantity(unused_name("GZ", self.board.symbols), [], [population])
+        self.board.meanings[quantity] = text("normalising constant")
+        return quantity
+
+    def index(self, *wishes: str) -> sp.Symbol:
+        return variable(unused_name(wishes, self.board.symbols))
+
+    @once
+    def state_count(self) -> Step:
+        board, size = self.board, len(self.visited)
+        self.heading("The states")
+        self.mention_empty_nodes()
+        board.say(
+            "A state is a way to spread the customers over the nodes, so that {}. "
+            "Write it as a row of the customers with a bar between one node and the next. "
+            "Choosing the places of the bars gives the number of states:",
+            Statement(sp.Add(*self.counts), self.population),
+        )
+        ways = sp.binomial(self.population + size - 1, size - 1, evaluate=False)
+        count = textbook(ways.doit(), board.facts) if self.population.is_number or size <= 2 else None
+        if count is None:
+            count = sp.Mul(*(self.population + k for k in range(1, size)), sp.Rational(1, sp.factorial(size - 1)))
+        step = board.deduce(Statement(ways, count), "count of states")
+        board.show(step)
+        return step
+
+    def reference(self) -> tuple[int, sp.Expr]:
+        """A node, and the visit ratio that is chosen for it."""
+        return self.visited[0], sp.S.One
+
+    @once
+    def visits(self) -> dict[int, Step]:
+        board, (first, value) = self.board, self.reference()
+        others = [i for i in self.visited if i != first]
+        letter = self.free_letter("v", "e", "V")
+        ratios = {i: Quantity(letter, [self.label(i)]) for i in self.visited}
+        for i, ratio in ratios.items():
+            board.meanings[ratio] = text("visit ratio of {}", self.nodes[i].name)
+        self.heading("Visit ratios")
+        board.say(
+            "Customers come to each node at the rate at which the nodes pass them on. With no arrivals from outside, "
+            "that fixes the rates only up to a factor. Any solution will do as visit ratios, so we choose that of {}:",
+            self.nodes[first].name,
+        )
+        equations = {first: board.given(Statement(ratios[first], value), "definition")}
+        for i in others:
+            equations[i] = board.given(Statement(ratios[i], inflow(self.network, i, ratios)), "traffic equation")
+        board.show(*equations.values())
+        solution = solve_traffic(board, equations)
+        for i, step in solution.items():
+            if not board.require(step.statement.right > 0):
+                raise NoAnswerError(f"no customer comes to {self.nodes[i].name}: leave it out")
+        board.trail.results += solution.values()
+        return solution
+
+    def demand(self, i: int) -> sp.Expr:
+        value = textbook(self.visits()[i].statement.right / self.nodes[i].rate, self.facts_for(sp.S.One), split=False)
+        return self.abbreviated(value, "x", i)
+
+    def weight(self, i: int, n: sp.Expr) -> sp.Expr:
+        """A node's factor in the product form."""
+        servers, power = self.nodes[i].servers, self.demand(i) ** n
+        if servers == 1:
+            return power
+        if servers == sp.oo or self.board.facts.holds(servers >= self.population):
+            return power / sp.factorial(n)
+        queueing = power / (sp.factorial(servers) * servers ** (n - servers))
+        return sp.Piecewise((power / sp.factorial(n), n < servers), (queueing, True))
+
+    def plain_weight(self, i: int, n: sp.Expr) -> sp.Expr:
+        """The same factor, with no cases."""
+        servers = self.nodes[i].servers
+        if not isinstance(factor := self.weight(i, n), sp.Piecewise):
+            return factor
+        return self.demand(i) ** n / (sp.factorial(sp.Min(n, servers)) * servers ** sp.Max(n - servers, 0))
+
+    def state_weight(self, state: tuple[sp.Expr, ...]) -> sp.Expr:
+        return sp.Mul(*map(self.weight, self.visited, state))
+
+    def introduce_weights(self) -> None:
+        board, n = self.board, self.index("n", "k", "j")
+        self.visits()
+        self.heading("The product form")
+        board.say(
+            "The demand of a node is its visit ratio over the rate of one server. Give the node a factor that is 1 "
+            "when it is empty, and that each further customer multiplies by the demand over the number of busy servers:"
+        )
+        rows = []
+        for i in self.visited:
+            x, factor = self.demand(i), self.plain_weight(i, n)
+            demand = Statement(x, board.abbreviations[x]) if x in board.abbreviations else x
+            rows.append(((self.nodes[i].name,), (self.visits()[i].statement.right,), (demand,), (factor,)))
+        board.put(
+            Table((text("node"), text("visit ratio"), text("demand"), text("factor for {} customers", n)), tuple(rows))
+        )
+        board.say("The weight of a state is the product of the nodes' factors.")
+
+    @once
+    def product_form(self) -> Step:
+        """The law, checked against the balance equation of a general state."""
+        board, letter, i = self.board, self.free_letter("s", "sigma", "r"), sp.Symbol("i")
+        self.state_count()
+        self.introduce_weights()
+        serving, ratio = Quantity(letter, [i]), Quantity(self.visits()[self.visited[0]].statement.left.name, [i])
+        board.say(
+            "Take any state, and let {} be the rate at which node {} completes services there, which is 0 if it is "
+            "empty. A customer less at the node multiplies the weight by {}; and with a customer more, the flow out "
+            "of the node is {} times the weight. Divided by the weight of our state,",
+            *(serving, i, serving / ratio, ratio),
+        )
+        balance = check_balance(board, self.network, self.visits(), letter)
+        board.say(
+            "By the equations for the visit ratios, this holds whatever the {} are. So the weights balance every "
+            "state. A finite irreducible chain has only one steady state, so the probabilities are the weights over "
+            "their sum {}, the normalising constant.",
+            *(serving, self.g(self.population)),
+        )
+        return balance
+
+    @once
+    def law(self) -> Step:
+        self.product_form()
+        return self.constant(self.population)
+
+    @once
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        self.law()
+        board, variables = self.board, self.network.variables
+        over = tuple(Span(n, sp.S.Zero, self.population) for n in variables if n in state)
+        conditions = [
+            sp.Eq(sp.Add(*state), self.population),
+            *(entry >= 0 for entry in state if entry not in variables),
+        ]
+        conditions += [sp.Eq(entry, 0) for i, entry in enumerate(state) if i not in self.visited]
+        value = self.state_weight(tuple(state[i] for i in self.visited)) / self.g(self.population)
+        self.heading("State probabilities")
+        if over:
+            value = sp.Piecewise((value, sp.And(*conditions)), (0, True))
+        elif not (all(entry.is_integer for entry in state) and all(map(board.decide, conditions))):
+            return self.plainly(Quantity("P", state), sp.S.Zero, "In the steady state the network is never there:")
+        board.say("The probability of a state is its weight over the normalising constant:")
+        step = board.cite(
+            Statement(Quantity("P", state), value if over else settled(value, board), over),
+            GORDON_NEWELL,
+            "product form",
+        )
+        return Working(board, step).box() if over else self.finish(step)
+
+    def average(self, quantity: Statistic, function: sp.Expr) -> Step:
+        self.statistic_heading(quantity)
+        if quantity.operator == "P":
+            self.board.say("Add up the probabilities of the states that meet the condition:")
+        else:
+            self.board.say("Weigh the value in each state by the probability of that state:")
+        return self.expectation(quantity, function, self.population)
+
+    def own_measure(self, name: str, i: int) -> Step:
+        node, quantity = self.nodes[i], self.quantity(name, i)
+        if name == "throughput":
+            return self.node_throughput(i)
+        if name == "Lq" or (name == "L" and node.servers == sp.oo):
+            return self._from_busy_servers(name, i)
+        if name == "P_wait":
+            self.constant(self.population - 1)
+            self.node_heading(i)
+            self.board.say(
+                "By the arrival theorem, a customer who moves sees the steady state of the network without that one "
+                "customer, and waits if every server is busy in it:"
+            )
+            return self.expectation(
+                quantity, indicator(node.variable >= node.servers), self.population - 1, "arrival theorem"
+            )
+        self.node_heading(i)
+        self.board.say("The mean number of customers there is" if name == "L" else "The node is empty with probability")
+        function = node.variable if name == "L" else indicator(sp.Eq(node.variable, 0))
+        return self.expectation(quantity, function, self.population)
+
+    def node_throughput(self, i: int) -> Step:
+        fewer, ratio = self.constant(self.population - 1).statement.left, self.visits()[i].statement.right
+        self.node_heading(i)
+        if i == self.visited[0]:
+            self.board.say(
+                "A state's weight times the node's rate of service there is the visit ratio times the weight of the "
+                "state with a customer less at the node. Summed over the states, that makes the throughput"
+            )
+        else:
+            self.board.say("The throughput is in proportion to the visit ratio:")
+        statement = Statement(self.quantity("throughput", i), ratio * fewer / self.g(self.population))
+        return self.finish(self.board.cite(statement, "Buzen's formula", "Buzen's formula"))
+
+    def _from_busy_servers(self, name: str, i: int) -> Step:
+        busy = self.at_node("throughput", i).statement.left / self.nodes[i].rate
+        value = busy if name == "L" else self.at_node("L", i).statement.left - busy
+        self.node_heading(i)
+        others = "Nobody waits, so that is all:" if name == "L" else "The others wait:"
+        self.board.say(f"On average {{}} customers are in service. {others}", busy)
+        return self.by_little(self.quantity(name, i), value)
+
+    def throughput(self, measure: str) -> Step:
+        if len({step.statement.right for step in self.visits().values()}) > 1:
+            raise routing.needs_a_node(self.network, measure)
+        return self._common_throughput()
+
+    @once
+    def _common_throughput(self) -> Step:
+        first = self.at_node("throughput", self.visited[0]).statement.left
+        self.heading("The whole network")
+        self.board.say("All nodes have the same throughput, which is that of the network:")
+        return self.finish(self.board.given(Statement(names.THROUGHPUT, first), "definition"))
+
+    def number_in_all(self, name: str) -> Step:
+        if name != "L":
+            return super().number_in_all(name)
+        self.heading("The whole network")
+        return self.plainly(names.LENGTH, self.population, "Nobody enters or leaves, so")

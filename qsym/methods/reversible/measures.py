@@ -1,0 +1,161 @@
+"""The measures of a reversible chain, class by class where its arrivals are Poisson streams."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.atoms import Quantity, Statistic
+from qsym.errors import NoAnswerError
+from qsym.methods import names
+from qsym.methods.method import once
+from qsym.methods.reversible.law import ReversibleLaw
+from qsym.models import flows
+from qsym.models.axes import Axis
+from qsym.models.query import Mean, Measure, Query
+from qsym.proof.step import Statement, Step, text
+
+
+class Reversible(ReversibleLaw):
+    def usual_queries(self) -> list[Query]:
+        queries = super().usual_queries()
+        if not self.shape().bounds:
+            queries = [query for query in queries if query != Measure("P_block")]
+        place = queries.index(Measure("L")) if Measure("L") in queries else 0
+        return [*queries[:place], *map(Mean, self.chain.variables), *queries[place:]]
+
+    def _gains(self) -> dict[Axis, sp.Expr] | None:
+        """The customers that each move up brings, if they are a weighted sum of the counts."""
+        customers, counts = flows.customers(self.chain), self.chain.variables
+        gains = {axis: customers.diff(axis.count) for axis in self.shape().axes}
+        if not customers.is_polynomial(*counts) or any(x.has(*counts) or not x.is_nonnegative for x in gains.values()):
+            return None
+        return {axis: gain for axis, gain in gains.items() if gain != 0}
+
+    def _is_poisson(self, axis: Axis) -> bool:
+        """Whether a count's arrivals have one rate in all states from which they are admitted."""
+        return not axis.up.has(*self.chain.variables)
+
+    def _full(self, axis: Axis) -> Boolean:
+        """The states with no room for one more."""
+        shape = self.shape()
+        bounds = (bound for bound in shape.bounds if bound.usage.has(axis.count))
+        return sp.Or(
+            *(
+                sp.Eq(b.usage, b.limit) if b.step(axis.count) == 1 else b.usage > b.limit - b.step(axis.count)
+                for b in bounds
+            )
+        )
+
+    def _lost(self, axis: Axis) -> sp.Expr:
+        full = self._full(axis)
+        return sp.S.Zero if full == sp.false else self.probability(full).statement.left
+
+    @once
+    def probability(self, event: Boolean) -> Step:
+        self.law()
+        shape = self.shape()
+        for group in shape.groups:
+            totals, top = self.by_totals(group), shape.top(group[0])
+            is_full = top != sp.oo and event in (sp.Eq(sp.Add(*group), top), sp.Add(*group) >= top)
+            load = self.single_load(totals) if totals and is_full else None
+            if load is not None and names.ERLANG_B not in map(str, self.board.symbols):
+                erlang = Quantity(names.ERLANG_B, [], [top, load])
+                self.board.meanings[erlang] = text("probability of {}", event)
+                self.board.section("Erlang's B formula")
+                self.board.say("The probability of {} is that of a full loss system with a single class:", event)
+                return self.average(erlang, flows.indicator(event), text("by the weights of the totals"))
+        return super().probability(event)
+
+    @once
+    def mean(self, function: sp.Expr) -> Step:
+        self.law()
+        axis = next((axis for axis in self.shape().axes if axis.count == function), None)
+        if (
+            axis is None
+            or not self._is_poisson(axis)
+            or (rate := sp.cancel(axis.down / function)).has(*self.chain.variables)
+        ):
+            return super().mean(function)
+        lost = self._lost(axis)
+        self.board.section(text("The mean of {}", function))
+        self.board.say(
+            "These customers arrive in a Poisson stream, which sees time averages (PASTA), so they are admitted at "
+            "rate {}. Each stays for {} on average, and by Little's law",
+            *(axis.up * (1 - lost), 1 / rate),
+        )
+        mean = Statement(Statistic("E", function), axis.up * (1 - lost) / rate)
+        return self.finish(self.board.cite(mean, "Little's law", "Little's law"))
+
+    @once
+    def empty(self) -> Step:
+        gains = self._gains()
+        counts = self.chain.variables
+        if gains is None or len(gains) < len(counts) or flows.customers(self.chain).subs(dict.fromkeys(counts, 0)) != 0:
+            return super().empty()
+        return self.state_probability((sp.S.Zero,) * len(counts))
+
+    @once
+    def length(self) -> Step:
+        self.law()
+        customers, gains = flows.customers(self.chain), self._gains()
+        if gains is None or customers in self.chain.variables:
+            return super().length()
+        means = {axis.count: self.mean(axis.count).statement.left for axis in gains}
+        self.board.section("Mean number in the system")
+        self.board.say("The means of the counts add up:")
+        return self.finish(self.board.given(Statement(names.LENGTH, customers.xreplace(means)), "definition"))
+
+    def _admitted(self, axis: Axis) -> sp.Expr:
+        if self._is_poisson(axis):
+            return axis.up * (1 - self._lost(axis))
+        if not (rate := sp.cancel(axis.down / axis.count)).has(*self.chain.variables):
+            return rate * self.mean(axis.count).statement.left
+        return self.mean(axis.up * flows.indicator(self.shape().room(axis.count))).statement.left
+
+    @once
+    def throughput(self) -> Step:
+        self.law()
+        if (gains := self._gains()) is None:
+            return super().throughput()
+        admitted = sp.Add(*(gain * self._admitted(axis) for axis, gain in gains.items()))
+        self.board.section("Throughput")
+        self.board.say(
+            "The throughput {} adds up the rates at which the customers of each kind are admitted, "
+            "which are also the rates at which they leave:",
+            names.THROUGHPUT,
+        )
+        return self.finish(self.board.cite(Statement(names.THROUGHPUT, admitted), "flow balance"))
+
+    @once
+    def blocking(self) -> Step:
+        self.require_known_arrivals()
+        self.law()
+        gains = self._gains()
+        rules = (rule for rule in self.chain.transitions if sp.expand(sum(rule.target) - sum(rule.source)) == 1)
+        is_plain = all(
+            self.chain.applies(rule) == sp.true and not rule.rate.has(*self.chain.variables) for rule in rules
+        )
+        if not gains or not is_plain:
+            return self._blocking_by_flows()
+        offered = {axis: gain * axis.up for axis, gain in gains.items()}
+        lost = sp.Add(*(rate * self._lost(axis) for axis, rate in offered.items()))
+        self.board.section("Blocking")
+        self.board.say(
+            "Poisson arrivals see time averages (PASTA), so each stream loses the share of time for which there is "
+            "no room for it. Weigh the streams by their rates:"
+        )
+        return self.finish(
+            self.board.cite(Statement(names.BLOCKING, lost / sp.Add(*offered.values())), "PASTA", "PASTA")
+        )
+
+    def _blocking_by_flows(self) -> Step:
+        if self.throughput().statement.right == 0:
+            raise NoAnswerError("no customer arrives in the steady state, so there is no share of arrivals to give")
+        self.board.section("Blocking")
+        self.board.say(
+            "Arrivals meet each state in proportion to its probability times their rate in it. "
+            "The share that is turned away is the flow of lost arrivals over the flow of all arrivals:"
+        )
+        lost = self.total(flows.refused(self.chain))
+        return self.as_arrivals_see_it(names.BLOCKING, lost / (lost + names.THROUGHPUT))

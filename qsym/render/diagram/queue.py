@@ -1,0 +1,99 @@
+"""One queue: its arrivals, its buffer, and its server, with the stages inside that where it has any."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity
+from qsym.models.laws import Branches, Erlang, Hyperexponential, Law
+from qsym.models.queue import Queue
+from qsym.render.diagram.drawing import Drawing
+from qsym.render.diagram.lettering import rate_label
+from qsym.render.diagram.schematic import GAP, RADIUS, Schematic, servers_label, servers_reach
+
+LEAD = 28.0
+STEP = 16.0
+ROW = 30.0
+MOST_STAGES = 4
+
+Branch = tuple[sp.Expr, sp.Expr] | None  # a chance and a rate, or an ellipsis
+
+
+def draw_queue(queue: Queue) -> Drawing:
+    sheet, arrivals, service = Schematic(), queue.arrivals, queue.service
+    if arrivals.stages == 1:
+        sheet.caption(rate_label(arrivals.rate), 0, -1)
+        x = 0.0
+    else:
+        x = _in_series(sheet, 0.0, arrivals)
+    sheet.arrow(x, x + LEAD)
+    x = sheet.buffer(x + LEAD)
+    if queue.servers == 1 and isinstance(service, Erlang) and service.stages != 1:
+        x = _in_series(sheet, x, service)
+    elif queue.servers == 1 and isinstance(service, Hyperexponential | Branches):
+        x = _in_parallel(sheet, x, _branches(service))
+    else:
+        left, x = x, sheet.servers(x, queue.servers)
+        below = (left + x) / 2 - 1j * servers_reach(queue.servers)
+        sheet.caption(servers_label(queue.servers, _mark(service)), below, -1j)
+    sheet.arrow(x, x + LEAD)
+    return sheet.drawing()
+
+
+def _mark(service: Law) -> sp.Expr:
+    """The rate of an exponential server, or else the letter of the service time."""
+    return service.rate if isinstance(service, Erlang) and service.stages == 1 else Quantity("S")
+
+
+def _in_series(sheet: Schematic, left: float, law: Erlang) -> float:
+    """The frame holds one customer at a time. Returns the right end of the last stage."""
+    is_whole = law.stages.is_Integer and law.stages <= MOST_STAGES
+    numbers = [*map(sp.Integer, range(1, law.stages + 1))] if is_whole else [sp.S.One, sp.Integer(2), None, law.stages]
+    label, x = rate_label(law.stages * law.rate), left
+    step = max(STEP, label.box.width - RADIUS)
+    for place, number in enumerate(numbers):
+        centre = x + step + RADIUS + (STEP if place == 0 else 0)
+        sheet.arrow(x, centre - RADIUS)
+        if number is None:
+            sheet.dots(centre, 1)
+        else:
+            sheet.server(centre)
+            sheet.caption(rate_label(number), centre + 1j * RADIUS, 1j)
+            sheet.caption(label, centre - 1j * RADIUS, -1j)
+        x = centre + RADIUS
+    reach, right = RADIUS + label.box.height + 3 * GAP, x + step
+    sheet.frame(left + STEP - 1j * reach, right + 1j * reach)
+    sheet.wire(x, right)
+    return right
+
+
+def _branches(law: Hyperexponential | Branches) -> list[Branch]:
+    if isinstance(law, Hyperexponential):
+        every: list[Branch] = list(zip(law.probabilities, law.rates, strict=True))
+        return every if len(every) <= MOST_STAGES else [*every[:2], None, every[-1]]
+    first, second, last = ((Quantity("alpha", [i]), Quantity("mu", [i])) for i in (1, 2, law.count))
+    return [first, second, None, last]
+
+
+def _in_parallel(sheet: Schematic, left: float, branches: list[Branch]) -> float:
+    """The frame holds one customer at a time. Returns its right end."""
+    chances, rates = (max(rate_label(branch[k]).box.width for branch in branches if branch) for k in (0, 1))
+    fork = left + 1.5 * STEP
+    centre = fork + chances + STEP + RADIUS
+    join = centre + RADIUS + rates + 3 * GAP
+    top = ROW * (len(branches) - 1) / 2
+    sheet.wire(left, fork)
+    for row, branch in enumerate(branches):
+        height = 1j * (top - row * ROW)
+        if branch is None:
+            sheet.dots(centre + height, 1j)
+            continue
+        sheet.arrow(fork, fork + height, centre - RADIUS + height)
+        sheet.server(centre + height)
+        sheet.wire(centre + RADIUS + height, join + height, join)
+        sheet.caption(rate_label(branch[0]), fork + GAP + chances / 2 + height, 1j)
+        sheet.caption(rate_label(branch[1]), join - 2 * GAP - rates / 2 + height, 1j)
+    right = join + STEP * 0.75
+    sheet.frame(left + STEP * 0.75 - 1j * (top + 2 * RADIUS), right + 1j * (top + 3 * RADIUS))
+    sheet.wire(join, right)
+    return right
