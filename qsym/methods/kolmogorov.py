@@ -47,13 +47,15 @@ def step_symbol(board: Board) -> sp.Symbol:
     return count(unused_name(["n", "t", "m"], board.symbols))
 
 
-def forward_equations(board: Board, chain: Chain, states: Sequence[Flows], example: Flows) -> list[Step]:
+def forward_equations(
+    board: Board, chain: Chain, states: Sequence[Flows], example: Flows, t: sp.Symbol | None = None
+) -> list[Step]:
     """An equation for each of the states, with the argument in full for the example."""
     if chain.time == "continuous":
-        return _by_small_interval(board, chain, states, example)
+        return _by_small_interval(board, chain, states, example, t or time_symbol(board))
     board.section("From one step to the next")
     require_probabilities(board, chain)
-    return one_step_equations(board, chain, states, step_symbol(board))
+    return one_step_equations(board, chain, states, t or step_symbol(board))
 
 
 def one_step_equations(board: Board, chain: Chain, states: Sequence[Flows], n: sp.Symbol) -> list[Step]:
@@ -83,8 +85,7 @@ def staying(out: sp.Expr) -> sp.Expr:
     return min(1 - out, sp.expand(1 - out), sp.factor(1 - out), key=sp.count_ops)
 
 
-def _by_small_interval(board: Board, chain: Chain, states: Sequence[Flows], example: Flows) -> list[Step]:
-    t = time_symbol(board)
+def _by_small_interval(board: Board, chain: Chain, states: Sequence[Flows], example: Flows, t: sp.Symbol) -> list[Step]:
     board.section("The Kolmogorov equations")
     board.say(
         "Write {} for the probability that the chain is in state {} at time {}. "
@@ -121,11 +122,11 @@ def _by_small_interval(board: Board, chain: Chain, states: Sequence[Flows], exam
     return equations
 
 
-def generator(board: Board, matrix: sp.ImmutableMatrix, chain: Chain | None = None) -> Step:
+def generator(board: Board, matrix: sp.ImmutableMatrix, chain: Chain | None = None, t: sp.Symbol | None = None) -> Step:
     """Show the matrix of the rates; for a chain in discrete time, the transition matrix that they make."""
     if chain is not None and chain.time == "discrete":
-        return transition_matrix(board, matrix, step_symbol(board))
-    t = time_symbol(board)
+        return transition_matrix(board, matrix, t or step_symbol(board))
+    t = t or time_symbol(board)
     law, name = Quantity("P", [], [t]), Quantity(unused_name("QA", board.symbols))
     board.say(
         "Together they say that the derivative of the row vector {} is that vector times the generator {}. "

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import sympy as sp
 
+from qsym.algebra.conditions import essential
+from qsym.algebra.facts import facts
 from qsym.methods.names import state_name
 from qsym.models.chain import Chain, Transition
 from qsym.models.model import Kendall, Model
@@ -36,7 +38,7 @@ def present(board: Board, model: Model, *, cut: bool = False) -> None:
     else:
         _chain(board, chain)
     if chain.conditions:
-        board.say("We assume {}.", listed(chain.conditions))
+        board.say("We assume {}.", listed(essential(chain.conditions, facts()) or chain.conditions))
     labels = "rates" if chain.time == "continuous" else "probabilities"
     board.put(Figure(chain, text(f"The states, and the {labels} of the transitions between them."), cut=cut))
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.span import Span
 from qsym.models.chain import Chain, Transition
 
 
@@ -31,8 +33,17 @@ def is_renewal(chain: Chain) -> bool:
 
 def total_rate(chain: Chain, counts: Callable[[Transition], bool] = lambda rule: True) -> sp.Expr:
     """The rate, in the general state, of the moves that take place by some of the rules."""
-    happening = ((rule, sp.And(chain.applies(rule), chain.contains(rule.target))) for rule in chain.transitions)
-    return sp.Add(*(sp.Piecewise((rule.rate, happens), (0, True)) for rule, happens in happening if counts(rule)))
+    rules = filter(counts, chain.transitions)
+    return sp.Add(*(sp.Piecewise((rule.rate, _happens(chain, rule)), (0, True)) for rule in rules))
+
+
+def _happens(chain: Chain, rule: Transition) -> Boolean:
+    """A move from a state can pass only the bound that it heads for."""
+    (n, low, high), step = chain.spans[0], step_of(rule)
+    if rule.target[0] == low:
+        return chain.applies(rule)
+    ahead = Span(n, low if not step.is_nonnegative else -sp.oo, high if not step.is_nonpositive else sp.oo)
+    return sp.And(chain.applies(rule), *(bound.xreplace({n: rule.target[0]}) for bound in ahead.conditions))
 
 
 def step_rate(chain: Chain, step: int) -> sp.Expr:

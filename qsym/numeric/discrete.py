@@ -41,6 +41,8 @@ def law_after(chain: Chain, steps: int | sp.Integer) -> Law:
     by_steps = steps * arcs <= MOST_PRODUCTS
     if is_rational and not by_steps and len(rows) > MOST_SQUARED and 2 * len(rows) * arcs <= MOST_PRODUCTS:
         return _FarLaw(chain, graph, rows, first, steps)
+    matrix: Any
+    last: Mapping[int, Real]
     if is_rational and steps * (_denominator(rows).bit_length() - 1) <= MOST_EXACT_BITS:
         rows, (first,), matrix = _whole(rows), _whole([first]), fmpz_mat
     else:

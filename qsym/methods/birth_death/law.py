@@ -70,7 +70,7 @@ class BirthDeathLaw(Measures):
         if not board.require(condition):
             raise NoAnswerError(
                 f"there is no steady state: far out, {self.ratio_in_words} "
-                f"tends to {spell(board.facts.expand(limit))}, so the probabilities have no finite sum"
+                f"tends to {spell(board.facts.expand(limit))}, and the probabilities have no finite sum"
             )
         board.say("There is a steady state exactly when these terms have a finite sum.")
         if ratio.has(n):

@@ -96,9 +96,13 @@ def _unroll(
     general, previous = probability(chain, (n,)), probability(chain, (n - 1,))
     inside = board.facts.given(*span.conditions)
     short = textbook(ratio, board.facts.given(n > base, *span.conditions), split=False) if closed else ratio
-    recurrence = board.deduce(Statement(general, short * previous, (Span(n, base + 1, high),)), "cut", by=known[:1])
-    board.say("By {}, each {}probability is a multiple of the one before:", known[0], "further " * len(known[1:]))
-    board.show(recurrence)
+    recurrence, statement = known[0], Statement(general, short * previous, (Span(n, base + 1, high),))
+    if statement != recurrence.statement:
+        recurrence = board.deduce(statement, "cut", by=known[:1])
+        board.say("By {}, each {}probability is a multiple of the one before:", known[0], "further " * len(known[1:]))
+        board.show(recurrence)
+    else:
+        board.say("By {}, each probability is a multiple of the one before.", recurrence)
     if known[1:]:
         board.say("Apply this again and again, down to {}, which {} gives:", probability(chain, (base,)), known[1])
     else:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, unused_name
-from qsym.algebra.partial_fractions import Fraction, coefficients, divisors
+from qsym.algebra.partial_fractions import Fraction, coefficients, discriminant, divisors
 from qsym.algebra.series import falling
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
@@ -52,8 +52,15 @@ class Formula:
             board.say("So by induction, for every {},", sp.Ge(n, self.first, evaluate=False))
             return law
         board.say("So by induction the formulas give the law for every {}.", sp.Ge(n, self.first, evaluate=False))
+        closed: list[Step] = []
+        for mode in self.modes:
+            forms = modes.closed_forms(board, mode, n)
+            # Sums over roots are long, so they keep their names.
+            (closed if len(mode.weights) == 2 else board.trail.results).extend(forms)
+        if not closed:
+            board.say("In these terms, the law is")
+            return law
         board.put(Omitted(tuple(law.values())))
-        closed = [step for mode in self.modes for step in modes.closed_forms(board, mode, n)]
         board.say("Put these in:")
         return {i: self._written_out(step, closed) for i, step in law.items()}
 
@@ -66,13 +73,17 @@ class Formula:
             fractions = [fraction for state in found.fractions for fraction in state]
             gaps = divisors(fraction.numerator for fraction in fractions)
             gaps += [root for f in fractions if f.power > 1 and (root := self._root(f.factor))]
-            gaps = [gap for gap in dict.fromkeys(gaps) if not board.facts.is_nonzero(gap)]
-            settle = board.decide if len(gaps) <= MOST_COINCIDENCES else board.require
-            gap = next((gap for gap in gaps if not settle(sp.Ne(gap, 0))), None)
-            if gap is None:
+            doubles = divisors(
+                1 / discriminant(f.factor, self.x) for f in fractions if sp.degree(f.factor, self.x) == 2
+            )
+            doubtful = [gap for gap in dict.fromkeys([*gaps, *doubles]) if not board.facts.is_nonzero(gap)]
+            settle = board.decide if len(doubtful) <= MOST_COINCIDENCES else board.require
+            gap = next((gap for gap in doubtful if not settle(sp.Ne(gap, 0))), None)
+            if board.facts.substitution != known:
+                continue
+            if gap not in gaps:
                 return found
-            if board.facts.substitution == known:
-                raise UnsupportedError(f"eigenvalues coincide, as {spell(gap)} = 0: give the parameters their values")
+            raise UnsupportedError(f"eigenvalues coincide, as {spell(gap)} = 0: give the parameters their values")
 
     def _root(self, factor: sp.Expr) -> sp.Expr | None:
         constant, *rest = coefficients(factor, self.x)
@@ -129,13 +140,14 @@ class Formula:
         )
         put(board, trials)
         starts, onward = [], []
-        early = self._early_values(definitions)
+        early, recurrences = self._early_values(definitions), [step for step in definitions if step.statement.over]
         for i, flows in enumerate(stepping.flows):
             known = base[i].statement.right if i in base else sp.S.Zero
             starts.append(board.deduce(Statement(f(stepping.p(i, self.first)), known), "start", by=[trials[i], *early]))
             following = next_law(stepping.chain, flows, n).replace(lambda x: isinstance(x, Quantity), f)
             statement = Statement(f(stepping.p(i, n + 1)), following, later)
-            onward.append(board.deduce(statement, "induction step", by=[*trials, *definitions]))
+            involved = [trials[j] for j, row in enumerate(stepping.rows) if i in row]
+            onward.append(board.deduce(statement, "induction step", by=[*involved, *recurrences]))
         board.say("At step {} they give the right law, and they obey the equations of one step", self.first)
         board.say("too:" if len(onward) <= MOST_SHOWN else "too.")
         board.show(*starts, *onward) if len(onward) <= MOST_SHOWN else board.put(Omitted((*starts, *onward)))
@@ -143,7 +155,8 @@ class Formula:
 
     def _early_values(self, definitions: list[Step]) -> list[Step]:
         """The terms of each sequence as far as the base of the induction needs them."""
-        known, extra = [step for step in definitions if not step.statement.over], []
+        known = [step for step in definitions if not step.statement.over]
+        extra: list[Step] = []
         for mode, recurrence in zip(self.modes, (step for step in definitions if step.statement.over), strict=True):
             for k in range(self.first):
                 values = {step.statement.left: step.statement.right for step in (*known, *extra)}

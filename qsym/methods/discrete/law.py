@@ -157,6 +157,7 @@ class AfterSteps(Measures):
         if not any(self.n in x.free_symbols for x in working.value.atoms(Quantity)):
             conclude(working, in_full=True)
             return
+        results = [step for step in results if step.rule != "linear recurrence"]
         used = definitions_in(working.value, results)[::-1]
         reason = by(*used) if fits(used) and not self.board.omitted.intersection(used) else "put in the law"
         working.then(collected(expanded(working.value, results), self.n, self.board), "substitution", reason, used)

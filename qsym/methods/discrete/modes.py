@@ -73,15 +73,26 @@ def _quadratic(board: Board, mode: Mode, n: sp.Symbol) -> list[sp.Expr]:
         board.say("Here the two roots coincide at {}, and the solution of the recurrence is", middle)
         return [sp.Piecewise((n * middle ** (n - 1), n >= 1), (0, True)), (n + 1) * middle**n]
     if board.decide(inside > 0):
-        gap = tidy(outside) * sp.sqrt(tidy(inside))
+        gap = _lettered(board, tidy(board.facts.resolve(sp.Abs(outside))) * sp.sqrt(tidy(inside)), "d", "delta")
         board.say("Its roots {} and {} are real, and the solution of the recurrence is", middle + gap, middle - gap)
         up, down = (middle + gap) ** n, (middle - gap) ** n
         return [(up - down) / (2 * gap), ((middle + gap) * up - (middle - gap) * down) / (2 * gap)]
-    gap, modulus = tidy(board.facts.resolve(sp.Abs(outside))) * sp.sqrt(tidy(-inside)), sp.sqrt(tidy(product))
-    angle = sp.acos(middle / modulus)
+    height, size = tidy(board.facts.resolve(sp.Abs(outside))) * sp.sqrt(tidy(-inside)), sp.sqrt(tidy(product))
+    gap = _lettered(board, height, "d", "delta") if inside.free_symbols else height
+    modulus, angle = _lettered(board, size, "R", "r"), _lettered(board, sp.acos(middle / size), "theta", "phi")
     board.say("Its roots are complex, with modulus {} and argument {}. By de Moivre's formula,", modulus, angle)
     sine, cosine = modulus**n * sp.sin(n * angle), modulus**n * sp.cos(n * angle)
     return [sine / gap, cosine + middle * sine / gap]
+
+
+def _lettered(board: Board, value: sp.Expr, *wishes: str) -> sp.Expr:
+    """A letter for a root or an angle. It is real in this case alone, so its meaning is no standing condition."""
+    if value.is_Symbol or (value.is_number and not value.has(sp.acos)):
+        return value
+    letter = next((old for old, meaning in board.abbreviations.items() if meaning == value), None)
+    board.abbreviations[letter := letter or board.letter(*wishes)] = value
+    board.say("Put {}.", Statement(letter, value))
+    return letter
 
 
 def _over_roots(board: Board, mode: Mode, step: sp.Expr) -> sp.Expr:

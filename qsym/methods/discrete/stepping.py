@@ -38,7 +38,7 @@ class Stepping:
         self.board, self.chain, self.graph, self.whole = board, chain, graph, whole
         self.flows, self.start = flows_of(graph), by_position(graph, starting_law(chain))
         self.rows = [{**row, i: staying(sp.Add(*row.values()))} for i, row in enumerate(graph.arcs)]
-        self._room = MOST_SIZE
+        self._room = float(MOST_SIZE)
 
     def p(self, position: int, step: sp.Expr | int) -> Quantity:
         return probability(self.chain, self.graph.states[position], sp.S(step))

@@ -52,39 +52,62 @@ class Corridor:
 
 def corridor(board: Board, chain: Chain, event: sp.Basic, start: sp.Expr) -> Corridor:
     """The start may be one of the ends, so that a formula which holds there too needs no special case."""
-    span = Span(*(settled(part, board) for part in chain.spans[0]))
+    n, _, _ = span = Span(*(settled(part, board) for part in chain.spans[0]))
     labels = sp.Tuple(step_rate(chain, 1), step_rate(chain, -1))
     parts = pieces(sp.Tuple(*labels, indicator(event)), span, board)
-    parts = [part for piece in parts for part in _ends_apart(board, piece)]
-    for part in filter(_is_barrier, parts):
-        if all(board.facts.holds(condition.subs(span.variable, start)) for condition in part.span.conditions):
-            return _stuck(part, start)
-    top = next((i for i, part in enumerate(parts) if _stops_above(board, part, start, part is parts[-1])), len(parts))
-    upper, below = End(span.high, "open"), parts[: top + 1]
-    if top < len(parts):
-        part = parts[top]
-        is_ahead = part.count == 1 or (top > 0 and board.decide(start <= part.span.low))
-        if _is_barrier(part) and not (is_ahead and top > 0):
-            return _stuck(part, start)
-        upper = _end(part, part.span.low if is_ahead else start, back=1)
-        below = parts[:top] if _is_barrier(part) else below
-    lower = End(span.low, "open")
-    if part_below := next((part for part in reversed(below) if _stops_below(board, part, start)), None):
-        is_behind = _is_barrier(part_below) or part_below.count == 1 or board.decide(start >= part_below.span.high)
-        lower = _end(part_below, part_below.span.high if is_behind else start, back=0)
-    if "target" not in (lower.kind, upper.kind):
+    parts = _barriers_joined([part for piece in parts for part in _ends_apart(board, piece)])
+    lower, upper = _ends(board, parts, start)
+    if lower == upper or "target" not in (lower.kind, upper.kind):
         return Corridor(start, lower, upper, ())
-    inner = pieces(labels, Span(span.variable, lower.state + 1, upper.state - 1), board)
+    inner = pieces(labels, Span(n, lower.state + 1, upper.state - 1), board)
+    if not inner and "wall" not in (lower.kind, upper.kind):
+        end = lower if board.decide(start <= lower.state) else upper
+        return Corridor(start, end, end, ())
     for piece in inner:
         require_positive([label for label in piece.value if label != 0], piece.span, board)
     for end in (lower, upper):
-        require_positive([end.back] * (end.kind == "wall"), Span(span.variable, end.state, end.state), board)
+        require_positive([end.back] * (end.kind == "wall"), Span(n, end.state, end.state), board)
     return Corridor(start, lower, upper, tuple(inner))
+
+
+def _ends(board: Board, parts: list[Piece], start: sp.Expr) -> tuple[End, End]:
+    """Both are the start, if that lies in a barrier: a target or a trap."""
+    for part in filter(_is_barrier, parts):
+        if all(board.facts.holds(condition.subs(part.span.variable, start)) for condition in part.span.conditions):
+            return _end(part, start, back=0), _end(part, start, back=0)
+    top = next((i for i, part in enumerate(parts) if _stops_above(board, part, start, part is parts[-1])), None)
+    if top is None:
+        return _lower_end(board, parts, start), End(sp.oo, "open")
+    part = parts[top]
+    is_ahead = part.count == 1 or (top > 0 and board.decide(start <= part.span.low))
+    if _is_barrier(part) and not (is_ahead and top > 0):
+        return _end(part, start, back=0), _end(part, start, back=0)
+    lower = _lower_end(board, parts[: top if _is_barrier(part) else top + 1], start)
+    return lower, _end(part, part.span.low if is_ahead else start, back=1)
+
+
+def _lower_end(board: Board, parts: list[Piece], start: sp.Expr) -> End:
+    part = next((part for part in reversed(parts) if _stops_below(board, part, start)), None)
+    if part is None:
+        return End(-sp.oo, "open")
+    is_behind = _is_barrier(part) or part.count == 1 or board.decide(start >= part.span.high)
+    return _end(part, part.span.high if is_behind else start, back=0)
 
 
 def _is_barrier(part: Piece) -> bool:
     up, down, is_target = part.value
     return bool(is_target == 1 or up == down == 0)
+
+
+def _barriers_joined(parts: list[Piece]) -> list[Piece]:
+    """Neighbouring targets are one barrier, whatever their labels; and so are neighbouring traps."""
+    found: list[Piece] = []
+    for part in parts:
+        if found and _is_barrier(part) and _is_barrier(found[-1]) and part.value[2] == found[-1].value[2]:
+            found[-1] = Piece(found[-1].span._replace(high=part.span.high), found[-1].value)
+        else:
+            found.append(part)
+    return found
 
 
 def _is_there(board: Board, part: Piece) -> bool:
@@ -107,11 +130,6 @@ def _end(part: Piece, state: sp.Expr, back: int) -> End:
     if _is_barrier(part):
         return End(state, "target" if part.value[2] == 1 else "trap")
     return End(state, "wall", part.at(state)[back])
-
-
-def _stuck(part: Piece, start: sp.Expr) -> Corridor:
-    end = _end(part, start, back=0)
-    return Corridor(start, end, end, ())
 
 
 def _ends_apart(board: Board, piece: Piece) -> list[Piece]:

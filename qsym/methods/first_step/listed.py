@@ -138,7 +138,8 @@ class ListedPassage(Question):
         board.say(
             f"These are {{}} equations in all, too much to solve by hand. Read by columns, they say that each state is "
             f"left as often as it is entered or started in, which fixes the mean {self.time_word} spent in each before "
-            "the outcome is known. Exact elimination gives these means as fractions {}, and they satisfy every equation.",
+            "the outcome is known. Exact elimination gives these means as fractions {}, "
+            "and they satisfy every equation.",
             *(len(values), Quantity(letter, [sp.Symbol("i")]) / unit),
         )
         board.put(Omitted((*weights, *checks)))

@@ -39,11 +39,11 @@ class Question(ABC):
         self.moment = Quantity(self.moment.name, [self.target], self.chain.label(state))
 
     @property
-    def reached(self) -> Statistic:
+    def reached(self) -> sp.Expr:
         return Statistic("P", sp.Lt(self.moment, sp.oo, evaluate=False))
 
     @property
-    def mean_time(self) -> Statistic:
+    def mean_time(self) -> sp.Expr:
         return Statistic("E", self.moment)
 
     def h(self, state: Point) -> Quantity:
@@ -54,10 +54,14 @@ class Question(ABC):
 
     def open(self, *, timed: bool) -> None:
         board = self.board
-        board.section(text(f"The mean {self.time_word} to {{}}" if timed else "The chance of reaching {}", self.target))
+        board.section(
+            text(f"The mean {self.time_word} to reach {{}}" if timed else "The chance of reaching {}", self.target)
+        )
         state_start(board, self.chain)
         holds = (
-            "it is first in {}" if not isinstance(self.target, Boolean) or self.target.is_Symbol else "{} first holds"
+            "it is first in state {}"
+            if not isinstance(self.target, Boolean) or self.target.is_Symbol
+            else "{} first holds"
         )
         board.say(f"Let {{}} be the {self.time_word} until {holds}.", self.moment, self.target)
 
@@ -103,8 +107,25 @@ class Question(ABC):
         return self.plainly(self.reached, 1, reason, "transient states are left for good")
 
 
+class Arrived(Question):
+    """The start is a target."""
+
+    def chance(self) -> Step:
+        self.open(timed=False)
+        return self.at_once(timed=False)
+
+    def time(self) -> Step:
+        self.open(timed=True)
+        return self.at_once(timed=True)
+
+
 def infinite(reason: str) -> NoAnswerError:
     return NoAnswerError(f"the mean time is infinite: {reason}")
+
+
+def slope(linear: sp.Expr, unknown: Unknown) -> sp.Expr:
+    x = sp.Dummy()
+    return linear.xreplace({unknown: x}).diff(x)
 
 
 def _target_name(chain: Chain, event: Boolean) -> sp.Basic:

@@ -8,18 +8,17 @@ from dataclasses import replace
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from qsym.errors import LimitError, NoAnswerError, UnsupportedError
+from qsym.errors import LimitError, UnsupportedError
 from qsym.methods.conclusion import conclude
 from qsym.methods.first_step.corridor import corridor
 from qsym.methods.first_step.listed import ListedPassage
-from qsym.methods.first_step.question import Question
+from qsym.methods.first_step.question import Arrived, Question
 from qsym.methods.first_step.runs import RunPassage
 from qsym.methods.first_step.uniform import UniformWalk
 from qsym.methods.first_step.varying import VaryingWalk
 from qsym.methods.method import Method, once
 from qsym.methods.opening import present
 from qsym.models.chain import Chain
-from qsym.models.model import Model
 from qsym.models.query import Hit, Query, TimeTo
 from qsym.models.reach import require_start
 from qsym.models.steps import is_renewal, is_walk
@@ -45,34 +44,32 @@ class FirstStep(Method):
         chain, board = self.model.chain, self.board
         if not (is_walk(chain) or is_renewal(chain)):
             return _asked(ListedPassage(board, chain, query.event), query)
-        short = None
+        listed = None
         with suppress(LimitError, UnsupportedError):
-            short = ListedPassage(board, chain, query.event, SHORT_LINE)
-        if short:
-            return _asked(short, query)
-        try:
-            # A trial on a board of its own, so that a route that fails leaves nothing on the page.
-            self._by_formula(query, Board(board.conditions + board.case, board.symbols))
-        except UnsupportedError as refusal:
-            try:
-                listed = ListedPassage(board, chain, query.event)
-            except (LimitError, UnsupportedError):
-                raise refusal from None
+            listed = ListedPassage(board, chain, query.event)
+        if listed and (len(listed.way.graph.states) <= SHORT_LINE or not self._has_plain_formula(query.event)):
             return _asked(listed, query)
-        except NoAnswerError:
-            pass
-        return self._by_formula(query, board)
-
-    def _by_formula(self, query: Hit | TimeTo, board: Board) -> Step:
-        chain = self.model.chain
         if len(chain.start) > 1:
             return _mixture(board, chain, query)
         return _asked(_on_a_line(board, chain, query.event), query)
+
+    def _has_plain_formula(self, event: Boolean) -> bool:
+        """Whether the labels are the same all the way, and lead in both directions."""
+        chain = self.model.chain
+        if len(chain.start) > 1:
+            return False
+        try:
+            question = _on_a_line(Board(self.board.conditions), chain, event)
+        except UnsupportedError:
+            return False
+        return isinstance(question, RunPassage) or (isinstance(question, UniformWalk) and 0 not in question.labels)
 
 
 def _on_a_line(board: Board, chain: Chain, event: Boolean) -> Question:
     (((start,), _),) = chain.start
     if is_renewal(chain):
+        if not board.decide(sp.Not(event.subs(chain.variables[0], start))):
+            return Arrived(board, chain, event)
         return RunPassage(board, chain, event, start)
     way = corridor(board, chain, event, start)
     return (UniformWalk if way.is_uniform else VaryingWalk)(board, chain, event, way)

@@ -11,7 +11,7 @@ from qsym.errors import UnsupportedError
 from qsym.methods.birth_death.line import require_positive
 from qsym.methods.chances import require_probabilities
 from qsym.methods.conclusion import by
-from qsym.methods.first_step.question import Question
+from qsym.methods.first_step.question import Question, slope
 from qsym.methods.pieces import pieces, settled
 from qsym.models.chain import Chain
 from qsym.models.flows import indicator
@@ -22,24 +22,26 @@ from qsym.proof.step import Statement, Step
 
 
 class RunPassage(Question):
-    """The target is the least state, or begins at a height that is not below the start."""
+    """The target is the least state, or begins at a height that is above the start."""
 
     def __init__(self, board: Board, chain: Chain, event: Boolean, start: sp.Expr) -> None:
         super().__init__(board, chain, event)
         n, low, high = Span(*(settled(part, board) for part in chain.spans[0]))
         self.n, self.low, self.start = n, low, start
-        self.ends_at_bottom = settled(indicator(event).subs(n, low), board) == 1
+        self.ends_at_bottom = not board.decide(sp.Not(event.subs(n, low)))
         above = pieces(indicator(event), Span(n, low + 1, high), board)
         marked = (piece for piece in above if piece.value == 1)
         self.top = next((p.span.low for p in marked if p.count == sp.oo or board.decide(p.count > 0)), sp.oo)
+        if self.top != sp.oo and not board.decide(start <= self.top):
+            raise UnsupportedError("qsym has no formula for a run that starts above its target; `eval` gives numbers")
         self.between = Span(n, low + 1, high if self.top == sp.oo else self.top - 1)
         inner = pieces(sp.Tuple(step_rate(chain, 1), fall_rate(chain)), self.between, board)
         self.first = settled(step_rate(chain, 1).subs(n, low), board)
         is_open = self.top == sp.oo and not self.ends_at_bottom
         if len(inner) != 1 or inner[0].value.has(n) or 0 in (*inner[0].value, self.first) or is_open:
-            raise UnsupportedError("qsym has a formula only for runs with the same labels at every height")
-        if self.top != sp.oo and not board.require(start <= self.top):
-            raise UnsupportedError("qsym has no formula for a run that starts above its target")
+            raise UnsupportedError(
+                "qsym has a formula only for runs with the same labels at every height below the target"
+            )
         self.up, self.fall = inner[0].value
         require_positive([self.up, self.fall, self.first], self.between, board)
 
@@ -55,9 +57,7 @@ class RunPassage(Question):
         board = self.board
         self.open(timed=True)
         require_probabilities(board, self.chain)
-        is_above = board.decide(self.start > self.low)
-        if self.ends_at_bottom and not is_above:
-            return self.at_once(timed=True)
+        is_above = self.ends_at_bottom or board.decide(self.start > self.low)
         solution = self._solution()
         steps = [solution] if self.ends_at_bottom else [solution, self._from_bottom(solution)]
         board.say("From the start, then,")
@@ -91,15 +91,11 @@ class RunPassage(Question):
     def _from_bottom(self, solution: Step) -> Step:
         board, bottom, next_up = self.board, self.m((self.low,)), self.m((self.low + 1,))
         board.say("From state {} there is only the way up, which fixes {}:", self.low, bottom)
-        working = Working(board, board.cite(Statement(bottom, 1 / self.first + next_up), "first step", "first step"))
-        working.then(
-            1 / self.first + solution.statement.right.subs(self.n, self.low + 1),
-            "substitution",
-            by(solution),
-            [solution],
-        )
-        equation = working.show()
-        value = working.value.xreplace({bottom: sp.S.Zero}) / (1 - working.value.diff(bottom))
+        first = board.cite(Statement(bottom - next_up, 1 / self.first), "first step")
+        gap = bottom - solution.statement.right.subs(self.n, self.low + 1)
+        equation = board.deduce(Statement(gap, 1 / self.first), "substitution", by(solution), [first, solution])
+        board.show(first, equation)
+        value = (1 / self.first - gap.xreplace({bottom: sp.S.Zero})) / slope(gap, bottom)
         board.say("Hence")
         step = board.deduce(Statement(bottom, textbook(value, board.facts, split=False)), "elimination", by=[equation])
         board.show(step)

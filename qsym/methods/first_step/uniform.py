@@ -12,7 +12,7 @@ from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.methods.conclusion import by
 from qsym.methods.first_step.corridor import End
-from qsym.methods.first_step.question import infinite
+from qsym.methods.first_step.question import infinite, slope
 from qsym.methods.first_step.walk import WalkPassage
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed
@@ -56,7 +56,7 @@ class UniformWalk(WalkPassage):
         board.say("The two ends fix the constants.")
         conditions = [self._condition(end, general, timed=timed) for end in self.way.ends]
         residuals = [step.statement.left - step.statement.right for step in conditions]
-        rows = sp.Matrix([[residual.diff(x) for x in self.constants] for residual in residuals])
+        rows = sp.Matrix([[slope(residual, x) for x in self.constants] for residual in residuals])
         rest = sp.Matrix([-residual.xreplace(dict.fromkeys(self.constants, sp.S.Zero)) for residual in residuals])
         solved = rows.adjugate() * rest / (rows[0, 0] * rows[1, 1] - rows[0, 1] * rows[1, 0])
         values = dict(zip(self.constants, (textbook(x, board.facts, split=False) for x in solved), strict=True))
@@ -79,7 +79,7 @@ class UniformWalk(WalkPassage):
             board.say("The characteristic equation of this recurrence has the roots 1 and {}.", ratio)
             value, special = a + b * ratio**distance, distance / (down - up)
         else:
-            board.say("The labels up and down are equal, so 1 is a double root of the characteristic equation.")
+            board.say("Up and down are equally likely, so 1 is a double root of the characteristic equation.")
             value, special = a + b * distance, -(distance**2) / (2 * board.facts.expand(up))
         if timed:
             board.say("The constant term is met by {}.", special)

@@ -35,6 +35,8 @@ class VaryingWalk(WalkPassage):
                 "state, have a finite sum. Here that series diverges, so"
             )
             return self.plainly(self.reached, 1, reason, "recurrence of a birth–death chain")
+        if upper.kind == "open" and len(self.way.inner) > 1:
+            raise _out_of_reach()
         up, down = self._labels()
         equation = self.equation(up, down, self.between, timed=False)
         first, sums, summed_step = self._differences(equation, down / up)
@@ -74,17 +76,8 @@ class VaryingWalk(WalkPassage):
         each = board.deduce(Statement(d(n), factor * d(low), (span,)), "induction", by=[ratio])
         board.say("So each difference is a multiple of the one before, and by induction of the first:")
         board.show(definition, ratio, each)
-        onward = Statement(self.h((n,)), self.h((n - 1,)) + factor.subs(n, n - 1) * d(low), (Span(n, low + 1, high),))
-        link = board.deduce(
-            onward,
-            "substitution",
-            by=[
-                each,
-                board.deduce(
-                    Statement(self.h((n + 1,)), self.h((n,)) + d(n), (span,)), "rearrangement", by=[definition]
-                ),
-            ],
-        )
+        grown = Statement(self.h((n + 1,)), self.h((n,)) + factor * d(low), (span,))
+        link = board.deduce(grown, "substitution", by=[definition, each])
         sums = sp.Sum(factor.subs(n, k), (k, low, n - 1))
         total = Statement(self.h((n,)), self.h((low,)) + d(low) * sums, (Span(n, low, high),))
         board.say("Add up the differences:")
@@ -92,15 +85,17 @@ class VaryingWalk(WalkPassage):
         return d(low), sums, step
 
     def solve_for_time(self) -> Step:
-        board, n, way = self.board, self.n, self.way
+        n, way = self.n, self.way
         if self.far.kind == "target" or way.lower.kind == "open":
             raise _out_of_reach()
-        if self.far.kind == "open" and not board.require(sp.Not(self._escapes())):
-            raise infinite("the chain may drift away for ever, and then never reaches the target")
         low, high = (way.start, self.near.state - self.side)[:: self.side]
         levels = Span(n, low, high)
         if self.side < 0 and len(way.inner) > 1 and (high - low).is_Integer and high - low < FEW_TERMS:
             return self._by_stationary_law(levels)
+        return self._by_weights(levels)
+
+    def _by_weights(self, levels: Span) -> Step:
+        board, (n, low, high) = self.board, levels
         up, down = self._labels()
         if self.far.kind == "wall" and not board.facts.is_zero(
             (up, down)[self.side < 0].subs(n, self.far.state) - self.far.back
@@ -108,16 +103,19 @@ class VaryingWalk(WalkPassage):
             raise _out_of_reach()
         first, last = (self.far.state, self.near.state - self.side)[:: self.side]
         weight = self._product(up.subs(n, n - 1) / down, first + 1, Span(n, first, last))
+        if last == sp.oo and len(self.way.inner) > 1:
+            raise _out_of_reach()
         if last == sp.oo and not board.require(self._converges(weight)):
-            raise infinite("the target is reached for certain, but excursions away from it last too long")
+            raise infinite("excursions away from the target last too long, if they end at all")
+        self._require_return()
         j, w = self._index("jl"), Quantity(unused_name("wv", board.symbols), [n])
         board.say("The chain gets there level by level. Give the states weights that balance the flow across each cut:")
         board.show(board.given(Statement(w, weight, (Span(n, first, last),)), "definition"))
         behind = Span(j, first, n) if self.side > 0 else Span(j, n, last)
         towards = (up, down)[self.side < 0]
         board.say(
-            f"Until it first moves from {{}} to {{}}, the chain spends a mean {self.time_word} {{}} in state {{}}, and in "
-            "the states behind it in proportion to their weights. Add these up, for each level on the way:",
+            f"Until it first moves from {{}} to {{}}, the chain spends a mean {self.time_word} {{}} in state {{}}, "
+            "and in the states behind it in proportion to their weights. Add these up, for each level on the way:",
             *(n, n + self.side, 1 / towards, n),
         )
         inside = board.facts.given(*levels.conditions)
@@ -141,6 +139,7 @@ class VaryingWalk(WalkPassage):
             law.law()
         except NoAnswerError:
             raise infinite("the chain has no steady state, so excursions away from the target last too long") from None
+        self._require_return()
         terms = []
         for state in (low + i for i in range(high - low + 1)):
             above, at = law.probability(n >= state), law.state_probability((state,))
@@ -167,6 +166,11 @@ class VaryingWalk(WalkPassage):
         if any(label.has(sp.Piecewise) for label in labels) or any(0 in piece.value for piece in self.way.inner):
             raise _out_of_reach()
         return labels[0], labels[1]
+
+    def _require_return(self) -> None:
+        """Weights with a finite sum still let a chain escape, if its rates grow fast enough."""
+        if self.far.kind == "open" and not self.board.require(sp.Not(self._escapes())):
+            raise infinite("the chain may drift away for ever, and then never reaches the target")
 
     def _escapes(self) -> Boolean:
         last: Piece = self.way.inner[-1]

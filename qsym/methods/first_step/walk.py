@@ -55,11 +55,11 @@ class WalkPassage(Question):
         self._open(timed=True)
         if "target" not in way.kinds:
             raise infinite("no path leads from the start to the target")
-        is_doubtful = self.far.kind in ("trap", "open")
-        if way.lower == way.upper or (is_doubtful and not self.board.decide(sp.Ne(way.start, self.near.state))):
+        if way.lower == way.upper:
             return self.at_once(timed=True)
         if self.far.kind == "trap":
-            raise infinite(f"the chain may get to state {spell(self.far.state)}, and then never reaches the target")
+            unless = "" if self.board.facts.is_nonzero(way.start - self.near.state) else "unless it starts there, "
+            raise infinite(f"{unless}the chain may get to state {spell(self.far.state)}, and never reach the target")
         if self.far.kind != "target":
             self._require_way_back()
         if self.far.kind == "wall" and all(piece.value[self.side > 0] == 0 for piece in way.inner):
@@ -70,15 +70,15 @@ class WalkPassage(Question):
         self.open(timed=timed)
         require_probabilities(self.board, self.chain)
         if self.way.lower != self.way.upper and "target" in self.way.kinds:
-            self._describe(self.way.lower, "Below")
-            self._describe(self.way.upper, "Above")
+            self._describe(self.way.lower, "Going down")
+            self._describe(self.way.upper, "Going up")
 
     def _describe(self, end: End, side: str) -> None:
         words = {
-            "target": "it meets the target at {}.",
-            "trap": "it may get to {}, from where no path leads to the target.",
-            "wall": "it gets no further than {}.",
-            "open": "there is no bound.",
+            "target": "the chain meets the target at {}.",
+            "trap": "the chain may get to {}, from where no path leads to the target.",
+            "wall": "the chain gets no further than {}.",
+            "open": "the chain meets no bound.",
         }
         self.board.say(f"{side}, {words[end.kind]}", *[end.state] * (end.kind != "open"))
 
