@@ -16,7 +16,7 @@ _LONGEST_SUM = 200  # Python's compiler gives up on a chain of some thousand add
 def with_plain_symbols(formula: sp.Basic) -> sp.Basic:
     """Symbols lose their assumptions, so that they equal the user's own, and lambda is spelt as SymPy spells it."""
     symbols = [symbol for symbol in formula.atoms(sp.Symbol) if not symbol.is_Dummy]
-    plain = {symbol: sp.Symbol("lamda" if symbol.name == "lambda" else symbol.name) for symbol in symbols}
+    plain = {symbol: sp.Symbol(symbol.name.replace("lambda", "lamda")) for symbol in symbols}
     return formula.xreplace(plain)
 
 
