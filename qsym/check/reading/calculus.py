@@ -79,7 +79,9 @@ def limit(parser: Parser, token: Token) -> sp.Expr:
     point, side = parts[1], spelt(parts[1][-1:])
     if side in ("+", "-"):
         point = point[: -2 if at(point, len(point) - 2).is_sign("^") else -1]
-    return sp.Limit(_scope(parser, variable), variable, exact(parser.context.read(point)), "-" if side == "-" else "+")
+    return sp.Limit(
+        _scope(parser, variable), variable, exact(parser.context.read(point)), side if side in ("+", "-") else "+-"
+    )
 
 
 def integral(parser: Parser, token: Token) -> sp.Expr:

@@ -18,7 +18,7 @@ from qsym.check.reading.pieces import Math
 from qsym.check.reading.sides import Side, reading
 from qsym.check.reading.statements import Statement, statements
 from qsym.check.reading.tables import branches
-from qsym.check.reading.tokens import Token, Tokens, UnreadableError, at, split
+from qsym.check.reading.tokens import NOTHING, Token, Tokens, UnreadableError, has_relation, split
 from qsym.check.reading.usage import Usage
 from qsym.check.reading.wording import as_text
 
@@ -59,7 +59,7 @@ class Chains:
         continuing = [statement for statement in row if statement.continues and not statement.aside]
         for statement in row:
             if statement.clause.lead:
-                yield Prose(math.file, math.line_of(at(statement.tokens, 0).start), statement.clause.lead)
+                yield Prose(math.file, math.line_of(statement.clause.start), statement.clause.lead)
             if not statement.tokens:
                 continue
             chains = [Chain()]
@@ -70,7 +70,12 @@ class Chains:
             yield from self._formulas(math, statement, chains)
             if statement.clause.implied:
                 opened = []
-            is_subject = not opened and not statement.is_condition and not _is_number(statement.tokens)
+            is_subject = (
+                not opened
+                and not statement.tokens[0].in_remark
+                and not statement.is_condition
+                and not _is_number(statement.tokens)
+            )
             if not statement.aside and (statement.relates or is_subject):
                 opened.append(chains[0])
         self._open = opened or above
@@ -153,7 +158,7 @@ class Chains:
         for mark, branch, case in self._branches(sign, right):
             ranges, conditions = _sorted([*chain.restrictions, *case])
             left_unit, unit = (f" {side.unit}".rstrip() for side in (lefts[0], right))
-            where = " and ".join(map(as_text, (*ranges, *conditions)))
+            where = ", ".join(map(as_text, (*ranges, *conditions)))
             ending = f"{unit}, for {where}" if where else unit
             readings = []
             for a, b in dict.fromkeys((a, b if branch is None else b.args[branch].expr) for a, b in pairs):
@@ -231,10 +236,9 @@ def _is_number(tokens: Tokens) -> bool:
 
 def _hidden_relation(tokens: Tokens) -> Token | None:
     """A relation that is shut in by braces or by an unknown command, and so must not pass unremarked."""
-    for token in tokens:
+    for before, token in zip((NOTHING, *tokens), tokens, strict=False):
         if token.kind == "broken" and "macro" in token.text:
             return token
-        if token.is_group("{}") and not any(mark.is_sign("_", "^") for mark in tokens):
-            if any(mark.kind == "relation" for mark in token.items):
-                return token.becomes("broken", "a relation stands inside braces, or in a command that is not known")
+        if token.is_group("{}") and not before.is_sign("_", "^") and has_relation(token.items):
+            return token.becomes("broken", "a relation stands inside braces, or in a command that is not known")
     return None

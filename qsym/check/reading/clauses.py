@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 
 from qsym.check.reading.tokens import NOTHING, Token, Tokens, at, has_relation, spelt
 from qsym.check.reading.usage import Usage
-from qsym.language.units import UNITS
 
 CONDITIONAL = r"(?:for(?: all| each| every| any)?|(?:only )?if|when(?:ever)?|assuming|provided)(?: that)?"
 _CONNECTIVE = r"and|or|so|thus|hence|then|therefore|where|with|i\.e\.|that is|let|gives|giving|which|but|while"
 _REASON = r"because|since|as|by|from|using|see|otherwise|at"
 _LINKING = re.compile(rf"[(\[,.;:]|(?:{CONDITIONAL}|{_CONNECTIVE}|{_REASON})(?![\w-])", re.IGNORECASE)
 _THINGS = r"(?:customer|job|call|packet|message|msg|request|arrival|bit|byte|erlang|car|user|line|server|mile)s?"
-_ONE_UNIT = rf"(?:{'|'.join(sorted(UNITS, key=len, reverse=True))}|{_THINGS}|[kMG]?b(?:it|ps)|people|[uµμ]s)\b"
+_TIMES = r"(?:(?:milli|micro)?second|m?sec|minute|min|hour|hr|day|week|month|year)s?|[muµμ]?s|h|d"
+_ONE_UNIT = rf"(?:{_TIMES}|{_THINGS}|[kMG]?b(?:it|ps)|Hz|people)\b"
 _UNIT = re.compile(rf"(?:/ ?|per )?{_ONE_UNIT}(?:(?: ?/ ?| per | an? ){_ONE_UNIT})*", re.IGNORECASE)
 _SEPARATORS = (",", ";", ":", ".", "quad", "⇒", "→")
 
@@ -24,7 +24,8 @@ class Clause:
     tokens: list[Token] = field(default_factory=list)
     lead: str = ""  # the words before it
     implied: bool = False
-    is_list: bool = False
+    is_list: bool = False  # of values or of letters, or a case before a colon; in any event no claim
+    start: int = 0  # of the lead
 
     @property
     def is_conditional(self) -> bool:
@@ -33,7 +34,7 @@ class Clause:
     @property
     def is_reason(self) -> bool:
         """Whether the words before it open a remark, rather than carry the argument on."""
-        return bool(self.lead) and not re.match(rf"\W*(?:(?:{_CONNECTIVE})\b|$)", self.lead, re.IGNORECASE)
+        return at(self.tokens, 0).in_remark or bool(re.match(rf"\W*(?:{_REASON})\b", self.lead, re.IGNORECASE))
 
 
 def clauses(row: Tokens, usage: Usage) -> list[Clause]:
@@ -47,6 +48,7 @@ def clauses(row: Tokens, usage: Usage) -> list[Clause]:
         if token.is_sign(",") and (kept := _comma(clause, tokens, index - 1, usage)):
             clause.tokens.append(kept)
         elif token.is_sign(*_SEPARATORS) and (token.text != "→" or has_relation(clause.tokens) or not clause.tokens):
+            clause.is_list |= token.is_sign(":") and _is_case(clause.tokens, usage)
             _begin(found).implied |= token.is_sign("⇒", "→")
         elif token.kind == "words":
             index = _words(found, tokens, index - 1)
@@ -55,6 +57,10 @@ def clauses(row: Tokens, usage: Usage) -> list[Clause]:
         else:
             clause.tokens.append(token)
     return [inner for clause in found for inner in _opened(clause, usage) if inner.tokens or inner.lead]
+
+
+def _is_case(tokens: Tokens, usage: Usage) -> bool:
+    return has_relation(tokens) and any(token.text in usage.running for token in tokens[:3:2]) and len(tokens) < 8
 
 
 def _begin(found: list[Clause]) -> Clause:
@@ -77,15 +83,16 @@ def _comma(clause: Clause, tokens: Tokens, index: int, usage: Usage) -> Token | 
     end = next((i for i, token in enumerate(rest) if token.is_sign(*_SEPARATORS) or token.kind == "words"), len(rest))
     following = [token for token in rest[:end] if not token.is_sign("thin")]
     names = [token for token in clause.tokens if not token.is_sign(",", "thin")]
-    if names and all(token.kind == "letter" for token in names) and at(following, 0).kind == "letter":
-        if len(following) == 1 or following[1].text in ("<", "<=", ">", ">=") or following[0].text in usage.running:
-            clause.is_list = True
-            return tokens[index]
+    are_letters = bool(names) and all(token.kind == "letter" for token in [*names, at(following, 0)])
+    if are_letters and (at(following, 1).text in ("", "<", "<=", ">", ">=") or following[0].text in usage.running):
+        clause.is_list = True
+        return tokens[index]
     if not following or has_relation(following) or not has_relation(names):
         return None
     is_assignment = names[0].kind == "letter" and names[1].text == "=" and not has_relation(names[2:])
     goes_on = at(rest, end).is_sign(",") or any(token.is_sign("…") for token in following)
-    if clause.is_list or (is_assignment and (goes_on or names[0].text in usage.running | usage.counts)):
+    is_index = names[0].text in usage.running | usage.counts or re.fullmatch("[b-m] = 0 1", spelt([*names, *following]))
+    if clause.is_list or (is_assignment and (goes_on or is_index)):
         clause.is_list = True
         return tokens[index]
     if names[-1].kind == rest[0].kind == "number" and not rest[0].gap:
@@ -122,12 +129,17 @@ def _words(found: list[Clause], tokens: list[Token], index: int) -> int:
     last, following = _last(clause), next((t for t in tokens[index + 1 : index + 4] if not t.is_sign("thin")), NOTHING)
     is_complete = has_relation(clause.tokens) and not _is_operation(last)
     unit = _UNIT.match(token.text)
-    if unit and has_relation(clause.tokens) and (is_complete or (last.is_sign("/") and _is_numeric(clause))):
+    if (
+        unit
+        and has_relation(clause.tokens)
+        and not _has_words(clause)
+        and (is_complete or (last.is_sign("/") and _is_numeric(clause)))
+    ):
         return _unit(clause, tokens, index, unit[0])
     if last.is_sign("_", "^"):
         is_remark = False
     elif _LINKING.match(token.text):
-        is_remark = not _is_operation(last) or following is NOTHING and last.is_sign("|")
+        is_remark = not _is_operation(last)
     elif is_complete and last.kind == "number" and following.kind == "relation" and not _has_words(clause):
         return _unit(clause, tokens, index, token.text)
     elif is_complete:
@@ -135,7 +147,8 @@ def _words(found: list[Clause], tokens: list[Token], index: int) -> int:
     else:
         is_remark = not clause.tokens and not _is_operation(following) and not _names_a_quantity(tokens, index)
     if is_remark:
-        _begin(found).lead = f"{found[-1].lead} {token.text}".strip()
+        clause = _begin(found)
+        clause.lead, clause.start = f"{clause.lead} {token.text}".strip(), token.start
     else:
         clause.tokens.append(token)
     return index + 1
@@ -158,10 +171,8 @@ def _names_a_quantity(tokens: Tokens, index: int) -> bool:
     if re.search(r"\b(of|in|at|to|state|node|interval)$", tokens[index].text, re.IGNORECASE):
         return has_relation(tokens[index:])
     following = at(tokens, index + 1)
-    return (
-        following.kind == "number"
-        and at(tokens, index + 2).kind in ("words", "relation")
-        or (following.is_group("()", "[]") and at(tokens, index + 2).kind == "relation")
+    return (following.kind == "number" and at(tokens, index + 2).kind in ("words", "relation")) or (
+        following.is_group("()", "[]") and at(tokens, index + 2).kind == "relation"
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
+from typing import TypeAlias
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -13,7 +14,7 @@ from qsym.check.reading.tokens import Token, Tokens, UnreadableError, at, has_re
 from qsym.check.reading.written import exact
 from qsym.language.places import quoted
 
-Restriction = Span | Boolean
+Restriction: TypeAlias = Span | Boolean
 _COMPARISONS = {"=": "==", "<<": "<", ">>": ">"} | {sign: sign for sign in ("<", "<=", ">", ">=", "!=")}
 
 

@@ -30,9 +30,10 @@ _WRAPPERS = dict.fromkeys(
 _BOXES = dict.fromkeys(names("text textrm textit textbf textsf texttt textnormal textup emph mbox hbox fbox"), 0)
 _BOXES |= {"parbox": 1, "scalebox": 1, "colorbox": 1, "resizebox": 2, "intertext": 0, "shortintertext": 0}
 _UPRIGHT = names("mathrm mathsf mathtt mathit operatorname si unit")
-FUNCTIONS = {name: name for name in names("exp ln log min max sin cos tan sinh cosh tanh floor ceil abs binomial")}
+FUNCTIONS = {name: name for name in names("exp ln log min max sin cos tan sinh cosh tanh arctan erf erfc")}
+FUNCTIONS |= {name: name for name in names("floor ceil abs binomial")} | {"atan": "arctan"}
 FUNCTIONS |= {"Var": "Var", "var": "Var", "VAR": "Var", "Cov": "Cov", "cov": "Cov", "Pr": "P", "Prob": "P"}
-_SHORT_WORDS = names("and for the if or")
+_SHORT_WORDS = names("and for the if or cf")
 _ENVIRONMENTS_WITH_COLUMNS = names("array alignat alignedat")
 
 
@@ -50,12 +51,20 @@ def undecorated(tokens: Tokens) -> list[Token]:
         elif token.is_sign("{") and at(tokens, index + 1).is_sign("}"):
             marks, index = [], index + 2
         elif token.is_sign("{") and at(tokens, index + 2).is_sign("}") and _is_operation(tokens[index + 1]):
-            marks, index = [replace(tokens[index + 1], raw="{,}" if tokens[index + 1].text == "," else "")], index + 3
-            marks = [replace(mark, raw=mark.raw or mark.text) for mark in marks]
+            marks, index = [replace(tokens[index + 1], raw=f"{{{tokens[index + 1].raw}}}")], index + 3
         else:
             marks, index = [token], index + 1
         for mark in marks:
-            _append(plain, mark)
+            is_minutes = mark.text == "min" and at(tokens, index).text not in (
+                "(",
+                "[",
+                "\\{",
+                "_",
+                "left",
+                "bigl",
+                "!",
+            )
+            _append(plain, mark.becomes("words", "min") if is_minutes and len(marks) == 1 else mark)
     return plain
 
 
@@ -118,9 +127,7 @@ def _command(tokens: Tokens, index: int, previous: Token) -> tuple[list[Token], 
     if name in _UPRIGHT:
         content, index = argument(tokens, index + at(tokens, index).is_sign("*"))
         return _upright(content, name), index
-    if name == "sec" or (
-        name == "min" and previous.kind == "number" and at(tokens, index).text not in ("(", "\\{", "left")
-    ):
+    if name == "sec":
         return [token.becomes("words", name)], index
     if name == "star":
         return [token.becomes("sign", "*")] if previous.is_sign("^", "{") else [], index
@@ -169,7 +176,7 @@ def _text(content: Tokens) -> list[Token]:
     marks: list[Token] = []
     for place, part in enumerate(split_at(content, "$")):
         marks += undecorated(part) if place % 2 else _words(part)
-    return marks
+    return [replace(mark, in_remark=True) for mark in marks] if at(marks, 0).kind == "words" else marks
 
 
 def _words(content: Tokens) -> list[Token]:
@@ -178,7 +185,7 @@ def _words(content: Tokens) -> list[Token]:
     if not text:
         return []
     whole = replace(content[0], end=max(token.end for token in content), raw=text)
-    if text in FUNCTIONS and not (text == "min" and content[0].gap):
+    if text in FUNCTIONS:
         return [whole.becomes("function", FUNCTIONS[text])]
     if len(text) == 1 and text not in "sh" and not content[0].gap:
         return [whole.becomes(tokenize(text)[0].kind, tokenize(text)[0].text)]
@@ -199,7 +206,8 @@ def _letters(tokens: Tokens, index: int) -> tuple[list[Token], int]:
         return [whole.becomes("function", FUNCTIONS[text])], end
     if len(text) > 2 and following.is_sign("{"):
         return [whole.becomes("broken", f"`{text}` looks like a command that has lost its beginning")], end
-    if text in _SHORT_WORDS or (len(text) > 3 and text[1:].islower() and re.search("[aeiouy]", text)):
+    follows_words = first.gap and text in ("in", "of", "to", "at", "is")
+    if text in _SHORT_WORDS or follows_words or (len(text) > 3 and text[1:].islower() and re.search("[aeiouy]", text)):
         return [whole.becomes("words", text)], end
     is_number_glued = following.kind == "number" and not following.gap and text in ("P", "p")
     if re.fullmatch("[LWNT][qQ]|[LW]s", text):
@@ -208,4 +216,6 @@ def _letters(tokens: Tokens, index: int) -> tuple[list[Token], int]:
 
 
 def _raw(tokens: Tokens) -> str:
-    return "".join(" " * token.gap + token.raw for token in tokens).strip()
+    ends_name = (False, *(token.raw[:1] == "\\" and token.raw[1:].isalpha() for token in tokens))
+    spaces = (token.gap or (ends and token.raw.isalpha()) for token, ends in zip(tokens, ends_name, strict=False))
+    return "".join(" " * space + token.raw for token, space in zip(tokens, spaces, strict=True)).strip()

@@ -74,16 +74,24 @@ def _ending(before: Sequence[sp.Expr], last: sp.Expr, index: sp.Symbol) -> Patte
     """The last term is the general one, with some part of it in the place of the index."""
     last, patterns = exact(last), []
     ends = [part for part in dict.fromkeys(sp.preorder_traversal(last)) if _may_count(part)]
+    ends = [end for end in ends if end.free_symbols <= last.free_symbols]
     for end in ends[: 2 * MAX_NUMBERS]:
         term = last.xreplace({end: index})
-        for offset in (0, 1) if not end.is_Integer else (0,):
-            # A sequence may also start from a letter, as rho^c + rho^(c+1) + ... + rho^K does.
-            starts = sorted(before[-1].free_symbols - last.free_symbols, key=str)[:2] if offset else []
-            for number in [*range(6)] if not offset else [start + step for start in starts for step in range(3)]:
-                covered = _covered(term, index, number, before)
-                if covered > 1 or (covered and (len(before) == 1 or term.has(Quantity)) and _is_simple(term, index)):
-                    patterns.append(Pattern(term, sp.S(number - covered + 1), end, covered))
+        for number in _starts(before[-1], last):
+            covered = _covered(term, index, number, before)
+            # One term at each end does not tell whether mu_n ... mu_c goes up or down.
+            is_lone = (len(before) == 1 or term.has(Quantity)) and (number.is_Integer or not term.has(Quantity))
+            if covered > 1 or (
+                covered and is_lone and _is_simple(term, index) and (number.is_Integer or not end.is_Integer)
+            ):
+                patterns.append(Pattern(term, number - covered + 1, end, covered))
     return _agreed([pattern for pattern in patterns if not (pattern.high - pattern.low).is_nonpositive], index)
+
+
+def _starts(term: sp.Expr, last: sp.Expr) -> list[sp.Expr]:
+    """What the index may be in an early term: a small number, or just past a letter that the last term lacks."""
+    letters = sorted(term.free_symbols - last.free_symbols, key=str)[:2]
+    return [*map(sp.Integer, range(6)), *(letter + step for letter in letters for step in range(3))]
 
 
 def _may_count(part: sp.Basic) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from qsym.algebra.atoms import CDOTS, Label, Quantity, Statistic
+from qsym.algebra.atoms import CDOTS, Label, Quantity
 from qsym.check.reading import calculus, tables
 from qsym.check.reading.cursor import Context, Cursor
 from qsym.check.reading.dots import without_dots
@@ -18,7 +18,7 @@ MAX_DIGITS = 1_000
 _FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     **{"exp": sp.exp, "ln": sp.log, "log": sp.log, "min": sp.Min, "max": sp.Max, "binomial": sp.binomial},
     **{"sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "sinh": sp.sinh, "cosh": sp.cosh, "tanh": sp.tanh},
-    **{"floor": sp.floor, "ceil": sp.ceiling, "abs": sp.Abs},
+    **{"floor": sp.floor, "ceil": sp.ceiling, "abs": sp.Abs, "arctan": sp.atan, "erf": sp.erf, "erfc": sp.erfc},
 }
 _FENCES = {"||": sp.Abs, "⌊⌋": sp.floor, "⌈⌉": sp.ceiling}
 _ACCENTS = {"hat": "hat", "widehat": "hat", "tilde": "tilde", "widetilde": "tilde"}
@@ -82,6 +82,8 @@ class Parser(Cursor):
             is_mixed = factors[-1].is_Integer and token.text == "frac" and _is_proper_fraction(factor)
             if is_mixed and self.context.settle("mixed number", False):
                 factors[-1] = added([factors[-1], factor])
+            elif (whole := tables.continued(factors[-1], factor)) is not None:
+                factors[-1] = whole
             else:
                 factors.append(factor)
         return factors
@@ -238,12 +240,13 @@ class Parser(Cursor):
     def _mean(self) -> sp.Expr:
         """A subscript after the bar belongs under it. With an argument, the bar names another function."""
         content = list(self.argument())
+        if content and all(token.kind == "number" for token in content):
+            raise UnreadableError("recurring decimals are not supported", content[0])
         if self.peek().is_sign("_"):
             content += [self.take(), self.take()]
         if len(content) == 1 and spelt([self.peek()]) in ("(t)", "(x)"):
             return letter(self, f"{content[0].text}bar")
-        mean: Statistic = statistic("E", content, self.context)
-        return mean
+        return statistic("E", content, self.context)
 
 
 def _is_proper_fraction(value: sp.Expr) -> bool:

@@ -27,7 +27,9 @@ def joined(pieces: Iterable[Piece]) -> list[Piece]:
             earlier = found[place] if place >= 0 else None
             if isinstance(earlier, Math) and not earlier.problem and earlier.file == piece.file:
                 joint = _joint(earlier, gap or "", piece, is_conditional, has_condition_column)
-                if joint is not None:
+                lead = found[place - 1] if place else None
+                is_mid_sentence = isinstance(lead, Prose) and lead.text[-1:].isalpha()
+                if joint is not None and not (is_mid_sentence and joint.strip() in ("=", "≈")):
                     found[place:] = [_merged(earlier, joint, piece)]
                     is_conditional = "text" in joint
                     continue
@@ -48,7 +50,8 @@ def _joint(earlier: Math, gap: str, later: Math, is_conditional: bool, has_condi
         return None
     if re.fullmatch(CONDITIONAL, words):
         return rf" \text{{ {words} }} "
-    if later.in_table and has_condition_column and words in ("&", "|") and "=" in before:
+    is_value = re.search(r"≈|\\approx", later.text)
+    if later.in_table and has_condition_column and words in ("&", "|") and not (is_conditional or is_value):
         return r" \text{ for } "
     is_bound = len(later.text) < 30 and re.search(_INEQUALITY, later.text) and "=" not in later.text
     if is_conditional and words in ("", "and") and (is_bound or later.in_table):

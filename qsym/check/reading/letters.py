@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import sympy as sp
 
-from qsym.algebra.atoms import DELTA_T, Label, LittleO, Quantity, Statistic, parameter
+from qsym.algebra.atoms import DELTA_T, Label, LittleO, Quantity, Statistic, parameter, variable
 from qsym.check.reading.conditions import condition
 from qsym.check.reading.cursor import Context, Cursor
 from qsym.check.reading.tokens import Token, Tokens, UnreadableError, at, has_relation, spelt, split_at
-from qsym.check.reading.usage import PROBABILITIES, Head, inside, is_single
+from qsym.check.reading.usage import MEASURES, PROBABILITIES, Head, inside, is_single
 from qsym.check.reading.written import Given, exact, raised
 
 BRACKETS = ("()", "[]", "⦃⦄")
+_DIFFERENTIATED = ("t", "x", "y", "z", "P")
+_VARIABLES = ("t", "tau", "h", "s", "x", "z", "n", "k", "∞", "0")
 _FUNCTION_LETTERS = (*PROBABILITIES, "f", "g", "F", "G", "H", "phi", "Phi", "psi")
 
 
@@ -19,17 +21,12 @@ def letter(cursor: Cursor, name: str) -> sp.Expr:
     following = cursor.peek()
     if name == "Delta" and following.kind == "letter":
         return DELTA_T if cursor.take().text == "t" else parameter(f"Δ{following.text}")
-    if name == "delta" and following.text == "t" and ("delta", False) in cursor.context.usage.alone:
-        if cursor.context.settle("delta t", True):
-            cursor.take()
-            return parameter("δt")
-    if (
-        name == "e"
-        and not following.is_sign("_")
-        and cursor.peek(-2).kind != "nothing"
-        or (name, following.text) == ("e", "^")
-    ):
-        return sp.E
+    if name == "delta" and following.text in ("t", "x") and cursor.context.settle("a small step", True):
+        return parameter(f"δ{cursor.take().text}")
+    if name == "d" and following.kind == "letter" and following.text in _DIFFERENTIATED:
+        return _slashed_derivative(cursor)
+    if name == "e" and not following.is_sign("_"):
+        return sp.E if following.is_sign("^") or cursor.context.settle("e", False) else parameter(name)
     if name == "pi" and cursor.peek(-2).kind == "number" and not following.is_sign("_") and not following.items:
         return sp.pi
     if following.is_group("()") and name in ("o", "Gamma"):
@@ -37,6 +34,15 @@ def letter(cursor: Cursor, name: str) -> sp.Expr:
     if name == "O" and following.is_group("()"):
         raise UnreadableError("terms of the form O(...) are not supported", following)
     return _statistic(cursor, name) or _scripted(cursor, name)
+
+
+def _slashed_derivative(cursor: Cursor) -> sp.Expr:
+    rest = cursor.tokens[cursor.index : cursor.index + 8]
+    for place, token in enumerate(rest):
+        if token.is_sign("/") and at(rest, place + 1).text == "d" and at(rest, place + 2).kind == "letter":
+            cursor.index += place + 3
+            return sp.Derivative(cursor.context.read(rest[:place]), cursor.context.read([rest[place + 2]]))
+    raise UnreadableError("a differential stands outside a derivative or an integral", rest[0])
 
 
 def _statistic(cursor: Cursor, name: str) -> sp.Expr | None:
@@ -53,6 +59,8 @@ def _statistic(cursor: Cursor, name: str) -> sp.Expr | None:
         return statistic("E" if name == "E" else "Var", cursor.take().items, context)
     if name == "P" and (_is_event(following.items) or not following.is_group("()")):
         return statistic("P", cursor.take().items, context)
+    if name == "L" and following.is_group("⦃⦄"):
+        raise UnreadableError("the transform operator is not supported; write the integral", following)
     return None
 
 
@@ -82,7 +90,8 @@ def statistic(operator: str, tokens: Tokens, context: Context) -> sp.Expr:
     if not tokens:
         raise UnreadableError(f"the brackets after {operator} are empty")
     try:
-        parts = [_operand(part, context) for part in split_at(tokens, "|")]
+        sides = split_at(tokens, "|")
+        parts = [_operand(part, context) for part in (sides if len(sides) % 2 == 0 else [list(tokens)])]
     except UnreadableError:
         if operator != "P" and not any(token.kind == "words" for token in tokens):
             raise
@@ -96,9 +105,14 @@ def _operand(tokens: Tokens, context: Context) -> sp.Basic:
     if any(token.kind == "words" and token.text not in ("and", "or") for token in tokens[:1] or tokens):
         return Label(spelt(tokens))
     if has_relation(tokens) or has_relation(at(tokens, 0).items):
-        return condition(tokens, context)
+        event = condition(tokens, context)
+        return event.reversed if isinstance(event, sp.Eq) and _is_random(event.rhs) > _is_random(event.lhs) else event
     parts = [exact(context.read(part)) for part in split_at(tokens, ",")]
     return parts[0] if len(parts) == 1 else sp.Tuple(*parts)
+
+
+def _is_random(side: sp.Expr) -> bool:
+    return any(symbol.name[0].isupper() for symbol in side.free_symbols)
 
 
 def _scripted(cursor: Cursor, name: str) -> sp.Expr:
@@ -125,7 +139,7 @@ def _scripted(cursor: Cursor, name: str) -> sp.Expr:
             break
     if has_relation(below) and name in PROBABILITIES:
         return statistic("P", below, context)
-    arguments = _arguments(cursor, (name, bool(below)), bool(marks))
+    arguments = _arguments(cursor, (name, bool(below)), marks)
     index = _index(name, below, context)
     if power and power[0].is_group("()") and len(power) == 1 and context.settle("bracketed superscript", True):
         return Quantity(f"{name}{marks}^", [*index, exact(context.read(power))], arguments)
@@ -140,7 +154,7 @@ def _is_function(context: Context, name: str, below: Tokens) -> bool:
 def _mark(script: Token) -> str:
     """A superscript that is part of the name."""
     marks = inside(script)
-    if marks and all(mark.is_sign("*", "'") for mark in marks) or spelt(marks) in ("+", "-") and script.items:
+    if (marks and all(mark.is_sign("*", "'") for mark in marks)) or (spelt(marks) in ("+", "-") and script.items):
         return "".join(mark.text for mark in marks)
     return f"^{marks[0].text}" if len(marks) == 1 and marks[0].kind == "words" else ""
 
@@ -151,7 +165,7 @@ def _named(name: str, marks: str, index: list[sp.Expr], arguments: list[sp.Expr]
     if not index and not arguments:
         return context.usage.symbol(name + marks)
     if len(index) == 1 and index[0].is_Integer and not arguments and not context.usage.is_sequence(name):
-        return parameter(f"{name}{index[0]}{marks}")
+        return (variable if name in context.usage.running else parameter)(f"{name}{index[0]}{marks}")
     return Quantity(name + marks, index, arguments)
 
 
@@ -159,25 +173,29 @@ def _derivative(name: str, index: list[sp.Expr], point: sp.Expr, order: int, con
     if point.is_Symbol:
         return sp.Derivative(Quantity(name, index, [point]), (point, order))
     usual = min(context.usage.arguments.get((name, bool(index))) or ["s" if name.endswith("*") else "x"])
-    variable = sp.Dummy(usual) if point.has(context.usage.symbol(usual)) else context.usage.symbol(usual)
-    return sp.Subs(sp.Derivative(Quantity(name, index, [variable]), (variable, order)), variable, point)
+    free = sp.Dummy(usual) if point.has(context.usage.symbol(usual)) else context.usage.symbol(usual)
+    return sp.Subs(sp.Derivative(Quantity(name, index, [free]), (free, order)), free, point)
 
 
 def _index(name: str, below: Tokens, context: Context) -> list[sp.Expr]:
     if len(below) == 1 and below[0].is_group("()"):
         below = below[0].items
-    if len(below) == 1 and len(below[0].text) == 2 and below[0].text.isdecimal() and context.usage.is_table(name):
-        if below[0].text[0] == "0" or context.settle(f"two indices of {name}", True):
-            return [sp.Integer(digit) for digit in below[0].text]
+    digits = spelt(below)
+    may_be_two = len(digits) == 2 and digits.isdecimal() and context.usage.is_table(name)
+    if may_be_two and (digits[0] == "0" or context.settle(f"two indices of {name}", True)):
+        return [sp.Integer(int(digit)) for digit in digits]
     return [index for part in split_at(below, ",") for index in _indices(name, part, context)] if below else []
 
 
 def _indices(name: str, tokens: Tokens, context: Context) -> list[sp.Expr]:
     usage, texts = context.usage, [token.text for token in tokens]
+    if has_relation(tokens):
+        return [condition(tokens, context)]
     if tokens and all(token.kind in ("letter", "words", "function") for token in tokens):
         if len(tokens) < 3 and all(usage.is_index(name, text) for text in texts):
             return [usage.symbol(text) for text in texts]
-        return [Label("".join(texts).lower() if texts in (["Q"], ["S"]) else "".join(texts))]
+        label = "".join(texts)
+        return [Label(label.lower() if label == "Q" or (label == "S" and name in MEASURES) else label)]
     if len(tokens) == 2 and tokens[0].text in ("0", "1") and tokens[1].text in usage.running:
         return [sp.Integer(texts[0]), usage.symbol(texts[1])]
     if len(tokens) == 2 and tokens[0].kind == "letter" and texts[1].isdecimal():
@@ -185,16 +203,16 @@ def _indices(name: str, tokens: Tokens, context: Context) -> list[sp.Expr]:
     return [exact(context.read(tokens))]
 
 
-def _arguments(cursor: Cursor, head: Head, is_marked: bool) -> list[sp.Expr]:
+def _arguments(cursor: Cursor, head: Head, marks: str) -> list[sp.Expr]:
     bracket = cursor.peek()
-    if not bracket.is_group("()") or not bracket.items or not _is_call(cursor, head, is_marked):
+    if not bracket.is_group("()") or not bracket.items or not _is_call(cursor, head, marks):
         return []
     cursor.take()
     parts = split_at(bracket.items, ",", ";", "|")
     return [Label("…") if spelt(part) == "…" else exact(cursor.context.read(part)) for part in parts]
 
 
-def _is_call(cursor: Cursor, head: Head, is_marked: bool) -> bool:
+def _is_call(cursor: Cursor, head: Head, marks: str) -> bool:
     """P_0(t) is a call and P_0(1 - rho) a product. Between the two, the rest of the document decides."""
     content, context = cursor.peek().items, cursor.context
     name, has_subscript = head
@@ -202,12 +220,14 @@ def _is_call(cursor: Cursor, head: Head, is_marked: bool) -> bool:
     doubt = f"{name} as a function"
     if any(token.is_sign(",", ";") for token in content) or sum(token.is_sign("|") for token in content) == 1:
         return True
-    if is_marked:
-        return is_single(content) or context.settle(doubt, True)
+    if marks:
+        return is_single(content) or "*" in marks or context.settle(doubt, True)
     if is_single(content):
-        if name in _FUNCTION_LETTERS or not is_alone or content[0].text in ("t", "∞", "0"):
+        if name in _FUNCTION_LETTERS or content[0].text in _VARIABLES:
             return True
-        return context.settle(doubt, content[0].kind == "letter" or bool(usual))
+        if cursor.peek(1).is_sign("^"):
+            return context.settle(doubt, not is_alone)
+        return not is_alone or context.settle(doubt, content[0].kind == "letter" or bool(usual))
     if cursor.index in cursor.spaced or (not has_subscript and any(token.text == name for token in content)):
         return False
     if at(content, 1).is_sign("+", "-") and content[0].text == "t" and (usual or has_subscript or not is_alone):
@@ -217,6 +237,7 @@ def _is_call(cursor: Cursor, head: Head, is_marked: bool) -> bool:
         return True
     if has_subscript:
         return is_shifted and context.settle(doubt, True)
-    if usual or (name in _FUNCTION_LETTERS and not is_alone):
-        return context.settle(doubt, is_shifted or not is_alone)
-    return False
+    if not is_alone and (usual or name in _FUNCTION_LETTERS):
+        return bool(usual) or context.settle(doubt, True)
+    may_be_argument = name not in context.usage.running and any(token.text in usual for token in content)
+    return may_be_argument and context.settle(doubt, is_shifted)

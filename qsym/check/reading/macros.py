@@ -73,7 +73,8 @@ class Macros:
         body: list[Token] = []
         for place, token in enumerate(macro.body):
             if at(macro.body, place - 1).is_sign("#") and token.text in numbered:
-                body[-1:] = numbered[token.text]
+                marks = numbered[token.text]
+                body[-1:] = [*(replace(first, gap=first.gap or body[-1].gap) for first in marks[:1]), *marks[1:]]
             else:
                 body.append(placed(token))
         return body, index

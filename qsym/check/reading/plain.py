@@ -11,7 +11,7 @@ from qsym.check.reading.pieces import RUN_IN_HEADING, Comment, Math, Piece, head
 from qsym.language.names import INFINITY, canonical, is_greek
 
 _RELATION = re.compile(r"[=<>≈≤≥≠≡]|\\(?:approx|[lg]eq?|neq?)\b")
-_NUMBERING = re.compile(r"^(?:[-*•➔] +(?=[^\W\d])|\(?(?:\d+|[a-h]|[ivx]+)\) +(?![-+*/^=x×])|\d+\. +)")
+_NUMBERING = re.compile(r"^(?:[-*•➔] +(?=[^\W\d])|\(?(?:\d+|[a-h]|[ivx]+)\) +(?![-+*/^=×]|x \d)|\d+\. +)")
 _GREEK = "lambda|lamda|mu|rho|pi|sigma|alpha|beta|gamma|delta|Delta|theta|tau|nu"
 _FACTOR = re.compile(rf"({_GREEK}|[A-Za-z])(\d*)")
 _SHORT_WORDS = names("an as at be by do if in is it no of on or so to we hr ms up he my us")
@@ -53,7 +53,7 @@ def _line(file: str, line: int, content: str, written: str) -> Iterator[Piece]:
 def as_tex(text: str) -> str:
     for sign, meaning in _SIGNS.items():
         text = text.replace(sign, meaning)
-    text = re.sub(r"(?<=\s)!=|!=(?=\S)", "≠", text)
+    text = re.sub(r"(?<=\s)!=|(?<!\d)!=(?=\S)", "≠", text)
     text = re.sub(r"(?<=[\d)!])\s*x\s*(?=\d)|(?<=[\d)!]) x (?=[\w(])", " × ", text)
     text = re.sub(r"\s{2,}(?=\(\d+\)$|[(\[]?[A-Za-z]{2,} [a-z]|[a-z] *[<>≥≤=])", r" \\quad ", text)
     text = re.sub(r"(?<=\d) (s|h)\b(?=\s*(?:$|[=≈,.;]))|(?<=\d)(/[sh])\b(?=\s*(?:$|[=≈,.;]))", r"\\text{ \1\2}", text)

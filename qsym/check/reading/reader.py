@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from qsym.algebra.atoms import Label
 from qsym.check.reading.chains import Chains
 from qsym.check.reading.decoration import undecorated
 from qsym.check.reading.directives import directive
@@ -38,7 +39,7 @@ def read(text: str, name: str, folder: str | Path | None = None) -> Document:
     found = [
         _surveyed(piece, macros, usage) for piece in joined(pieces(text, name, kind, Path(folder) if folder else None))
     ]
-    return Document(name, kind, tuple(_with_ignored(list(_items(found, usage)))))
+    return Document(name, kind, tuple(_with_ignored(_in_order(list(_items(found, usage))))))
 
 
 def _surveyed(piece: Piece, macros: Macros, usage: Usage) -> tuple[Piece, Rows]:
@@ -82,33 +83,44 @@ def _formulas(math: Math, lines: Rows, chains: Chains) -> list[Formula | Prose]:
         chains.close()
         return [Formula(math.file, math.line, math.text.strip(), math.display, unread=Unread(math.line, math.problem))]
     items = list(chains.read(math, lines))
-    has_failed = any(isinstance(item, Formula) and item.unread for item in items)
-    if has_failed and re.match(r"(?:[A-Za-z']+,? ){4}", math.written):
+    if re.match(r"(?:[A-Za-z']+,? ){4}", math.written) and any(map(_is_talk, items)):
+        chains.close()
         return [Prose(math.file, math.line, f"{math.written}\n\n")]  # a sentence of plain text with a sign in it
     return items
 
 
-def _with_ignored(items: list[Item]) -> list[Item]:
-    """Put each directive that stands inside a display among its rows, and carry out those that say to ignore."""
-    for index, item in enumerate(items):
-        while (
-            isinstance(item, Directive)
-            and index
-            and items[index - 1].file == item.file
-            and items[index - 1].line > item.line
-        ):
-            items[index - 1 : index + 1] = item, items[index - 1]
-            index -= 1
-    is_due, ignoring = False, None
-    for index, item in enumerate(items):
+def _is_talk(item: Formula | Prose) -> bool:
+    if isinstance(item, Prose):
+        return False
+    return bool(item.unread) or any(isinstance(claim.right, Label) and claim.relation != "=" for claim in item.claims)
+
+
+def _in_order(items: list[Item]) -> list[Item]:
+    """A directive inside a display is found after it, and belongs among its rows."""
+    ordered: list[Item] = []
+    for item in items:
+        place = len(ordered)
+        while isinstance(item, Directive) and place and _is_below(ordered[place - 1], item):
+            place -= 1
+        ordered.insert(place, item)
+    return ordered
+
+
+def _is_below(item: Item, other: Item) -> bool:
+    return item.file == other.file and item.line > other.line
+
+
+def _with_ignored(items: list[Item]) -> Iterator[Item]:
+    """The formula to ignore is the next that states something, with the rest of its line and of its chain."""
+    is_due, ignored = False, None
+    for item in items:
         is_due |= isinstance(item, Directive) and item.kind == "ignore"
         if isinstance(item, Formula) and (item.claims or item.unread):
-            is_same = (
-                ignoring and (item.file, item.source) == (ignoring.file, ignoring.source) and item.line == ignoring.line
-            )
-            goes_on = ignoring and item.claims and item.claims[0].link > 0
-            ignoring = item if is_due or is_same or goes_on else None
+            ignored = item if is_due or (ignored and _goes_on(ignored, item)) else None
             is_due = False
-            if ignoring:
-                items[index] = replace(item, claims=(), unread=None, ignored=True)
-    return items
+        yield replace(ignored, claims=(), unread=None, ignored=True) if ignored and item is ignored else item
+
+
+def _goes_on(earlier: Formula, later: Formula) -> bool:
+    is_same_line = (earlier.file, earlier.line, earlier.source) == (later.file, later.line, later.source)
+    return is_same_line or any(claim.link for claim in later.claims[:1])

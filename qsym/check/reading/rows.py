@@ -42,6 +42,7 @@ def _without_layout(tokens: list[Token]) -> list[Token]:
                 tokens[begin] = tokens[begin].becomes("begin", role)
             else:
                 dropped |= {begin, end}
+    dropped |= {begin for begin in opened if _role(tokens, begin, len(tokens)) == ""}
     return [token for index, token in enumerate(tokens) if index not in dropped]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 
 from qsym.check.reading.clauses import Clause, clauses
@@ -39,7 +40,7 @@ class Statement:
 def statements(rows: list[list[Token]], usage: Usage) -> list[Statement]:
     found: list[Statement] = []
     for number, row in enumerate(rows):
-        above = [s for s in found[-10:] if s.row == number - 1 and s.relates and not s.aside]
+        above = [s for s in found[-10:] if s.relates and not s.aside]
         found += _row(clauses(row, usage), number, above[-1:], usage)
     return found
 
@@ -53,13 +54,13 @@ def _row(parts: list[Clause], number: int, above: list[Statement], usage: Usage)
         if _is_condition(clause, subjects, bool(above) and len(parts) <= 3, usage):
             if not subjects and not any(has_relation(p.tokens) and not _is_plainly_condition(p, usage) for p in parts):
                 subjects = above
-            for subject in subjects:
+            for subject in _concerned(subjects, clause.tokens, usage):
                 subject.conditions.append(clause.tokens)
             if not subjects:
                 leading.append(Statement(clause, number, is_condition=True))
             is_settled = True
             continue
-        aside |= bool(subjects) and clause.is_reason
+        aside |= bool(subjects or (above and at(clause.tokens, 0).in_remark)) and clause.is_reason
         statement = Statement(clause, number, aside)
         if statement.relates:
             statement.conditions = [condition.tokens for condition in leading]
@@ -70,6 +71,12 @@ def _row(parts: list[Clause], number: int, above: list[Statement], usage: Usage)
             continue
         found.append(statement)
     return [*found, *leading]
+
+
+def _concerned(subjects: list[Statement], condition: Tokens, usage: Usage) -> list[Statement]:
+    """The range of an index is for the formulas that hold the index, if any do."""
+    indices = set(re.findall("[A-Za-z]+", spelt(condition))) & usage.running
+    return [s for s in subjects if indices & set(re.findall("[A-Za-z]+", spelt(s.tokens)))] or subjects
 
 
 def _is_plainly_condition(clause: Clause, usage: Usage) -> bool:
@@ -85,13 +92,11 @@ def _is_condition(clause: Clause, subjects: list[Statement], may_look_up: bool, 
         return False
     if _is_plainly_condition(clause, usage):
         return bool(subjects) or may_look_up or clause.is_list or clause.is_conditional or not has_relation(tokens)
-    if not subjects or not has_relation(tokens) or clause.is_reason:
+    if not subjects or not has_relation(tokens) or (clause.is_reason and clause.lead):
         return False
     signs = [token.text for token in tokens if token.kind == "relation"]
     if all(sign in _INEQUALITIES for sign in signs):
-        return _is_short(tokens) and (
-            len(subjects[-1].tokens) > 3 or not _is_short(subjects[-1].tokens) or "=" in spelt(subjects[-1].tokens)
-        )
+        return _is_short(tokens)
     return signs == ["="] and not clause.lead and _picks_a_case(tokens, subjects[-1].tokens, usage)
 
 

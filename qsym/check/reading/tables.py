@@ -37,18 +37,31 @@ def matrix(rows: list[list[list[Token]]], token: Token, context: Context) -> sp.
     )
 
 
+def continued(left: sp.Expr, right: sp.Expr) -> sp.Expr | None:
+    """One matrix, if the two are its halves, with a column of dots where each meets the other."""
+    if not (isinstance(left, sp.MatrixBase) and isinstance(right, sp.MatrixBase) and left.rows == right.rows):
+        return None
+    return left[:, :-1].row_join(right[:, 1:]) if {*left[:, -1], *right[:, 0]} == {CDOTS} else None
+
+
 def branches(cases: Token) -> list[Branch]:
-    found = []
+    found: list[Branch] = []
+    begun: list[Token] = []  # a value that runs over several rows
     for row in filter(spelt, split_at(cases.items, "\\\\")):
-        cut = next((i for i, token in enumerate(row) if i and token.is_sign("&", "quad", ",") or _is_lead(token)), 0)
-        if not cut:
-            raise UnreadableError("a branch does not say when it applies", row[0])
+        while row[0].is_sign("quad", "thin"):
+            row = row[1:]
+        if begun and not row[0].is_sign("+", "-", "·"):
+            break
+        cut = next((i for i, token in enumerate(row) if token.is_sign("&", "quad", ",") or _is_lead(token)), len(row))
         case = [token for token in row[cut:] if not token.is_sign("&", "thin")]
-        while case and (case[0].is_sign(",", "quad") or _is_lead(case[0])):
-            case.pop(0)
-        found.append(Branch(row[:cut], case))
-    if not found:
-        raise UnreadableError("the cases are empty", cases)
+        begun += row[:cut]
+        if any(not token.is_sign(",", ".", "quad") for token in case):
+            while case and (case[0].is_sign(",", ".", "quad") or _is_lead(case[0])):
+                case.pop(0)
+            found.append(Branch(begun, case))
+            begun = []
+    if begun or not found:
+        raise UnreadableError("a branch does not say when it applies", begun[0] if begun else cases)
     return found
 
 

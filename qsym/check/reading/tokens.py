@@ -22,6 +22,7 @@ class Token:
     end: int = 0
     gap: bool = False  # white space comes before it
     items: tuple[Token, ...] = ()
+    in_remark: bool = False  # it belongs to a formula among the words of a text box
 
     def becomes(self, kind: str, text: str) -> Token:
         return replace(self, kind=kind, text=text)

@@ -11,6 +11,7 @@ from qsym.algebra.atoms import parameter, variable
 from qsym.check.reading.tokens import Token, Tokens, at
 
 PROBABILITIES = ("P", "p", "pi")
+MEASURES = ("L", "W", "N", "T")
 _INDICES = frozenset("ijkn")
 _SIZES = frozenset("cmKMN")
 
@@ -66,9 +67,9 @@ class Usage:
             if any(token.is_sign("+", "-") for token in script):
                 self.counts |= _latin(script)
         following = at(tokens, index + 1 + 2 * has_subscript)
-        if following.is_sign("^") and inside(at(tokens, index + 2 + 2 * has_subscript))[:1] != []:
-            if any(token.is_sign("*") for token in inside(at(tokens, index + 2 + 2 * has_subscript))):
-                return
+        script = inside(at(tokens, index + 2 + 2 * has_subscript)) if following.is_sign("^") else ()
+        if any(token.is_sign("*") for token in script):
+            return
         if not following.is_group("()"):
             if not following.is_sign("'"):
                 self.alone.add((name, has_subscript))
@@ -83,9 +84,12 @@ class Usage:
 
     def is_index(self, name: str, subscript: str) -> bool:
         """Whether a letter below another is an index, as in P_K, or a label, as in W_q."""
-        if subscript in ("q", "Q") or (name in ("L", "W", "N", "T") and subscript in ("s", "S")):
+        if subscript in ("q", "Q") or (name in MEASURES and subscript in ("s", "S")):
             return False
         if subscript in self.running or subscript in self.counts:
+            return True
+        has_index = any((index,) in self.subscripts.get(name, ()) for index in self.running)
+        if has_index and (subscript, False) in self.alone and subscript in ("r", "l", "u", "v", "x", "y"):
             return True
         is_numbered = any(script and script[0].isdecimal() for script in self.subscripts.get(name, ()))
         return subscript in _SIZES and (name in PROBABILITIES or is_numbered)

@@ -16,8 +16,7 @@ _FUNCTIONS = {LittleO: "o", sp.log: "ln", sp.gamma: "Gamma", sp.ceiling: "ceil"}
 def as_text(x: sp.Basic | Span) -> str:
     match x:
         case Span():
-            last = "" if x.high == sp.oo else f", {as_text(x.high)}"
-            return f"{x.variable} = {as_text(x.low)}, ...{last}"
+            return f"{x.variable} = {as_text(x.low)}..{as_text(x.high)}"
         case Dots():
             return "..."
         case Label():
@@ -46,9 +45,7 @@ def as_text(x: sp.Basic | Span) -> str:
 def _arithmetic(x: sp.Basic) -> str:
     match x:
         case sp.Add():
-            terms = x.args if x != x.func(*x.args) or not x.args[0].is_Number else (*x.args[1:], x.args[0])
-            if terms is not x.args and terms[0].could_extract_minus_sign():
-                terms = x.args
+            terms = _as_usual(x.args)
             first, *rest = (f"({as_text(term)})" if isinstance(term, sp.Add) else as_text(term) for term in terms)
             return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in rest)
         case sp.Mul():
@@ -83,16 +80,23 @@ def _operation(x: sp.Basic) -> str:
     return "π" if x is sp.pi else spell(x)
 
 
+def _as_usual(terms: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
+    """An index is kept in SymPy's order, which has 1 + n for n + 1."""
+    is_shift = terms[0].is_Integer and terms[1].is_Symbol and (terms[1].is_integer or terms[0] < 0)
+    return (*terms[1:], terms[0]) if is_shift else terms
+
+
 def _product(factors: tuple[sp.Expr, ...]) -> str:
     if factors[0] is sp.S.NegativeOne:
-        rest = _product(factors[1:])
+        is_product = len(factors) == 2 and isinstance(factors[1], sp.Mul)
+        rest = as_text(factors[1]) if is_product else _product(factors[1:])
         return f"-({rest})" if rest[0] == "-" else f"-{rest}"
     text = ""
-    for factor in factors:
+    for previous, factor in zip((None, *factors), factors, strict=False):
         if _is_divisor(factor):
             text = f"{text or 1}/{_closed(factor.base, True)}"
         elif text:
-            text += f"*{_closed(factor, True)}"
+            text = (f"({text})" if _is_divisor(previous) else text) + f"*{_closed(factor, True)}"
         else:
             is_plain = factor.is_Integer or (factor.is_Mul and not any(map(_is_divisor, factor.args)))
             text = as_text(factor) if is_plain else _closed(factor, True)
