@@ -22,6 +22,7 @@ from qsym.render.alphabet import label, named
 from qsym.render.notation import Node
 from qsym.render.numerals import number
 from qsym.render.ordering import (
+    MOMENTS,
     OPERATORS,
     base_and_exponent,
     flattened,
@@ -95,7 +96,9 @@ def _call(head: Node, arguments: Iterable[sp.Basic], brackets: str = "()") -> No
 
 @arrange.register(sp.Symbol)
 def _symbol(x: sp.Symbol) -> Node:
-    return _stand_in(x) or (n.Name(x.name) if x == DELTA_T else named(x.name))
+    if other := _stand_in(x):
+        return other
+    return arrange(MOMENTS[x]) if x in MOMENTS else n.Name(x.name) if x == DELTA_T else named(x.name)
 
 
 @arrange.register(Label)
@@ -242,7 +245,8 @@ def _after_fraction(top: list[sp.Expr], bottom: list[sp.Expr]) -> list[sp.Expr]:
     if any(factor.has(*OPERATORS) for factor in bottom):
         return []
     tall = [x for x in top if _is_tall(x)]
-    chances = [x for x in top if is_probability(x)]
+    decays = not any(x.has(sp.exp) for x in bottom)
+    chances = [x for x in top if is_probability(x) or (decays and isinstance(x, sp.exp))]
     is_bare = len(tall) + len(chances) == len(top) and not tall
     return tall if is_bare or any(x.has(Unknown) for x in bottom) else tall + chances
 
@@ -257,7 +261,16 @@ def _is_tall(factor: sp.Expr) -> bool:
 
 
 def _side_by_side(factors: Iterable[sp.Expr]) -> Node:
-    return n.product(map(_power, ordered_factors(factors)))
+    return n.product(map(_power, ordered_factors(_under_one_root(list(factors)))))
+
+
+def _under_one_root(factors: list[sp.Expr]) -> list[sp.Expr]:
+    """SymPy stores √(λμ) as √λ √μ."""
+    roots = [x for x in factors if x.is_Pow and x.exp is sp.S.Half and x.base.is_Atom and x.base.is_positive]
+    if len(roots) < 2:
+        return factors
+    whole = sp.Pow(sp.Mul(*(x.base for x in roots), evaluate=False), sp.S.Half, evaluate=False)
+    return [whole, *(x for x in factors if x not in roots)]
 
 
 def _power(factor: sp.Expr) -> Node:

@@ -3,25 +3,39 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import sympy as sp
 
+from qsym.algebra.atoms import Measured, Substituted
+from qsym.models.chain import Chain, Transition
 from qsym.proof import derivation as d
 from qsym.proof.step import Status, Step, Text, listed, text
 from qsym.render import notation as n
-from qsym.render.arrange import RELATION_SIGNS, arrange, conditions, ranges
+from qsym.render.abridging import Draft, drafted
+from qsym.render.arrange import RELATION_SIGNS, arrange, conditions, ranges, standing_in
+from qsym.render.charts import Chart, chart
+from qsym.render.contents import blocks_of, boxed, leaves, letters, referred_to, shown
 from qsym.render.notation import Node
+from qsym.render.options import DEFAULT, Notation, Style
+from qsym.render.relettering import Relettering
 
 MARKS = {"tested": "†", "cited": "‡"}
+_MOST_TRANSITIONS = 24
 _DIGITS = 6  # of a value in the closing table
 
 
 @dataclass(frozen=True)
 class Reference:
     number: str
+    is_chapter: bool = False
+
+    @property
+    def text(self) -> str:
+        return f"Chapter\N{NO-BREAK SPACE}{self.number}" if self.is_chapter else f"({self.number})"
 
 
 @dataclass(frozen=True)
@@ -55,6 +69,7 @@ class Line:
     number: str = ""
     boxed: bool = False
     stop: str = ""  # the punctuation after it
+    recalled: bool = False  # the number is that of a line elsewhere
 
 
 @dataclass(frozen=True)
@@ -67,6 +82,31 @@ class Display:
 class Picture:
     figure: d.Figure
     caption: Run
+
+    @property
+    def transitions(self) -> tuple[Run, ...]:
+        """A chain in words, for a format that cannot draw. The prose describes a queue or a network."""
+        chain = self.figure.subject
+        if not isinstance(chain, Chain):
+            return ()
+        rules = [_rule(chain, rule) for rule in chain.transitions[:_MOST_TRANSITIONS]]
+        more = len(chain.transitions) - len(rules)
+        return (*rules, *([(f"and {more} more",)] if more else []))
+
+
+@dataclass(frozen=True)
+class Graph:
+    chart: Chart
+    x_label: Run
+    y_label: Run
+    legends: tuple[Run, ...]  # one for each series
+    caption: Run
+
+    @property
+    def table(self) -> Table:
+        """The numbers, or a selection where they are many, for a format that cannot draw."""
+        names = [legend or self.y_label for legend in self.legends]
+        return Table((self.x_label, *names), tuple(tuple((cell,) for cell in row) for row in self.chart.rows()))
 
 
 @dataclass(frozen=True)
@@ -90,7 +130,7 @@ class Findings:
     rows: tuple[Finding, ...]
 
 
-Part: TypeAlias = Heading | Prose | Display | Picture | Table | Findings
+Part: TypeAlias = Heading | Prose | Display | Picture | Graph | Table | Findings
 
 
 @dataclass(frozen=True)
@@ -98,55 +138,73 @@ class Page:
     title: Run
     parts: tuple[Part, ...]
     remark: Run  # on how the steps were checked
+    chapter: str = ""  # its number in a book
 
 
-def document(derivation: d.Derivation, prefix: str = "") -> Page:
-    """`prefix` goes before each equation number, as the chapter's does in a book."""
-    composer = _Composer(_numbers(derivation, prefix))
-    parts = [part for section in derivation.sections for part in composer.section(section)]
-    return Page(composer.run(derivation.title), tuple(parts), _remark(derivation))
+def document(derivation: d.Derivation, style: Style = DEFAULT) -> Page:
+    return Composer(derivation, drafted(derivation, style.detail), style.notation).page()
 
 
-def chapters(derivations: Iterable[d.Derivation]) -> list[Page]:
-    return [document(derivation, f"{chapter}.") for chapter, derivation in enumerate(derivations, start=1)]
+def lone_part(block: d.Figure | d.Plot, style: Style = DEFAULT) -> Part:
+    """A figure or a plot outside any derivation."""
+    derivation = d.Derivation((), (d.Section((), (block,)),))
+    composer = Composer(derivation, drafted(derivation, "normal"), style.notation)
+    if composer.relettering:
+        composer.relettering.refuse_making_way()
+    return composer.page().parts[-1]
 
 
-def _numbers(derivation: d.Derivation, prefix: str) -> dict[Step, str]:
+def _numbers(title: Text, draft: Draft, prefix: str) -> dict[Step, str]:
     """A number for each step that is boxed, is a result, or is referred to."""
-    blocks = [block for section in derivation.sections for block in section.blocks]
-    displays = [block for block in blocks if isinstance(block, d.Equations | d.Calculation)]
-    texts = [derivation.title, *(section.title for section in derivation.sections)]
-    texts += [words for block in blocks for words in _texts(block)]
-    wanted = {piece for words in texts for piece in words if isinstance(piece, Step)}
-    wanted |= {step for block in displays for step in _boxed(block)}
-    wanted |= {row.step for block in blocks if isinstance(block, d.Results) for row in block.rows}
-    shown = dict.fromkeys(step for block in displays for step in block.steps if step in wanted)
-    return {step: f"{prefix}{number}" for number, step in enumerate(shown, start=1)}
+    blocks = blocks_of(draft.sections)
+    steps = [step for block in blocks for step in shown(block)]
+    words = [title, *(section.title for section in draft.sections), *(draft.as_shown(step).reason for step in steps)]
+    wanted = referred_to([*map(d.Paragraph, words), *(block for block in blocks if not shown(block))])
+    wanted.update(step for block in blocks for step in boxed(block))
+    numbered = dict.fromkeys(step for step in steps if step in wanted)
+    return {step: f"{prefix}{number}" for number, step in enumerate(numbered, start=1)}
 
 
-def _texts(block: d.Block) -> list[Text]:
-    match block:
-        case d.Paragraph(words) | d.Figure(_, words):
-            return [words]
-        case d.Equations(steps) | d.Calculation(steps):
-            return [step.reason for step in steps]
-        case d.Table(header, rows):
-            return [cell for cells in (header, *rows) for cell in cells]
-        case d.Results(results):
-            return [result.meaning for result in results]
-    return []
+class Composer:
+    """In a book, the number of the `chapter` goes before that of each equation."""
 
-
-def _boxed(block: d.Equations | d.Calculation) -> tuple[Step, ...]:
-    if not block.boxed:
-        return ()
-    return block.steps if isinstance(block, d.Equations) else block.steps[-1:]
-
-
-class _Composer:
-    def __init__(self, numbers: dict[Step, str]) -> None:
-        self.numbers = numbers
+    def __init__(self, derivation: d.Derivation, draft: Draft, notation: Notation, chapter: str = "") -> None:
+        self.derivation, self.draft, self.chapter = derivation, draft, chapter
+        self.numbers = _numbers(derivation.title, draft, chapter and f"{chapter}.")
         self.shown: set[Step] = set()
+        self.relettering: Relettering | None = None
+        if notation.letters:
+            titles = [derivation.title, *(section.title for section in draft.sections)]
+            blocks = [*map(d.Paragraph, titles), *blocks_of(draft.sections)]
+            subjects = [block.subject for block in blocks if isinstance(block, d.Figure)]
+            self.relettering = Relettering(notation, letters(blocks), subjects)
+
+    def page(self) -> Page:
+        note = self._note()
+        with self._in_notation():
+            parts = [part for section in self.draft.sections for part in self.section(section)]
+            return Page(self.run(self.derivation.title), (*note, *parts), _remark(self.derivation), self.chapter)
+
+    def sheet(self) -> Page:
+        """The formulas alone, each with its conditions, its meaning and the number that it has on the page."""
+        blocks = blocks_of(self.draft.sections)
+        results = [row for block in blocks if isinstance(block, d.Results) for row in block.rows]
+        displays = [block for block in blocks if isinstance(block, d.Equations | d.Calculation)]
+        results = results or [d.Result((), step, block.proviso) for block in displays for step in boxed(block)]
+        results = [row for row in results if row.step in self.numbers and _is_formula(row.step)]
+        note = self._note()
+        with self._in_notation():
+            parts: list[Part] = [Display(tuple(map(self._recalled, results)), chained=False)] if results else []
+            if standing := _standing_conditions(results):
+                parts.insert(0, Prose(self.run(text("Here {}.", listed(standing)))))
+            return Page(self.run(self.derivation.title), (*note, *parts) if parts else (), (), self.chapter)
+
+    def _note(self) -> list[Part]:
+        note = self.relettering.note() if self.relettering else ()
+        return [Prose(self.run(note))] if note else []
+
+    def _in_notation(self) -> AbstractContextManager[None]:
+        return standing_in(self.relettering.notation_of) if self.relettering else nullcontext()
 
     def run(self, words: Text) -> Run:
         return tuple(map(self._piece, words))
@@ -155,7 +213,25 @@ class _Composer:
         if isinstance(piece, Step):
             # A step that is not displayed has no number, so it is quoted.
             return Reference(self.numbers[piece]) if piece in self.numbers else arrange(piece.statement)
-        return piece if isinstance(piece, str) else arrange(piece)
+        if isinstance(piece, str):
+            return self.relettering.words(piece) if self.relettering else piece
+        return piece if isinstance(piece, Node | Reference) else arrange(piece)
+
+    def _recalled(self, result: d.Result) -> Line:
+        statement = result.step.statement
+        return Line(
+            left=arrange(statement.left),
+            right=_right_side(result.step),
+            ranges=ranges(statement.stated_ranges),
+            proviso=n.Fenced(conditions(result.proviso)) if result.proviso else n.NOTHING,
+            reason=self.run(result.meaning),
+            number=self.numbers[result.step],
+            recalled=True,
+        )
+
+    def _chart(self, plot: d.Plot) -> Graph:
+        legends = tuple(self.run(curve.legend) for curve in plot.curves)
+        return Graph(chart(plot), self.run(plot.x_label), self.run(plot.y_label), legends, self.run(plot.caption))
 
     def section(self, section: d.Section) -> Iterator[Part]:
         if section.title:
@@ -168,8 +244,11 @@ class _Composer:
                 case d.Equations() | d.Calculation():
                     if lines := _punctuated(list(self._lines(block)), block, following):
                         yield Display(lines, isinstance(block, d.Calculation))
-                case d.Figure(_, caption):
-                    yield Picture(block, self.run(caption))
+                case d.Figure(subject, caption):
+                    subject = self.relettering.model(subject) if self.relettering else subject
+                    yield Picture(replace(block, subject=subject), self.run(caption))
+                case d.Plot():
+                    yield self._chart(block)
                 case d.Table(header, rows) if header or rows:
                     yield Table(tuple(map(self.run, header)), tuple(tuple(map(self.run, cells)) for cells in rows))
                 case d.Results(results) if results:
@@ -178,20 +257,20 @@ class _Composer:
     def _lines(self, block: d.Equations | d.Calculation) -> Iterator[Line]:
         steps = [step for step in dict.fromkeys(block.steps) if step not in self.shown]
         self.shown.update(steps)
-        is_chain, boxed = isinstance(block, d.Calculation), _boxed(block)
+        is_chain, results = isinstance(block, d.Calculation), boxed(block)
         for before, step, after in zip([None, *steps], steps, [*steps[1:], None], strict=False):
-            statement = step.statement
+            statement, line = step.statement, self.draft.as_shown(step)
             goes_on = is_chain and before and before.statement.left == statement.left
             range_follows = is_chain and after and after.statement.over == statement.over
-            has_proviso = block.proviso and (step in boxed or after is None)
+            has_proviso = block.proviso and (step in results or after is None)
             yield Line(
                 left=n.NOTHING if goes_on else arrange(statement.left),
                 right=_right_side(step),
                 ranges=n.NOTHING if range_follows else ranges(statement.stated_ranges),
                 proviso=n.Fenced(conditions(block.proviso)) if has_proviso else n.NOTHING,
-                reason=self.run(step.reason) + ((Mark(MARKS[step.status]),) if step.status in MARKS else ()),
+                reason=self.run(line.reason) + ((Mark(MARKS[line.status]),) if line.status in MARKS else ()),
                 number=self.numbers.get(step, ""),
-                boxed=step in boxed,
+                boxed=step in results,
             )
 
     def _finding(self, result: d.Result) -> Finding:
@@ -205,6 +284,33 @@ class _Composer:
             value=n.NOTHING if result.value is None else _value(result.value),
             number=self.numbers.get(result.step, ""),
         )
+
+
+def _rule(chain: Chain, rule: Transition) -> Run:
+    def state(entries: tuple[sp.Expr, ...]) -> Node:
+        label = chain.label(entries) if all(sp.S(entry).is_number for entry in entries) else entries
+        return arrange(label[0] if len(label) == 1 else sp.Tuple(*label))
+
+    word = "at rate" if chain.time == "continuous" else "with probability"
+    guard = () if rule.guard == sp.true else ("  if ", arrange(rule.guard))
+    return (n.row(state(rule.source), n.Sign("→"), state(rule.target)), f"  {word} ", arrange(rule.rate), *guard)
+
+
+def _is_formula(step: Step) -> bool:
+    """As opposed to the numerical answer to a question."""
+    return step.statement.relation != "≈" and not step.statement.right.has(Measured, Substituted, sp.Float)
+
+
+def _standing_conditions(results: list[d.Result]) -> list[sp.Basic]:
+    """The abbreviations that the results use, and the conditions that all share but none states."""
+    stated = {condition for row in results for condition in row.proviso}
+    every = dict.fromkeys(x for row in results for x in row.step.conditions if x not in stated)
+    used = set(leaves(tuple((row.step.statement, row.proviso) for row in results)))
+    abbreviations = [x for x in every if isinstance(x, sp.Eq) and x.lhs.is_Symbol and not x.rhs.is_Atom]
+    for abbreviation in reversed(abbreviations):
+        used |= abbreviation.rhs.free_symbols if abbreviation.lhs in used else set()
+    shared = [x for x in every if x not in abbreviations and all(x in row.step.conditions for row in results)]
+    return [*(x for x in abbreviations if x.lhs in used), *shared]
 
 
 def _right_side(step: Step) -> Node:

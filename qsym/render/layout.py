@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 from qsym.render import notation as n
 from qsym.render.breaking import TALLEST, chopped, extent, fits, lines, pieces, tallness
@@ -59,6 +61,7 @@ class Columns:
     widths: tuple[float, ...]
     header: tuple[Cell, ...]
     rows: tuple[tuple[Cell, ...], ...]
+    is_spaced: bool = False  # rows of tall formulas stand apart
 
 
 def inline(node: Node, room: float) -> list[Node]:
@@ -85,7 +88,7 @@ def run_width(run: Run) -> float:
         if isinstance(piece, Node):
             return width(write(n.row(*inline(piece, STRETCH))), TEXT)
         if isinstance(piece, Reference):
-            return text_width(f"({piece.number})")
+            return text_width(piece.text)
         return _MARK if isinstance(piece, Mark) else text_width(piece)
 
     return sum(map(piece_width, run))
@@ -94,9 +97,9 @@ def run_width(run: Run) -> float:
 # Displays
 
 
-def alignment(display: Display) -> Alignment:
+def alignment(display: Display, measure: float = MEASURE) -> Alignment:
     numbers = [text_width(f"({line.number})") + 12 for line in display.lines if line.number]
-    room = MEASURE - max(numbers, default=0.0)
+    room = measure - max(numbers, default=0.0)
     set_lines = [replace(line, left=displayed(line.left), right=displayed(line.right)) for line in display.lines]
     if not display.chained or len(set_lines) == 1:
         set_lines = [_boxed_whole(line, room) for line in set_lines]
@@ -187,19 +190,19 @@ def _wrapped(row: Row, room: float) -> Row:
 # Tables
 
 
-def table_columns(table: Table) -> list[Columns]:
+def table_columns(table: Table, measure: float = MEASURE) -> list[Columns]:
     """A table too wide for the page is set as several, each with the first column."""
     count = max(map(len, (table.header, *table.rows)))
     header, *rows = (cells + ((),) * (count - len(cells)) for cells in (table.header, *table.rows))
     natural = [max(run_width(cells[i]) for cells in (header, *rows)) + 2 for i in range(count)]
     groups = [[0]]
     for column in range(1, count):
-        if sum(min(natural[i], 80.0) + CELL_GAP for i in (*groups[-1], column)) > MEASURE:
+        if sum(min(natural[i], 80.0) + CELL_GAP for i in (*groups[-1], column)) > measure:
             groups.append([0])
         groups[-1].append(column)
     return [
         Columns(
-            _shared([natural[i] for i in group], MEASURE - CELL_GAP * len(group)),
+            _shared([natural[i] for i in group], measure - CELL_GAP * len(group)),
             tuple(header[i] for i in group) if table.header else (),
             tuple(tuple(cells[i] for i in group) for cells in rows),
         )
@@ -217,7 +220,7 @@ def _shared(wishes: Sequence[float], room: float) -> tuple[float, ...]:
     return tuple(wishes)
 
 
-def findings_columns(findings: Findings) -> Columns:
+def findings_columns(findings: Findings, measure: float = MEASURE) -> Columns:
     rows = findings.rows
     others: dict[str, list[Run]] = {
         "Quantity": [row.meaning for row in rows],
@@ -227,8 +230,8 @@ def findings_columns(findings: Findings) -> Columns:
     }
     others = {name: cells for name, cells in others.items() if any(cells) or name == "Quantity"}
     wishes = [max(map(run_width, [(name,), *cells])) + 2 for name, cells in others.items()]
-    room = MEASURE - CELL_GAP * (len(others) + 1)
-    formula_room = room - sum(min(wish, 95.0) for wish in wishes)
+    room = measure - CELL_GAP * (len(others) + 1)
+    formula_room = room - sum(min(wish, measure / 4.84) for wish in wishes)
     formulas = [_formula(displayed(row.left), displayed(row.right), row.number, formula_room) for row in rows]
     needed = [extent(cell.node) if isinstance(cell, Displayed) else run_width(cell) for cell in formulas]
     formula_width = min(max(*needed, 40.0) + 2, formula_room)
@@ -238,6 +241,7 @@ def findings_columns(findings: Findings) -> Columns:
         (meaning, formula_width, *widths),
         tuple((name,) for name in (names[0], "Formula", *names[1:])),
         tuple(zip(meanings, formulas, *rest, strict=True)),
+        is_spaced=True,
     )
 
 
@@ -248,4 +252,6 @@ def _formula(left: Node, right: Node, number: str, room: float) -> Cell:
     return (left, ": see ", Reference(number)) if number else (whole,)
 
 
-FILTERS = {"alignment": alignment, "table_columns": table_columns, "findings_columns": findings_columns}
+def filters(measure: float = MEASURE) -> dict[str, Any]:
+    """For the templates of a format whose text is so wide."""
+    return {fit.__name__: partial(fit, measure=measure) for fit in (alignment, table_columns, findings_columns)}

@@ -74,6 +74,8 @@ def _renaming(entry: str) -> tuple[str, Letter]:
         raise InputError(f"notation: in `{entry}`, `{old}` is not the name of a letter")
     if not (parts := _NEW_NAME.fullmatch(new)):
         raise InputError(f"notation: in `{entry}`, `{new}` is not a letter such as m, pi or N_q")
+    if new in ("d", "e", "o", "E"):
+        raise InputError(f"notation: in `{entry}`, `{new}` is kept for d/dt, e^x, o(h) and E[X]; choose another letter")
     if (parts["mean"] or parts["bar"]) and old not in MEASURES:
         raise InputError(f"notation: in `{entry}`, only the means {', '.join(MEASURES)} can take a bar or E[…]")
     subscript = parts["below"] or parts["word"] or ""

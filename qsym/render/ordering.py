@@ -9,12 +9,16 @@ from typing import Any
 
 import sympy as sp
 
-from qsym.algebra.atoms import DELTA_T, Label, LittleO, Quantity, Statistic, Unknown
+from qsym.algebra.atoms import DELTA_T, Label, LittleO, Quantity, Statistic, Unknown, parameter
 from qsym.algebra.roots import OverRoots
+from qsym.models.laws import MEAN_SERVICE, MEAN_SQUARE_SERVICE
 from qsym.render.alphabet import GREEK
 
 Key = tuple[Any, ...]
 OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, OverRoots)
+_ARGUMENTS = ("s", "t")  # of a transform, and the time
+# Parameters of a general law of service, which are written as the moments that they are.
+MOMENTS = {MEAN_SERVICE: Statistic("E", parameter("S")), MEAN_SQUARE_SERVICE: Statistic("E", parameter("S") ** 2)}
 
 
 class _Rank(IntEnum):
@@ -28,6 +32,7 @@ class _Rank(IntEnum):
     PARAMETER = auto()
     LONE_POWER = auto()
     BRACKET = auto()
+    ARGUMENT = auto()
     POWER = auto()
     EXPONENTIAL = auto()
     UNKNOWN = auto()
@@ -152,6 +157,8 @@ def _factor_key(factor: sp.Expr, in_brackets: set[sp.Symbol]) -> Key:
     rank = _rank(base, exponent)
     if rank == _Rank.POWER and base.is_Symbol and base not in in_brackets:
         rank = _Rank.LONE_POWER  # aᶜ(1 − ρ), but (1 − ρ)ρⁿ
+    if rank == _Rank.PARAMETER and base.name in _ARGUMENTS and base not in in_brackets:
+        rank = _Rank.ARGUMENT  # (λ + μ)t, but s(s + λ)
     terms = [list(flattened(term, sp.Mul)) for term in flattened(base, sp.Add)]
     degrees = sorted(_degree(x for x in term if not x.is_Number) for term in terms)
     numbers = sorted(abs(x) for term in terms for x in term if x.is_Rational)
@@ -165,9 +172,9 @@ def _rank(base: sp.Expr, exponent: sp.Expr) -> _Rank:
         return _Rank.OPERATOR if exponent == 1 else _Rank.OPERATOR_POWER
     if isinstance(base, LittleO | sp.Piecewise):
         return _Rank.CASES
-    if isinstance(base, Unknown):
+    if isinstance(base, Unknown) or base in MOMENTS:
         return _Rank.PROBABILITY if is_probability(base) else _Rank.UNKNOWN
-    if isinstance(base, sp.exp):
+    if isinstance(base, sp.exp | sp.log):
         return _Rank.EXPONENTIAL
     if not exponent.is_Number:
         return _Rank.COUNT_POWER if _counts(base) else _Rank.POWER

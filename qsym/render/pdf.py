@@ -12,20 +12,30 @@ from pathlib import Path
 
 from qsym.errors import InputError, LimitError, QsymError
 from qsym.proof.derivation import Derivation
-from qsym.render.article import article, book
+from qsym.render.article import BOOK_TITLE, article, book
+from qsym.render.options import DEFAULT, Style
+from qsym.render.slides import slides
 from qsym.render.typst import typst, typst_book
 
 SECONDS = 300  # for one run of pdflatex
 _INSTALL = "install qsym's extra with `pip install 'qsym[pdf]'`"
 
 
-def pdf(derivation: Derivation) -> bytes:
-    return run_pdflatex(article(derivation)) if route() == "tex" else run_typst(typst(derivation))
+def pdf(derivation: Derivation, style: Style = DEFAULT) -> bytes:
+    return run_pdflatex(article(derivation, style)) if route() == "tex" else run_typst(typst(derivation, style))
 
 
-def book_pdf(derivations: Iterable[Derivation]) -> bytes:
+def book_pdf(derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT) -> bytes:
+    if route() == "typst":
+        return run_typst(typst_book(derivations, title, style))
     # The table of contents is written by one run, set by the next, and may move the pages it lists.
-    return run_pdflatex(book(derivations), runs=3) if route() == "tex" else run_typst(typst_book(derivations))
+    return run_pdflatex(book(derivations, title, style), runs=3)
+
+
+def slides_pdf(derivation: Derivation, style: Style = DEFAULT) -> bytes:
+    if not shutil.which("pdflatex"):
+        raise QsymError("slides are set by Beamer, which needs pdflatex: install TeX, or write a .tex file")
+    return run_pdflatex(slides(derivation, style))
 
 
 def route() -> str:

@@ -1,17 +1,46 @@
-"""The Jinja environment. Its delimiters, <% %> and << >>, mean nothing in LaTeX or in Typst."""
+"""The Jinja environment. Its delimiters, <% %> and << >>, mean nothing in LaTeX, Typst, HTML or Markdown."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qsym.errors import InputError, QsymError
+from qsym.render.options import Style
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+OWN = Path(__file__).parent / "templates"
+# SymPy's methods read strings as Python, so a template may pass a formula or a model to a filter but not look inside.
+_OPEN_PACKAGES = ("builtins", "jinja2", "markupsafe", "qsym.render")
 
 
-def fill(template: str, filters: Mapping[str, Any], **values: object) -> str:
-    from jinja2 import PackageLoader, StrictUndefined
+def fill(template: str, filters: Mapping[str, Any], style: Style, **values: object) -> str:
+    folder = None if style.templates is None else Path(style.templates)
+    jinja = environment(folder)
+    jinja.filters.update({"kind": lambda part: type(part).__name__, **filters})
+    with blaming_templates(folder):
+        return jinja.get_template(template).render(values, detail=style.detail)
+
+
+def environment(folder: Path | None) -> Environment:
+    """A sandbox that looks in the user's folder first. qsym's own templates are also at qsym/NAME."""
+    from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-    environment = ImmutableSandboxedEnvironment(
-        loader=PackageLoader("qsym.render"),
+    class Sandbox(ImmutableSandboxedEnvironment):
+        def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+            return type(obj).__module__.startswith(_OPEN_PACKAGES) and super().is_safe_attribute(obj, attr, value)
+
+    own = FileSystemLoader(OWN)
+    if folder:
+        _refuse_misnamed(folder)
+    return Sandbox(
+        loader=ChoiceLoader([PrefixLoader({"qsym": own}), *([FileSystemLoader(folder)] if folder else []), own]),
         block_start_string="<%",
         block_end_string="%>",
         variable_start_string="<<",
@@ -23,5 +52,36 @@ def fill(template: str, filters: Mapping[str, Any], **values: object) -> str:
         keep_trailing_newline=True,
         undefined=StrictUndefined,
     )
-    environment.filters.update({"kind": lambda part: type(part).__name__, **filters})
-    return environment.get_template(template).render(values)
+
+
+def _refuse_misnamed(folder: Path) -> None:
+    """Or the user would wonder why nothing changes."""
+    names = sorted(path.name for path in OWN.glob("*.j2"))
+    if not any((folder / name).is_file() for name in names):
+        raise InputError(f"{folder}: no file here has the name of a template: {', '.join(names)}")
+
+
+@contextmanager
+def blaming_templates(folder: Path | None) -> Iterator[None]:
+    """Turn a failure in a template of this folder into an InputError that names the file and the line."""
+    from jinja2 import TemplateNotFound, TemplateSyntaxError
+
+    try:
+        yield
+    except QsymError:
+        raise
+    except TemplateSyntaxError as error:
+        raise InputError(f"{error.filename or error.name}, line {error.lineno}: {error.message}") from error
+    except Exception as error:
+        if folder is None:
+            raise
+        # Jinja gives each template a frame of its own in the traceback.
+        frames = traceback.extract_tb(error.__traceback__)
+        inside = [frame for frame in frames if not frame.filename.endswith(".py")]
+        users = [frame for frame in inside if Path(frame.filename).resolve().is_relative_to(folder.resolve())]
+        place = next((f"{frame.filename}, line {frame.lineno}" for frame in reversed(users or inside)), str(folder))
+        cause = f"there is no template `{error.name}`" if isinstance(error, TemplateNotFound) else str(error)
+        cause = "a template is not UTF-8 text" if isinstance(error, UnicodeDecodeError) else cause
+        raise InputError(
+            f"{place}: {'it calls itself without end' if isinstance(error, RecursionError) else cause}"
+        ) from error

@@ -6,14 +6,12 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, zip_longest
 
-import sympy as sp
-
-from qsym.models.chain import Chain
 from qsym.proof.derivation import Derivation
 from qsym.render import notation as n
 from qsym.render.document import (
     Display,
     Findings,
+    Graph,
     Heading,
     Line,
     Mark,
@@ -26,15 +24,15 @@ from qsym.render.document import (
     document,
 )
 from qsym.render.escape import tidy
-from qsym.render.unicode import spell, unicode
+from qsym.render.options import DEFAULT, Style
+from qsym.render.unicode import spell
 
 _MARGIN = "    "
-_MOST_TRANSITIONS = 24
 _TIE = "\N{NO-BREAK SPACE}"
 
 
-def terminal(derivation: Derivation, width: int = 100) -> str:
-    page, width = document(derivation), max(width, 30)
+def terminal(derivation: Derivation, width: int = 100, style: Style = DEFAULT) -> str:
+    page, width = document(derivation, style), max(width, 30)
     blocks = [_underlined(page.title, "═", width), *(_part(part, width) for part in page.parts)]
     blocks.append(_wrapped(_text(page.remark), width))
     lines = (line.replace(_TIE, " ").rstrip() for block in blocks if block for line in (*block, ""))
@@ -49,13 +47,21 @@ def _part(part: Part, width: int) -> list[str]:
             return _wrapped(_text(words), width)
         case Display():
             return [_MARGIN + line for line in _display(part, width - len(_MARGIN))]
-        case Picture(figure):
-            moves = (line for move in _transitions(figure.subject) for line in _broken(move, width - len(_MARGIN)))
-            return ["Transitions:", *(_MARGIN + line for line in moves)]
+        case Picture():
+            rules = ("".join(x if isinstance(x, str) else plain_text((x,)) for x in rule) for rule in part.transitions)
+            moves = [_MARGIN + line for rule in rules for line in _broken(rule, width - len(_MARGIN))]
+            return ["Transitions:", *moves] if moves else []
+        case Graph():
+            subject = (*part.y_label, " against ", *part.x_label, ":")
+            return [*_wrapped(_text(part.caption or subject), width), "", *_part(part.table, width)]
         case Table(header, rows):
             return _table(list(map(_text, header)), [list(map(_text, cells)) for cells in rows], width)
         case Findings():
             return _findings(part, width)
+
+
+def plain_text(run: Run) -> str:
+    return _text(run).replace(_TIE, " ")
 
 
 def _text(run: Run) -> str:
@@ -64,7 +70,7 @@ def _text(run: Run) -> str:
             spelt = spell(piece)
             return spelt.replace(" ", _TIE) if len(spelt) <= 24 else spelt
         if isinstance(piece, Reference):
-            return f"({piece.number})"
+            return piece.text
         return piece.sign if isinstance(piece, Mark) else tidy(piece)
 
     return "".join(map(piece_text, run))
@@ -139,19 +145,6 @@ def _rows_of(node: n.Node) -> list[str]:
     first, middle, last = ("⎡⎤", "⎢⎥", "⎣⎦") if is_matrix else ("⎧ ", "⎨ ", "⎩ ")
     edges = [first, *[middle] * (len(rows) - 2), last]
     return [f"{edge[0]} {row} {edge[1]}".rstrip() for edge, row in zip(edges, rows, strict=True)]
-
-
-def _transitions(chain: Chain) -> Iterator[str]:
-    def state(entries: tuple[sp.Expr, ...]) -> str:
-        label = chain.label(entries) if all(sp.S(entry).is_number for entry in entries) else entries
-        return unicode(label[0] if len(label) == 1 else sp.Tuple(*label))
-
-    for rule in chain.transitions[:_MOST_TRANSITIONS]:
-        guard = "" if rule.guard == sp.true else f"  if {unicode(rule.guard)}"
-        word = "at rate" if chain.time == "continuous" else "with probability"
-        yield f"{state(rule.source)} → {state(rule.target)}  {word} {unicode(rule.rate)}{guard}"
-    if len(chain.transitions) > _MOST_TRANSITIONS:
-        yield f"and {len(chain.transitions) - _MOST_TRANSITIONS} more"
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> list[str]:

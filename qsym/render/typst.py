@@ -5,24 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from qsym.proof.derivation import Derivation, Figure
-from qsym.render import layout
-from qsym.render.article import BOOK_TITLE
-from qsym.render.document import Mark, Reference, Run, chapters, document
+from qsym.render import layout, svg_figures
+from qsym.render.chapters import BOOK_TITLE, bound
+from qsym.render.document import Graph, Mark, Reference, Run, document
 from qsym.render.latex import write
 from qsym.render.notation import Node
+from qsym.render.options import DEFAULT, Style
 from qsym.render.templating import fill
 from qsym.render.typst_math import math, string
 
 _BREAK = "#sym.zws;"
 
 
-def typst(derivation: Derivation) -> str:
+def typst(derivation: Derivation, style: Style = DEFAULT) -> str:
     """It imports no package, so it compiles offline."""
-    return fill("article.typ.j2", _FILTERS, page=document(derivation))
+    return fill("article.typ.j2", _FILTERS, style, page=document(derivation, style))
 
 
-def typst_book(derivations: Iterable[Derivation], title: str = BOOK_TITLE) -> str:
-    return fill("book.typ.j2", _FILTERS, title=(title,), pages=chapters(derivations))
+def typst_book(derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT) -> str:
+    whole = bound(derivations, style)
+    return fill("book.typ.j2", _FILTERS, style, title=(title,), pages=whole.pages, sheet=whole.sheet)
 
 
 def _math(node: Node) -> str:
@@ -39,7 +41,7 @@ def _piece(piece: str | Node | Reference | Mark, room: float) -> str:
     if isinstance(piece, str):
         return _BREAK.join(f"#{string(part)};" for part in layout.unbroken(piece, room))
     if isinstance(piece, Reference):
-        return f"#{string(f'({piece.number})')};"
+        return f"#{string(piece.text)};"
     if isinstance(piece, Mark):
         return f'$""^{piece.sign}$'
     return "$" + f'${_BREAK}$"" '.join(map(_math, layout.inline(piece, room))) + "$"
@@ -51,4 +53,8 @@ def _diagram(figure: Figure) -> str | None:
     return diagram.typst(figure)
 
 
-_FILTERS = {"prose": _prose, "math": _math, "diagram": _diagram, **layout.FILTERS}
+def _plot(graph: Graph) -> str:
+    return f'#image(bytes({string(svg_figures.plot(graph))}), format: "svg")'
+
+
+_FILTERS = {"prose": _prose, "math": _math, "diagram": _diagram, "plot": _plot, **layout.filters()}

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from qsym.render.escape import tidy, unescape
+from qsym.render.tex_tokens import group, tokenised
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\\\(?:\[[\d.]+ex\])?|\\[bB]igg?[lr](?:\\[a-z]+|.)|\\[A-Za-z]+|\\.|.")
 _WORDS = {
     r"\text": "{}",
     r"\mathrm": "{}",
@@ -35,7 +35,7 @@ def math(latex_text: str) -> str:
     """What goes between the dollar signs."""
     from tex2typst import tex2typst
 
-    tokens, plain, held = iter(_TOKEN.findall(latex_text)), [], list[str]()
+    tokens, plain, held = tokenised(latex_text), [], list[str]()
     for token in tokens:
         if (own := _own(token, tokens)) is not None:
             plain.append(rf"\text{{held{len(held)}}}")
@@ -54,11 +54,11 @@ def _own(token: str, tokens: Iterator[str]) -> str | None:
     if token == r"\qquad":
         return 'wide ""'  # so that a sign after it is spaced as between two terms
     if token in _WORDS:
-        return _WORDS[token].format(string(unescape(_group(tokens))))
+        return _WORDS[token].format(string(unescape(group(tokens))))
     if token == r"\boxed":
-        return f"#box(stroke: 0.4pt, inset: (x: 3pt), outset: (y: 3pt), $display({_one(math(_group(tokens)))})$)"
+        return f"#box(stroke: 0.4pt, inset: (x: 3pt), outset: (y: 3pt), $display({_one(math(group(tokens)))})$)"
     if token == r"\shrink":
-        return f"#text(size: {float(_group(tokens))}em, $display({_one(math(_group(tokens)))})$)"
+        return f"#text(size: {float(group(tokens))}em, $display({_one(math(group(tokens)))})$)"
     if token.startswith(r"\begin{"):
         return _environment(token[7:-1], _cells(tokens))
     if bracket := _BRACKET.fullmatch(token):
@@ -71,16 +71,6 @@ def _own(token: str, tokens: Iterator[str]) -> str | None:
 def _one(converted: str) -> str:
     """As one argument of a function, whatever commas it has."""
     return f"#${converted}$.body"
-
-
-def _group(tokens: Iterator[str]) -> str:
-    depth, source = 0, []
-    for token in tokens:
-        source.append(token)
-        depth += {"{": 1, "}": -1}.get(token, 0)
-        if depth == 0:
-            break
-    return "".join(source[1:-1])
 
 
 def _cells(tokens: Iterator[str]) -> list[list[str]]:

@@ -15,6 +15,7 @@ from qsym.render.document import Display, document
 from qsym.render.escape import escape, unescape
 from qsym.render.latex import latex
 from qsym.render.measure import width
+from qsym.render.options import Style
 from qsym.render.terminal import terminal
 from qsym.render.typst import typst
 from qsym.render.typst_math import math
@@ -83,7 +84,7 @@ def test_the_terminal_keeps_to_its_width(columns):
 
 
 def test_a_book_numbers_equations_by_chapter():
-    source = book([finite_queue(), finite_queue()])
+    source, _ = book([finite_queue(), finite_queue()], style=Style("full")).split("Formula sheet", 1)
     assert re.findall(r"\\tag\{(.*?)\}", source) == ["1.1", "1.2", "1.3", "2.1", "2.2", "2.3"]
     assert "by (2.1)" in source
 
@@ -105,7 +106,7 @@ def test_a_book_has_its_contents(tmp_path):
     source = book([finite_queue(), page(title=AWKWARD)])
     pdflatex_log(source, tmp_path)
     assert "Overfull" not in pdflatex_log(source, tmp_path)
-    assert (tmp_path / "notes.toc").read_text().count(r"\contentsline") == 2
+    assert (tmp_path / "notes.toc").read_text().count(r"\contentsline") == 3  # with the formula sheet
 
 
 @pytest.mark.tex
