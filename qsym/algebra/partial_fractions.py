@@ -79,7 +79,7 @@ def partial_fractions(function: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, 
     ring = _Ring(variable)
     value = ring.form(function)
     whole, top = ring.divided(value.numerator, value.denominator)
-    fractions = []
+    fractions: list[Fraction] = []
     for factor, highest in ring.factors(value.denominator):
         modulus = factor**highest
         share = ring.quotient_modulo(top, value.denominator / modulus, modulus)

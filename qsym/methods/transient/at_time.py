@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from qsym.algebra.atoms import Label, Quantity, Statistic, Unknown, parameter
+from qsym.algebra.atoms import Label, Quantity, Statistic, Unknown, parameter, variable
 from qsym.algebra.facts import Facts, facts
 from qsym.algebra.span import Span
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.methods import names
-from qsym.methods.kolmogorov import Flows, forward_equations, time_symbol
+from qsym.methods.kolmogorov import time_symbol
 from qsym.methods.measures import Measures
 from qsym.methods.method import once
 from qsym.models.model import Model
@@ -29,6 +29,7 @@ class AtTime(Measures):
         if self.time in self.chain.parameters:
             raise InputError(f"the time {self.time} is also a parameter of the model; rates cannot depend on time")
         self.t = self.time if self.time == parameter("t") else time_symbol(board)
+        board.symbols.add(self.t)
         self.always = () if self.time == self.t else (Span(self.t, sp.S.Zero, sp.oo),)
 
     @property
@@ -38,12 +39,6 @@ class AtTime(Measures):
 
     def p(self, state: Sequence[sp.Expr | int], time: sp.Expr | None = None) -> Quantity:
         return names.probability(self.chain, tuple(state), self.t if time is None else time)
-
-    def forward_equations(self, states: Sequence[Flows], example: Flows) -> list[Step]:
-        self.board.symbols.discard(self.t)  # or the equations would look for another letter
-        equations = forward_equations(self.board, self.chain, states, example)
-        self.board.symbols.add(self.t)
-        return equations
 
     def start_in_words(self) -> Text:
         places = [(names.state_name(self.chain.label(state)), chance) for state, chance in self.chain.start]
@@ -71,17 +66,14 @@ class AtTime(Measures):
                 return super().answer(query)
         raise UnsupportedError("this query does not apply to a chain at a given time")
 
-    def stamped(self, quantity: Unknown) -> Unknown:
+    def stamped(self, quantity: Unknown) -> sp.Expr:
         """The quantity with its time: L(t), E[n(t)], P(X(t) = up)."""
         if isinstance(quantity, Quantity):
             return Quantity(quantity.name, quantity.index, [self.time])
         assert isinstance(quantity, Statistic)
         if isinstance(quantity.operand, Label):
             return Statistic("P", sp.Eq(Quantity("X", [], [self.time]), quantity.operand, evaluate=False))
-        states = quantity.operand.free_symbols & {
-            *self.chain.variables,
-            names.as_read(self.chain, self.chain.customers or sp.S.One),
-        }
+        states = {*self.chain.variables, *[variable("n")] * bool(self.chain.names)}  # n counts in named states
         return Statistic(
             quantity.operator, quantity.operand.xreplace({n: Quantity(n.name, [], [self.time]) for n in states})
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from qsym.algebra.atoms import Quantity
+from qsym.algebra.atoms import Quantity, parameter, unused_name
 from qsym.algebra.factored import product
 from qsym.algebra.facts import Facts
 from qsym.algebra.partial_fractions import Fraction, as_derivatives, coefficients, partial_fractions, poles
@@ -29,6 +29,7 @@ class Inversion:
     factors: dict[Factor, int]
     names: list[Step]
     signs: Facts
+    taken: frozenset[sp.Symbol]  # letters that the table must not use
 
     def factorised(self, transform: sp.Expr) -> sp.Expr:
         """One fraction, with its denominator in factors."""
@@ -44,14 +45,15 @@ class Inversion:
         if any(order for order, _ in terms):
             derivatives = ((-1) ** k * sp.Derivative(self._written(f), (self.s, k)) for k, f in terms)
             working.then(sp.Add(*derivatives), "Hermite's reduction", "lower the powers", self.names)
-        parts = [self._inverse(fraction, order) for order, fraction in terms]
-        plain = sp.Add(*(part for part in parts if not part.has(OverRoots)))
-        return gathered(plain, self.t, self.signs) + sp.Add(*(part for part in parts if part.has(OverRoots)))
+        higher = [(order, f) for order, f in terms if self._factor(f.factor).kind == "higher"]
+        plain = sp.Add(*(self._inverse(f, order) for order, f in terms if (order, f) not in higher))
+        sums = (self.t**order * self._over_roots(f, transform) for order, f in higher)
+        return gathered(plain, self.t, self.signs) + sp.Add(*sums)
 
     def rules(self) -> list[Text]:
         """The entries of the table of transforms that these poles call for, a sentence for each."""
         s, t = self.s, self.t
-        a, b, k = (sp.Symbol(name, positive=True) for name in "abk")
+        a, b, k = (parameter(unused_name(wishes, self.taken)) for wishes in ("axu", "byv", "kmj"))
         top, bottom = (Quantity(name, [], [s]) for name in "Nq")
         fade, kinds = sp.exp(-a * t), {factor.kind for factor in self.factors}
         repeated = {factor.kind for factor, power in self.factors.items() if power > 1}
@@ -76,8 +78,11 @@ class Inversion:
                 )
             )
         if "higher" in kinds:
-            words = "By Heaviside's expansion, {} gives a term {} for each root {} of {}."
-            rules.append(text(words, top / bottom, top * sp.exp(s * t) / Quantity("q′", [], [s]), s, bottom))
+            words = (
+                "By Heaviside's expansion, {} gives a term for each root {} of {}: it is {} over the derivative of {}. "
+                "At such a root, {} equals the whole transform times {}, which is often shorter to write."
+            )
+            rules.append(text(words, top / bottom, s, bottom, top * sp.exp(s * t), bottom, top, bottom))
         if repeated - {"linear", "double"}:
             rules.append(text("Each derivative by {} multiplies the function by {}.", s, -t))
         return rules
@@ -100,12 +105,18 @@ class Inversion:
         else:
             yield from ((k, part) for k, part in enumerate(as_derivatives(fraction, self.s)) if part.numerator != 0)
 
+    def _over_roots(self, fraction: Fraction, transform: sp.Expr) -> sp.Expr:
+        s, factor = self.s, self._factor(fraction.factor)
+        tops = [self._numerator(fraction.numerator)]
+        if self.factors[factor] == 1:
+            others = {other.shown: in_powers(other.polynomial, s, self.signs) for other in self.factors}
+            tops.append(self.factorised(transform * factor.polynomial).xreplace(others))
+        slope = in_powers(factor.polynomial.diff(s), s, self.signs)
+        constant, term = product([min(tops, key=size), 1 / slope, sp.exp(s * self.t)]).as_independent(s, as_Add=False)
+        return constant * OverRoots(term, s, factor.shown)
+
     def _inverse(self, fraction: Fraction, order: int) -> sp.Expr:
         s, t, factor = self.s, self.t, self._factor(fraction.factor)
-        if factor.kind == "higher":
-            slope = in_powers(factor.polynomial.diff(s), s, self.signs)
-            term = product([self._numerator(fraction.numerator), 1 / slope, sp.exp(s * t)])
-            return t**order * OverRoots(term, s, factor.shown)
         # The numerator is lead (s + centre) + rest.
         rest, lead, *_ = [*coefficients(fraction.numerator.subs(s, s - factor.centre), s), 0]
         turn = factor.spread * t

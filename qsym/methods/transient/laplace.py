@@ -92,7 +92,7 @@ class ByLaplace(ListedStates):
                 )
             else:
                 poles.require_simple_roots(factor, s, board, self.signs)
-        return Inversion(s, self.t, factors, named, self.signs)
+        return Inversion(s, self.t, factors, named, self.signs, frozenset(board.symbols))
 
     def _named(self, factors: list[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], list[Step]]:
         """How each factor is shown, and the steps that give the long ones a name."""

@@ -12,7 +12,7 @@ from qsym.algebra.size import size
 from qsym.errors import LimitError
 from qsym.methods.conclusion import by
 from qsym.methods.finite.structure import flows_of, generator_matrix, require_positive_rates
-from qsym.methods.kolmogorov import generator
+from qsym.methods.kolmogorov import forward_equations, generator
 from qsym.methods.method import once
 from qsym.methods.pieces import settled
 from qsym.methods.transient.at_time import AtTime
@@ -56,11 +56,9 @@ class ListedStates(AtTime):
         board, graph = self.board, self.graph()
         require_positive_rates(board, graph)
         states = flows_of(graph)[: None if self.is_small else EXAMPLES]
-        equations = self.forward_equations(states, example=max(states[:2], key=lambda flows: len(flows.into)))
+        equations = forward_equations(board, self.chain, states, max(states[:2], key=lambda s: len(s.into)), t=self.t)
         if self.is_small:
-            board.symbols.discard(self.t)
-            generator(board, generator_matrix(graph))
-            board.symbols.add(self.t)
+            generator(board, generator_matrix(graph), t=self.t)
         else:
             board.say("These are the first {} of {} such equations.", EXAMPLES, len(graph.states))
         return equations

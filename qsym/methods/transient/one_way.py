@@ -11,7 +11,7 @@ from qsym.algebra.atoms import Quantity, parameter, unused_name, variable
 from qsym.algebra.factored import product
 from qsym.algebra.span import Span
 from qsym.methods.conclusion import by, conclude
-from qsym.methods.kolmogorov import Flows
+from qsym.methods.kolmogorov import Flows, forward_equations
 from qsym.methods.method import once
 from qsym.methods.pieces import Piece, pieces
 from qsym.methods.summation import require_convergence, summed, work_out_sums
@@ -59,7 +59,7 @@ class ByInduction(AtTime):
             f"The chain only moves {'up' if line.step > 0 else 'down'}, so it keeps to the states {{}}.",
             line.between(line.start, line.end),
         )
-        return self.forward_equations([first, others], example=others)
+        return forward_equations(self.board, self.chain, [first, others], example=others, t=self.t)
 
     @once
     def first_state(self) -> Step:
@@ -92,16 +92,9 @@ class ByInduction(AtTime):
         """From the probability of the state before, to the derivative of this one's times its integrating factor."""
         board, line, t, equation = self.board, self.line, self.t, self.forward()[1]
         factor, previous = self._factor(state), state - line.step
-        inside = self.signs.given(*(condition for span in over for condition in span.conditions))
         slope, inflow = sp.Derivative(factor * self.p((state,)), t), line.rate_at(previous) * factor
-        own = (
-            equation
-            if over
-            else board.cite(
-                Statement(*(side.subs(self.n, state) for side in (equation.statement.left, equation.statement.right))),
-                "forward equation",
-            )
-        )
+        sides = (side.subs(self.n, state) for side in (equation.statement.left, equation.statement.right))
+        own = equation if over else board.given(Statement(*sides), "forward equation")
         working = Working(
             board,
             board.deduce(

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import sympy as sp
 
+from qsym.algebra.factored import product
 from qsym.algebra.textbook import textbook
 from qsym.methods.conclusion import by
 from qsym.methods.method import once
 from qsym.methods.transient.listed_states import ListedStates
-from qsym.methods.transient.modes import decay, gathered
+from qsym.methods.transient.modes import decay
+from qsym.models.chain import State
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step
 
@@ -31,24 +33,24 @@ class TwoStates(ListedStates):
 
         integrated = self._integrate(linear, speed, back / speed if back else back)
         board.say("Solve for {}, and take {} from {}:", first, second, rest)
-        value = gathered(
-            (integrated.statement.right - integrated.statement.left.subs(first, 0)) * decay(speed, t, self.signs),
-            t,
-            self.signs,
+        fade = decay(speed, t, self.signs)
+        own, other = (
+            self._relaxing(state, flow / speed if flow else flow, fade)
+            for state, flow in zip(graph.states, (back, speed - back), strict=True)
         )
-        solution = [board.deduce(Statement(first, value), "solve", by=[integrated])]
-        other = Statement(second, gathered(1 - value, t, self.signs))
-        solution.append(board.deduce(other, "substitution", by=[rest, *solution]))
-        if self.always:
-            solution = [
-                board.deduce(Statement(s.statement.left, s.statement.right, self.always), s.rule, by=[s])
-                for s in solution
-            ]
+        solved = board.deduce(Statement(first, own, self.always), "solve", by=[integrated])
+        solution = [solved, board.deduce(Statement(second, other, self.always), "substitution", by=[rest, solved])]
         self.record(solution)
         self.check(solution)
         if speed != 0:
             self._limit(solution, speed)
         return solution
+
+    def _relaxing(self, state: State, level: sp.Expr, fade: sp.Expr) -> sp.Expr:
+        """The level, and the gap between the start and the level as it fades."""
+        level, chance = textbook(level, self.signs, split=False), self.chance_at_start(state)
+        gap = textbook(chance - level, self.signs, split=False) if chance.is_number else chance - level
+        return level + product([gap, fade]) if gap != 0 else level
 
     def _integrate(self, linear: Step, speed: sp.Expr, level: sp.Expr) -> Step:
         board, t, state = self.board, self.t, self.graph().states[0]

@@ -33,7 +33,7 @@ def inverted(generator: Generator, time: Real, bits: int) -> list[Real] | None:
     order, nodes = _order(generator), _nodes(bits)
     rough, fine = (_trapezoid(generator, order, time, count) for count in (nodes, nodes + nodes // 5))
     error = max(abs(x - y).upper() for x, y in zip(fine, rough, strict=True)) + arb(2) ** -bits
-    error = max(error, abs(sum(fine) - 1).upper() / len(fine))
+    error = max(error, abs(sum(fine, arb(-1))).upper() / len(fine))
     return [x + arb(0, 1) * error for x in fine] if error < arb(2) ** -(bits // 2) else None
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import sympy as sp
@@ -33,10 +33,10 @@ def transient_law(chain: Chain, time: sp.Expr) -> Law:
 class _TransientLaw:
     def __init__(self, chain: Chain, time: Real) -> None:
         self._chain, self._time = chain, time
-        self._sure = ctx.prec // 3
+        self._sure = ctx.prec * 5 // 16
         self._region = Region(chain)
         self._generator = self._region.grow(_WHOLE_AT_ONCE if is_explicit(chain) else _FIRST_STATES)
-        self._bits = self._sure + 64
+        self._bits = self._sure + 40
         self._law = cache(self._solved)
 
     def mean(self, function: sp.Expr) -> Real:
@@ -96,7 +96,7 @@ def _attempts(generator: Generator, time: Real, bits: int, sure: int) -> Iterato
     most = uniformisation.MOST_OPERATIONS
     # Uniformisation is always worth a try, since it stops early where the chain settles.
     stepping = min(uniformisation.cost(generator, time, 2 * bits), most)
-    routes = [
+    routes: list[tuple[float, Callable[[], list[Real] | None]]] = [
         (stepping, lambda: uniformisation.uniformised(generator, time, 2 * bits, sure)),
         (squaring.cost(generator, time, bits), lambda: squaring.squared(generator, time, bits)),
     ]
