@@ -15,15 +15,17 @@ def rectangular(x: sp.Basic, outer: tuple[sp.Tuple, ...] = ()) -> sp.Basic:
         return x
     if not isinstance(x, sp.Sum):
         return x.func(*(rectangular(part, outer) for part in x.args))
-    index, low, high = x.limits[-1]
-    term = sp.Sum(x.function, *x.limits[:-1]) if x.limits[1:] else x.function
-    term, furthest = rectangular(term, (*outer, x.limits[-1])), high
-    for other, start, _ in reversed(outer):
-        if furthest.has(other) and _never_rises(furthest, other):
-            furthest = furthest.subs(other, start)
-    if furthest != high:
-        term = sp.Piecewise((term, index <= high), (0, True))
-    return sp.Sum(term, (index, low, furthest))
+    guard, limits = sp.S.One, []
+    for index, low, high in reversed(x.limits):
+        furthest = high
+        for other, start, _ in reversed(outer):
+            if furthest.has(other) and _never_rises(furthest, other):
+                furthest = furthest.subs(other, start)
+        # The guard is no Piecewise, since SymPy would lift its condition out of the sum that binds the index.
+        guard *= 1 if furthest == high else sp.Heaviside(high - index + sp.S.Half)
+        outer = (*outer, sp.Tuple(index, low, high))
+        limits.append((index, low, furthest))
+    return sp.Sum(guard * rectangular(x.function, outer), *reversed(limits))
 
 
 def _never_rises(end: sp.Expr, index: sp.Symbol) -> bool:

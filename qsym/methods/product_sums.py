@@ -52,6 +52,10 @@ def nested_sum(summand: sp.Expr, counts: Group, bounds: Sequence[Bound], board: 
             raise UnsupportedError(
                 f"qsym cannot sum this function over all {spell(count)}; qsym eval may give a number"
             )
+        if summand.has(sp.Piecewise):
+            # With a factor in between, SymPy would lift the cases out of the sum that binds their count.
+            summand = sp.Sum(summand, (count, 0, top))
+            continue
         factors = sp.Mul.make_args(summand)
         varying = sp.Mul(*(factor for factor in factors if count in factor.free_symbols))
         outside = (factor for factor in factors if count not in factor.free_symbols)

@@ -130,7 +130,7 @@ def _stated_bounds(chain: Chain) -> list[Bound]:
 
 
 def _guarded_bounds(chain: Chain, facts: Facts) -> list[Bound]:
-    """Bounds that are written as guards on the arrivals. Nothing leads beyond them, so the states there are transient."""
+    """Bounds written as guards on the arrivals. Nothing leads beyond them, so what lies there is transient."""
     counts, found = chain.variables, []
     inside = facts.given(chain.contains(counts))
     if any(not inside.given(n >= 1).is_positive(inside.given(n >= 1).resolve(_rate(chain, n, -1))) for n in counts):

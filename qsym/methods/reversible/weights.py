@@ -172,5 +172,10 @@ def _multiplied(board: Board, shape: Axes, piece: Piece) -> sp.Expr:
         return factors
     constant = textbook(closed.constant, board.facts, split=False)
     value = textbook(product([constant ** (n - low + 1), closed.rest.xreplace({_END: n})]), inside, split=False)
-    Working(board, board.deduce(Statement(factors, value, (span, *others)), "product", "multiply out")).show()
+    if not others:
+        Working(board, board.deduce(Statement(factors, value, (span,)), "product", "multiply out")).show()
+        return value
+    board.say("The factor for {} is {}, since that is 1 at the start and grows by the right ratio:", n, value)
+    growth = Statement(value, ratio.subs(i, n) * value.subs(n, n - 1), (span._replace(low=low), *others))
+    board.show(board.deduce(growth, "product"))
     return value

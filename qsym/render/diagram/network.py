@@ -125,11 +125,12 @@ class _Row:
         """By how much the labels stick out on each side of a station."""
         node = self.nodes[place]
         labels = [*self._captions(node), *(rate_label(r.chance) for r in self.detours if r.labelled_at == place)]
-        return max(0.0, (max(label.box.width for label in labels) - BUFFER_WIDTH - servers_width(node.servers)) / 2)
+        width = servers_width(node.servers) + (0 if node.servers == sp.oo else BUFFER_WIDTH)
+        return max(0.0, (max(label.box.width for label in labels) - width) / 2)
 
     def _station(self, place: int) -> float:
         node, left = self.nodes[place], self.x
-        right = self.sheet.servers(self.sheet.buffer(left), node.servers)
+        right = self.sheet.servers(left if node.servers == sp.oo else self.sheet.buffer(left), node.servers)
         self.middles.append(middle := (left + right) / 2)
         for label, side in zip(self._captions(node), (1j, -1j), strict=True):
             self.sheet.caption(label, middle + side * servers_reach(node.servers), side)
