@@ -79,9 +79,10 @@ def limit(parser: Parser, token: Token) -> sp.Expr:
     point, side = parts[1], spelt(parts[1][-1:])
     if side in ("+", "-"):
         point = point[: -2 if at(point, len(point) - 2).is_sign("^") else -1]
-    return sp.Limit(
-        _scope(parser, variable), variable, exact(parser.context.read(point)), side if side in ("+", "-") else "+-"
-    )
+    target = exact(parser.context.read(point))
+    if side not in ("+", "-"):
+        side = "+" if target == 0 and variable.name in ("h", "Δt", "δt", "epsilon") else "+-"  # a step is positive
+    return sp.Limit(_scope(parser, variable), variable, target, side)
 
 
 def integral(parser: Parser, token: Token) -> sp.Expr:

@@ -91,7 +91,9 @@ def _comma(clause: Clause, tokens: Tokens, index: int, usage: Usage) -> Token | 
         return None
     is_assignment = names[0].kind == "letter" and names[1].text == "=" and not has_relation(names[2:])
     goes_on = at(rest, end).is_sign(",") or any(token.is_sign("…") for token in following)
-    is_index = names[0].text in usage.running | usage.counts or re.fullmatch("[b-m] = 0 1", spelt([*names, *following]))
+    is_index = names[0].text in usage.running | usage.counts or re.fullmatch(
+        "[b-osu-z] = 0 1", spelt([*names, *following])
+    )
     if clause.is_list or (is_assignment and (goes_on or is_index)):
         clause.is_list = True
         return tokens[index]
