@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra.atoms import Quantity
 from qsym.algebra.conditions import essential
 from qsym.algebra.facts import facts
+from qsym.algebra.nested import rectangular
 from qsym.algebra.roots import OverRoots
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
@@ -65,7 +66,7 @@ def closed_form(model: Model, query: Query) -> ClosedForm:
     where += [Statement(letter, value) for letter, value in letters.items() if letter in used]
 
     values = [_written_out(expanded(case.step.statement.right, case.results).xreplace(letters)) for case in cases]
-    whole = _by_case(values, [when.xreplace(letters) for when in whens])
+    whole = rectangular(_by_case(values, [when.xreplace(letters) for when in whens]))
     in_parameters = (condition.xreplace(letters) for condition in conditions)
     return ClosedForm(short, whole, tuple(conditions), tuple(c for c in in_parameters if c != sp.true), tuple(where))
 

@@ -133,6 +133,9 @@ class Board(Cases):
             if meaning == value:
                 return letter
         letter = self.letter(*wishes)
+        if not facts(self.standing).is_positive(value):
+            # It is positive only in the case at hand, and its sign must not reach the others.
+            letter = sp.Symbol(letter.name, real=True)
         self.abbreviations[letter] = value
         self.standing.append(sp.Eq(letter, value))
         return letter
