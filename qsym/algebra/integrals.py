@@ -95,19 +95,24 @@ def _over_stretch(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: 
 
 
 def euler_integral(f: sp.Expr, x: sp.Symbol, facts: Facts) -> sp.Expr | None:
-    """The integral over the positive axis of terms x^a e^(-kx). It is a!/k^(a+1), by the definition of a!."""
+    """The integral over the positive axis of terms x^a e^(-k x^c). With u = k x^c, each defines a factorial."""
     total = sp.S.Zero
     for term in summands(f, x):
         constant, exponent, rest = _exponential_apart(term, x)
-        powers = [factor.as_base_exp() for factor in sp.Mul.make_args(rest) if factor != 1]
-        if any(base != x or power.has(x) for base, power in powers):
+        offset, falling = sp.expand_mul(exponent).as_independent(x, as_Add=True)
+        k, shape = sp.factor_terms(-falling).as_independent(x, as_Add=False)
+        a, c = _power_of(rest, x), _power_of(shape, x)
+        if a is None or c is None or not all(map(facts.is_positive, (k, c, a + 1))):
             return None
-        a, slope = sp.Add(*(power for _, power in powers)), _slope(exponent, x)
-        if slope is None or not (facts.is_positive(-slope) and facts.is_positive(a + 1)):
-            return None
-        factorial = sp.factorial(a) if a.is_integer else sp.gamma(a + 1)
-        total += constant * sp.exp(exponent.subs(x, 0)) * factorial / (-slope) ** (a + 1)
+        order = sp.cancel((a + 1) / c)
+        factorial = sp.factorial(order - 1) if order.is_integer else sp.gamma(sp.expand(order))
+        total += constant * sp.exp(offset) * factorial / (c * k**order)
     return total
+
+
+def _power_of(monomial: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(monomial) if factor != 1]
+    return None if any(base != x or power.has(x) for base, power in powers) else sp.Add(*(p for _, p in powers))
 
 
 def antiderivative(f: sp.Expr, x: sp.Symbol, facts: Facts) -> sp.Expr | None:

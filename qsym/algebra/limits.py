@@ -110,9 +110,9 @@ def limit_far_out(f: sp.Expr, x: sp.Symbol, facts: Facts) -> sp.Expr | None:
 
 def _of_term(term: sp.Expr, x: sp.Symbol, facts: Facts) -> sp.Expr | None:
     found = growth(term, x, facts)
-    if found is None or (exponent := _leading(found.exponent, x, facts)) is None:
+    if found is None or (exponent := _of_exponent(found.exponent, x, facts)) is None:
         return None
-    if exponent.power > 0:
+    if facts.is_positive(exponent.power):
         return sp.S.Zero if facts.is_positive(-exponent.lead) else None
     if facts.is_positive(-found.power):
         return sp.S.Zero
@@ -132,11 +132,11 @@ def integrable_far_out(f: sp.Expr, x: sp.Symbol, facts: Facts) -> Boolean | None
 
 def _integrable_product(term: sp.Expr, x: sp.Symbol, facts: Facts) -> Boolean | None:
     found = growth(term, x, facts)
-    if found is None or (exponent := _leading(found.exponent, x, facts)) is None:
+    if found is None or (exponent := _of_exponent(found.exponent, x, facts)) is None:
         return None
     if found.lead == 0:
         return sp.true
-    condition = exponent.lead < 0 if exponent.power > 0 else found.power < -1
+    condition = exponent.lead < 0 if facts.is_positive(exponent.power) else found.power < -1
     return None if found.swings and not facts.holds(condition) else condition
 
 
@@ -172,6 +172,15 @@ def _of_factor(factor: sp.Expr, x: sp.Symbol, facts: Facts) -> Growth | None:
     if inside.power > 0 and (is_positive or facts.is_positive(-inside.lead)):
         return Growth(base.func(sp.oo if is_positive else -sp.oo) ** power)
     return None
+
+
+def _of_exponent(exponent: sp.Expr, x: sp.Symbol, facts: Facts) -> Growth | None:
+    """An exponent may be a rational function, or a multiple of any positive power of x."""
+    if (rational := _leading(exponent, x, facts)) is not None:
+        return rational
+    lead, varying = exponent.as_independent(x, as_Add=False)
+    base, power = varying.as_base_exp()
+    return Growth(lead, power) if base == x and not power.has(x) and facts.is_positive(power) else None
 
 
 def _leading(rational: sp.Expr, x: sp.Symbol, facts: Facts) -> Growth | None:

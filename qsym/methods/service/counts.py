@@ -56,41 +56,56 @@ class Counts(Transforms):
 
     @once
     def factorial_moment(self, order: int) -> Step:
-        """E[n(n-1)...(n-k+1)], for k of at least 2."""
-        first, waits = self.pollaczek_khinchine(), [self.wait_moment(k) for k in range(2, order + 1)]
-        known, board = self.moments(*range(1, order + 2)), self.board
+        """E[n(n-1)...(n-k+1)] in terms of the moments of the service time."""
+        load, first = self.load(), self.pollaczek_khinchine()
+        waits, board = [self.wait_moment(k) for k in range(2, order + 1)], self.board
         board.section(text("The factorial moment {}", mean := Statistic("E", falling(self.queue.customers, order))))
-        board.say(
-            "This is the derivative of {} of order {} at {}. As that is the transform of the stay at {}, we get {}; "
-            "and the stay is the wait and an independent service time:",
-            *(self.count_equation().statement.left, order, Statement(self.z, sp.S.One)),
-            *(self.rate - self.rate * self.z, self.rate**order * power_mean(OWN_STAY, order)),
-        )
+        if waits:
+            board.say(
+                "This is the derivative of {} of order {} at {}. "
+                "As that is the transform of the stay at {}, we get {};",
+                *(self.count_equation().statement.left, order, Statement(self.z, sp.S.One)),
+                *(self.rate - self.rate * self.z, self.rate**order * power_mean(OWN_STAY, order)),
+            )
+        else:
+            board.say("By Little's law it is {};", self.rate * power_mean(OWN_STAY, order))
+        board.say("and the stay is the wait and an independent service time:")
         of_wait = [sp.S.One, names.WAIT, *(step.statement.left for step in waits)]
         of_service = [sp.S.One, *map(self.raw, range(1, order + 1))]
         stay = sp.Add(*(math.comb(order, k) * of_wait[k] * of_service[order - k] for k in range(order + 1)))
-        working = self.begin(Statement(mean, self.rate**order * stay), "binomial theorem")
-        put_in(working, first, *waits, *known)
+        working = self.begin(Statement(mean, self.rate**order * stay), "moments of a sum")
+        known = {step.statement.left: step.statement.right for step in (first, *waits)}
+        value = tidied(working.value.xreplace(known).xreplace({self.raw(1): load.rho / self.rate}), board)
+        working.then(value, "substitution", by(load.step, first, *waits), [load.step, first, *waits])
+        return working.show()
+
+    def _factorial_moments(self, *polynomials: sp.Expr) -> tuple[list[sp.Expr], list[Step]]:
+        """The mean of each polynomial in terms of the factorial moments, and the steps that give those."""
+        n = self.queue.customers
+        if any(sp.degree(polynomial, n) > HIGHEST_DEGREE for polynomial in polynomials):
+            raise UnsupportedError(
+                f"moments past order {HIGHEST_DEGREE} are too long to derive; qsym eval gives numbers"
+            )
+        self.load()
+        each = [in_falling_powers(polynomial, n) if polynomial != 0 else {} for polynomial in polynomials]
+        known = {k: self.factorial_moment(k) for k in sorted(set().union(*each) - {0})}
+        means = [sp.Add(*(w * (known[k].statement.left if k else 1) for k, w in weights.items())) for weights in each]
+        return means, list(known.values())
+
+    def _in_moments(self, working: Working, factorial_moments: list[Step]) -> Step:
+        put_in(working, *factorial_moments)
+        orders = [k for k in range(1, HIGHEST_DEGREE + 2) if working.value.has(self.raw(k))]
+        if known := self.moments(*orders):
+            put_in_if_short(working, *known, split=True)
         return working.box()
 
     @once
     def polynomial_mean(self, polynomial: sp.Expr) -> Step:
-        n, board = self.queue.customers, self.board
-        if sp.degree(polynomial, n) > HIGHEST_DEGREE:
-            raise UnsupportedError(
-                f"qsym derives moments of an M/G/1 queue up to order {HIGHEST_DEGREE}; qsym eval goes on"
-            )
-        self.load()
-        weights = in_falling_powers(polynomial, n) if polynomial != 0 else {}
-        known = {k: self.length() if k == 1 else self.factorial_moment(k) for k in weights if k}
-        if same := [step for step in known.values() if step.statement.left == Statistic("E", polynomial)]:
-            return same[0]
-        board.section(text("The mean of {}", polynomial))
-        board.say("Write it in the falling powers of {}, and take the mean of each term:", n)
-        value = sp.Add(*(weight * (known[k].statement.left if k else 1) for k, weight in weights.items()))
+        n, ((value,), known) = self.queue.customers, self._factorial_moments(polynomial)
+        self.board.section(text("The mean of {}", polynomial))
+        self.board.say("Write it in the falling powers of {}, and take the mean of each term:", n)
         working = self.begin(Statement(Statistic("E", polynomial), value), "linearity")
-        put_in(working, *known.values())
-        return working.box()
+        return self._in_moments(working, known)
 
     def mean(self, function: sp.Expr) -> Step:
         n = self.queue.customers
@@ -121,20 +136,17 @@ class Counts(Transforms):
     def variance(self, function: sp.Expr) -> Step:
         if not function.is_polynomial(self.queue.customers):
             raise UnsupportedError("for an M/G/1 queue qsym derives the variance of a polynomial only")
-        known = [self.mean(function), self.mean(function**2)]
-        mean, square = (step.statement.left for step in known)
+        (mean, square), known = self._factorial_moments(function, function**2)
         self.board.section(text("The variance of {}", function))
-        self.board.say("The variance is the mean of the square less the square of the mean:")
+        self.board.say("It is the mean of the square less the square of the mean. In the factorial moments,")
         working = self.begin(Statement(Statistic("Var", function), square - mean**2))
-        put_in(working, *known)
-        return working.box()
+        return self._in_moments(working, known)
 
     @once
     def arrivals_chance(self, count: int) -> Step:
         """a_k, from the derivatives of B* at λ."""
         transform, board, s = self.service_transform(), self.board, self.s
-        if transform is None:
-            raise whole_law_needed("the probability of a state other than 0")
+        assert transform is not None
         front, f = (-self.rate) ** count / math.factorial(count), transform.statement.right
         if not count:
             return self._kept(self.at_point(transform, s, self.rate, arrivals_chance(0)))
@@ -151,10 +163,11 @@ class Counts(Transforms):
 
     @once
     def balance(self) -> Step:
-        self.service_transform()
+        if self.service_transform() is None:
+            raise whole_law_needed("the probability of a state other than 0")
         move, board, n = self.embedded_chain(), self.board, self.queue.customers
         i, k = (variable(unused_name(wishes, board.symbols)) for wishes in ("ijm", "kjm"))
-        board.section("The probabilities of the states")
+        board.section("The balance equations of the embedded chain")
         board.say(
             "Let {} be the chance of {} arrivals during a service, the mean of {}. Each derivative of {} brings down a "
             "factor {}, so these chances follow from the derivatives at {}. By {}, a departure leaves {} behind "
@@ -174,7 +187,8 @@ class Counts(Transforms):
         _require_early(count)
         earlier = [self.state(k) for k in range(count)]
         balance, board, n = self.balance(), self.board, self.queue.customers
-        board.say("For {} we need", chance(count))
+        board.section(text("The probability of state {}", count))
+        board.say("Of the chances of arrivals, we now need")
         chances = [self.arrivals_chance(k) for k in range(count)]
         board.say("Solve {} at {} for its last term:", balance, Statement(n, sp.Integer(count - 1)))
         written = board.deduce(_written_balance(count - 1), "balance", by=[balance])

@@ -49,8 +49,7 @@ class ServiceLaw(ABC):
     def moment(self, order: int) -> Working: ...
 
     @abstractmethod
-    def transform(self, s: sp.Symbol) -> Working | None:
-        """None where the law does not fix it."""
+    def transform(self, s: sp.Symbol) -> Working: ...
 
     def compare(self, mean: Step, variance: Step) -> None:  # noqa: B027
         """Say how the spread compares with that of an exponential time."""
@@ -74,8 +73,8 @@ class KnownByMoments(ServiceLaw):
         self.board.say("The model gives it:")
         return self.begin(power_mean(SERVICE, order), (self.law.mean, self.law.square)[order - 1], ())
 
-    def transform(self, s: sp.Symbol) -> None:
-        return None
+    def transform(self, s: sp.Symbol) -> Working:
+        raise whole_law_needed("the transform of the service time")
 
 
 class Explicit(ServiceLaw):
@@ -181,6 +180,10 @@ class IndexedValues(Explicit):
         )
 
     def check(self) -> None:
+        k = self.law.over.variable
+        for power in sorted(self.law.probability.atoms(sp.Pow), key=sp.default_sort_key):
+            if power.exp.has(k) and not power.base.has(k):
+                self.board.require(power.base > 0)  # the rules for series divide by it
         self.show_total()
 
     def finiteness(self, order: int) -> Boolean | None:

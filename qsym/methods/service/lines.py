@@ -20,14 +20,14 @@ LONGEST_TO_TIDY = 160
 LONGEST_RAW = 40
 
 
-def put_in(working: Working, *steps: Step) -> None:
+def put_in(working: Working, *steps: Step, split: bool = True) -> None:
     """Write out the quantities that the steps give, and tidy the outcome."""
     board, raw, used = working.board, working.value, []
     for step in steps:
         if raw.has(step.statement.left):
             raw, used = raw.xreplace({step.statement.left: step.statement.right}), [*used, step]
     board.adopt(used)
-    neat = tidied(raw, board)
+    neat = tidied(raw, board, split=split)
     if used and size(neat) + 2 < size(raw) <= LONGEST_RAW:
         working.then(raw, "substitution", by(*used), used)
         working.then(neat, "simplification", "simplify")
@@ -37,32 +37,51 @@ def put_in(working: Working, *steps: Step) -> None:
         working.then(neat, "simplification", "simplify")
 
 
-def put_in_if_short(working: Working, *steps: Step) -> None:
+def put_in_if_short(working: Working, *steps: Step, split: bool = False) -> None:
     """Otherwise the result is left in terms of the earlier ones."""
     raw = working.value.xreplace({step.statement.left: step.statement.right for step in steps})
-    if not raw.has(Unknown) and size(tidied(raw, working.board)) <= LONGEST_RAW:
-        put_in(working, *steps)
+    if not raw.has(Unknown) and size(tidied(raw, working.board, split=split)) <= LONGEST_RAW:
+        put_in(working, *steps, split=split)
 
 
-def tidied(value: sp.Expr, board: Board) -> sp.Expr:
-    """The shortest of a few equal forms."""
+def tidied(value: sp.Expr, board: Board, *, split: bool = True) -> sp.Expr:
+    """The shortest of a few equal forms. With `split`, a quotient may become a sum."""
     if size(value) > LONGEST_TO_TIDY or value.has(sp.Integral):
         return value
     known = _view(board)
     value = _with_tidy_exponents(value, known)
-    forms = [value, sp.factor_terms(value), textbook(value, known), _term_by_term(value, known)]
+    whole = textbook(value, known, split=split)
+    forms = [value, sp.factor_terms(value), whole, _exponential_inside(whole)]
+    forms += [_term_by_term(value, known)] if split else []
     forms += [_by_moments(value, known)] if value.has(Statistic, MEAN_SQUARE_SERVICE) else []
-    return min((_with_tidy_exponents(form, known) for form in forms), key=size)
+    best = min((_with_tidy_exponents(form, known) for form in forms), key=size)
+    return best.replace(sp.factorial, lambda x: sp.factorial(x) if x.is_integer else sp.gamma(x + 1))
 
 
 def _view(board: Board) -> Facts:
     """A load that is more than a product stays a mere letter: to trade a parameter for it would only puzzle."""
-    opaque = {letter for letter, meaning in board.abbreviations.items() if meaning.has(sp.Add, sp.Sum)}
+    opaque = {letter for letter, meaning in board.abbreviations.items() if not _is_monomial(meaning)}
     return facts(c for c in board.conditions if not (isinstance(c, sp.Eq) and c.lhs in opaque))
 
 
+def _is_monomial(value: sp.Expr) -> bool:
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(value) if not factor.is_Rational)
+    return all(base.is_Symbol and exponent.is_Integer for base, exponent in powers)
+
+
 def _with_tidy_exponents(value: sp.Expr, known: Facts) -> sp.Expr:
-    return value.replace(sp.exp, lambda exponent: sp.exp(min(exponent, textbook(exponent, known), key=size)))
+    """An abbreviation goes into every exponent or into none."""
+    tidy = {x: sp.exp(min(x.exp, textbook(x.exp, known), key=size)) for x in value.atoms(sp.exp)}
+    return value.xreplace(tidy) if len({x.has(*known.substitution) for x in tidy.values()}) == 1 else value
+
+
+def _exponential_inside(value: sp.Expr) -> sp.Expr:
+    """e^ρ - 1 for (1 - e^-ρ) e^ρ."""
+    outside = sp.Mul(*(factor for factor in sp.Mul.make_args(value) if isinstance(factor, sp.exp)))
+    bracket = next((factor for factor in sp.Mul.make_args(value) if factor.is_Add and factor.has(sp.exp)), None)
+    if bracket is None:
+        return value
+    return product([value / bracket / outside, sp.Add(*(term * outside for term in bracket.args))])
 
 
 def _term_by_term(value: sp.Expr, known: Facts) -> sp.Expr:

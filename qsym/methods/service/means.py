@@ -133,7 +133,7 @@ class MeanValues(ServiceTime):
     def pollaczek_khinchine(self) -> Step:
         """The mean wait in terms of the moments."""
         load, board, wait = self.load(), self.board, names.WAIT
-        self.needed("the mean wait, and with it each of Wq, W, Lq and L,", 2)
+        self.needed("each of Wq, W, Lq and L", 2)
         residual = self.residual()
         board.section("The Pollaczek–Khinchine formula")
         if not is_in_order(self.model):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import sympy as sp
@@ -69,13 +71,24 @@ class ServiceTime(Method):
             return Working(self.board, self.board.cite(statement, theorem, theorem))
         return Working(self.board, self.board.given(statement, "definition", "definition"))
 
+    @contextmanager
+    def _law_alone(self) -> Iterator[None]:
+        """Set the abbreviations aside, lest a fact about the service time be written in terms of the arrivals."""
+        board, before = self.board, self.board.standing
+        board.standing = [condition for condition in before if condition.free_symbols.isdisjoint(board.abbreviations)]
+        try:
+            yield
+        finally:
+            board.standing = before
+
     @once
     def checked_law(self) -> None:
         self.board.meanings.update(meanings(self.s, self.spare(*COUNTING)))
         if not self.is_described:
             self.board.section("The service time")
             self.describe_service()
-        self.law.check()
+        with self._law_alone():
+            self.law.check()
 
     def describe_service(self) -> None:
         self.is_described = True
@@ -87,7 +100,8 @@ class ServiceTime(Method):
         require_few_moments(order)
         self.checked_law()
         self.board.section(_title(order))
-        return self.law.moment(order).box()
+        with self._law_alone():
+            return self.law.moment(order).box()
 
     def moments(self, *orders: int) -> list[Step]:
         """The steps that give these moments. A law known by its moments alone needs none."""
@@ -117,27 +131,28 @@ class ServiceTime(Method):
         known = self.needed("the variance of the service time", 1, 2)
         self.board.section("The variance of the service time")
         self.board.say("The variance is the mean of the square less the square of the mean:")
-        working = self.begin(Statement(Statistic("Var", SERVICE), self.raw(2) - self.raw(1) ** 2))
-        put_in(working, *known)
-        variance = working.box()
-        if known:
-            self.law.compare(known[0], variance)
+        with self._law_alone():
+            working = self.begin(Statement(Statistic("Var", SERVICE), self.raw(2) - self.raw(1) ** 2))
+            put_in(working, *known)
+            variance = working.box()
+            if known:
+                self.law.compare(known[0], variance)
         return variance
 
     @once
     def service_transform(self) -> Step | None:
         """B*(s), where the law fixes it."""
         self.checked_law()
+        if isinstance(self.queue.service, Moments):
+            return None
         board, transform = self.board, service_transform(self.s)
         board.section("The transform of the service time")
         board.say(
             "The Laplace–Stieltjes transform {} is the mean of {}, for {}.",
             *(transform, sp.exp(-self.s * SERVICE), sp.Gt(self.s, 0, evaluate=False)),
         )
-        if (working := self.law.transform(self.s)) is None:
-            board.say("It takes the whole law to find it, so it stays a letter here.")
-            return None
-        return working.box()
+        with self._law_alone():
+            return self.law.transform(self.s).box()
 
     def at_point(self, general: Step, variable: sp.Symbol, point: sp.Expr, left: sp.Expr | None = None) -> Working:
         """A result that holds for every value of a variable, for one value."""

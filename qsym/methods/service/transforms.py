@@ -11,6 +11,7 @@ from qsym.algebra.factored import product
 from qsym.methods.conclusion import by
 from qsym.methods.method import once
 from qsym.methods.service import letters
+from qsym.methods.service.laws import is_open
 from qsym.methods.service.letters import EMPTY, chance, generating_function, service_transform
 from qsym.methods.service.lines import put_in
 from qsym.methods.service.means import MeanValues
@@ -59,7 +60,7 @@ class Transforms(MeanValues):
     @once
     def count_equation(self) -> Step:
         """The generating function of the number in the system, in terms of B*."""
-        empty, _, move = self.empty(), self.service_transform(), self.embedded_chain()
+        empty, move = self.empty(), self.embedded_chain()
         board, z, n, arrivals = self.board, self.z, self.queue.customers, self.arrivals_transform
         whole = generating_function(z)
         board.section("The generating function of the number in the system")
@@ -93,7 +94,11 @@ class Transforms(MeanValues):
         series = sp.Sum(z**k * sp.exp(-mean) * sp.Pow(mean, k, evaluate=False) / sp.factorial(k), (k, 0, sp.oo))
         fixed = board.deduce(Statement(series, sp.exp(product([-self.rate, x, 1 - z]))), "exponential series")
         board.show(fixed)
-        board.say("Its mean over the length of the service is a value of the transform:")
+        board.say(
+            "Now take the mean over the length of the service. With {} for the mean of {}, "
+            "the Laplace–Stieltjes transform of the service time, that gives",
+            *(service_transform(self.s), sp.exp(-self.s * letters.SERVICE)),
+        )
         averaged = Statement(Statistic("E", z**self._arrivals), self.arrivals_transform)
         board.show(step := board.cite(averaged, "total expectation", by=[fixed]))
         return step
@@ -118,14 +123,23 @@ class Transforms(MeanValues):
         equation, transform = self.count_equation(), self.service_transform()
         if transform is None:
             return equation
-        self.board.say("For our law of service,")
-        arrivals = self.at_point(transform, self.s, self.rate - self.rate * self.z).show()
+        self.board.section("The generating function for our law of service")
+        self.board.say("Here")
+        working = self.at_point(transform, self.s, self.rate * (1 - self.z), self.arrivals_transform)
+        if is_open(working.value):
+            working.box()
+            return self._left_as_it_is(equation)
+        arrivals = working.show()
         self.board.say("and so")
         return self._for_the_law(equation, arrivals)
 
+    def _left_as_it_is(self, equation: Step) -> Step:
+        self.board.say("As the transform of the service time has no closed form, we leave {} as it is.", equation)
+        return equation
+
     def _for_the_law(self, equation: Step, transform: Step) -> Step:
         working = Working(self.board, self.board.deduce(equation.statement, "substitution", by(equation), [equation]))
-        put_in(working, transform)
+        put_in(working, transform, split=False)
         return working.box()
 
     @once
@@ -133,11 +147,12 @@ class Transforms(MeanValues):
         """The transform of the time in the system, in terms of B*."""
         count, load = self.count_equation(), self.load()
         board, s, z, rate, service = self.board, self.s, self.z, self.rate, service_transform(self.s)
-        board.section("The transforms of the time in the system and of the wait")
+        board.section("The transform of the time in the system")
         board.say(
             "Let {} be the transform of a customer's time {} in the system. If customers are served in order, "
             "those whom a departure leaves behind are just those who arrived during its stay. "
-            "So {} is {}, by the argument that we used for a service time. Since {}, the denominator to come is positive:",
+            "So {} is {}, by the argument that we used for a service time. "
+            "Since {}, the denominator to come is positive:",
             *(letters.stay_transform(s), letters.OWN_STAY, generating_function(z)),
             *(letters.stay_transform(rate - rate * z), Statement(service, 1 - s * self.raw(1), relation=">=")),
         )
@@ -158,6 +173,7 @@ class Transforms(MeanValues):
     def wait_equation(self) -> Step:
         stay, board, s = self.stay_equation(), self.board, self.s
         whole, service = letters.stay_transform(s), service_transform(s)
+        board.section("The transform of the wait")
         board.say(
             "The stay is the wait {} and an independent service time. So its transform is the product of theirs, and",
             letters.OWN_WAIT,
@@ -172,7 +188,10 @@ class Transforms(MeanValues):
         equation = self.wait_equation() if of_wait else self.stay_equation()
         if (transform := self.service_transform()) is None:
             return equation
-        self.board.say("For our law of service,")
+        if is_open(transform.statement.right):
+            return self._left_as_it_is(equation)
+        self.board.section(f"The transform of the {'wait' if of_wait else 'stay'} for our law of service")
+        self.board.say("Put {} into {}:", transform, equation)
         return self._for_the_law(equation, transform)
 
 

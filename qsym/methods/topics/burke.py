@@ -72,7 +72,8 @@ def _gap(page: Page, empty: Step) -> None:
         transforms.append(working.show())
     page.say(
         "If a departure leaves somebody behind, the next one comes a service later. If not, the server first waits for "
-        "an arrival; as arrivals have no memory, that takes a whole gap. So the time between departures has the transform"
+        "an arrival; as arrivals have no memory, that takes a whole gap. "
+        "So the time between departures has the transform"
     )
     working = page.argue(gap, (1 - _chance(0)) * service + _chance(0) * arrival * service, "total expectation")
     put_in(working, service * (rate / mu + (1 - rate / mu) * arrival), empty)
@@ -97,10 +98,12 @@ def _reversal(page: Page, law: Step) -> None:
     backwards = page.argue(Quantity("r", [n]), mu * _chance(n + 1) / _chance(n), "time reversal", STATES)
     put_in(backwards, rate, law).show()
     page.say(
-        "and in the same way down at the rate {}. The reversed film shows an M/M/1 queue too. Its arrivals are Poisson, "
+        "and in the same way down at the rate {}. The reversed film shows an M/M/1 queue too. "
+        "Its arrivals are Poisson, "
         "and those to come are independent of its state; but they are our departures. "
         "So the departures are a Poisson stream of rate {}, and the number in the system at any time is independent "
-        "of the departures before it. The argument holds for any number of servers.",
+        "of the departures before it. "
+        "The argument holds for any number of servers.",
         *(mu, rate),
     )
 
@@ -109,8 +112,9 @@ def _tandem(page: Page) -> None:
     first, second, n1, n2 = parameter("mu1"), parameter("mu2"), variable("n1"), variable("n2")
     page.section("Two queues in tandem")
     page.say(
-        "Let the departures of a queue with the rate {} feed one with the rate {}, both above {}. The second is then an "
-        "M/M/1 queue too. Its state is made by past departures of the first, so the two states are independent:",
+        "Let the departures of a queue with the rate {} feed one with the rate {}, both above {}. "
+        "The second is then an M/M/1 queue too. "
+        "Its state is made by past departures of the first, so the two states are independent:",
         *(first, second, rate),
     )
     laws = (

@@ -14,7 +14,7 @@ n = parameter("n", integer=True)
 mu, sigma, epsilon, s = map(parameter, ("mu", "sigma", "epsilon", "s"))
 x, z = sp.Symbol("x", real=True), sp.Symbol("z", real=True)
 TOTAL, AVERAGE, SCORE = (Quantity(letter, [n]) for letter in "SMZ")
-BELL = sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi)
+BELL = Quantity("phi", [], [x])
 # The example: jobs in a minute have this mean and standard deviation.
 MEAN, DEVIATION, MINUTES, JOBS = sp.S.One, sp.S.Half, 64, 68
 
@@ -27,8 +27,7 @@ def write(page: Page) -> None:
         *(n, mu, sigma**2, TOTAL, Statement(AVERAGE, TOTAL / n), mu),
     )
     _large_numbers(page, _chebyshev(page))
-    _theorem(page)
-    _example(page)
+    _example(page, _theorem(page))
 
 
 def _chebyshev(page: Page) -> Step:
@@ -69,7 +68,7 @@ def _large_numbers(page: Page, chebyshev: Step) -> None:
     )
 
 
-def _theorem(page: Page) -> None:
+def _theorem(page: Page) -> Step:
     page.section("The central limit theorem")
     page.say("To see the shape of the sum, shift it to the mean 0 and scale it to the variance 1:")
     page.define(SCORE, (TOTAL - n * mu) / (sigma * sp.sqrt(n))).show()
@@ -83,18 +82,22 @@ def _theorem(page: Page) -> None:
     working = page.argue(left, powers, "Taylor's theorem")
     working.then(sp.exp(s**2 / 2), "limit", "limit")
     limit = working.show()
-    page.say("Nothing of the law that we started from is left. The standard normal density gives the same value:")
+    page.say("Nothing of the law that we started from is left. The standard normal density")
+    root = sp.Pow(2 * sp.pi, -sp.S.Half, evaluate=False)
+    page.show(bell := page.given(Statement(BELL, sp.Mul(root, sp.exp(-(x**2) / 2), evaluate=False)), "definition"))
+    page.say("gives the same value:")
     normal = page.prove(
-        sp.Integral(sp.exp(s * x) * BELL, (x, -sp.oo, sp.oo)), sp.exp(s**2 / 2), "complete the square"
+        sp.Integral(sp.exp(s * x) * BELL, (x, -sp.oo, sp.oo)), sp.exp(s**2 / 2), "integration", by=[bell]
     ).show()
     page.say("Where such means converge, so do the laws. The outcome holds for every law with a finite variance:")
     below = sp.Limit(chance(SCORE, "<=", z), n, sp.oo)
     page.box(
         page.cite(Statement(below, sp.Integral(BELL, (x, -sp.oo, z))), "central limit theorem", by=[limit, normal])
     )
+    return bell
 
 
-def _example(page: Page) -> None:
+def _example(page: Page, bell: Step) -> None:
     page.section("A normal approximation")
     page.say(
         "Suppose that the number of jobs that reach a computer in a minute has the mean {} and the standard deviation "
@@ -109,7 +112,7 @@ def _example(page: Page) -> None:
         working.then(formula.subs(values), "substitution", "put in the numbers")
         score = working.show().statement.right
     page.say("Under the normal law, the chance of lying further out is")
-    tail = page.prove(sp.Integral(BELL, (x, score, sp.oo)), _beyond(score), "integration").show()
+    tail = page.prove(sp.Integral(BELL, (x, score, sp.oo)), _beyond(score), "integration", by=[bell]).show()
     corrected = (formula + 1 / (2 * sigma * sp.sqrt(n))).subs(values)
     page.say(
         "or about {}, where erf is the error function. Jobs come in whole numbers, so it is usually closer to draw the "

@@ -15,7 +15,7 @@ TITLE = "The Poisson process"
 
 rate, t = parameter("lambda"), parameter("t")
 n, i, j, k = map(variable, "nijk")
-first, second = parameter("N1"), parameter("N2")
+first, second = variable("N1"), variable("N2")
 
 
 def write(page: Page) -> None:
