@@ -100,35 +100,38 @@ def is_open(queue: Queue) -> bool:
 
 
 def has_service_stages(queue: Queue) -> bool:
-    """Whether the number of stages of service that remain is the whole state."""
+    """Whether the number of stages of service that remain is the whole state, but for the stage of an arrival."""
     staged = isinstance(queue.service, Erlang) and queue.service.stages != 1
-    return staged and queue.arrivals.stages == 1 and queue.group == 1 and queue.servers == 1 and is_open(queue)
+    return staged and queue.group == 1 and queue.servers == 1 and is_open(queue)
 
 
 def has_arrival_stages(queue: Queue) -> bool:
     """Whether the number of stages of arrival that are done is the whole state."""
     plain = isinstance(queue.service, Erlang) and queue.service.stages == 1 and queue.group == 1
-    return plain and queue.arrivals.stages != 1 and queue.batch is None and queue.servers == 1 and is_open(queue)
+    return plain and queue.arrivals.stages != 1 and queue.batch is None and queue.servers.is_Integer and is_open(queue)
 
 
 def by_stages(queue: Queue, taken: set[sp.Symbol]) -> Expansion:
-    """One variable counts stages, so that their number may be a symbol."""
+    """The first variable counts stages, so that their number may be a symbol."""
     assert isinstance(queue.service, Erlang)
     k = variable(unused_name("kjm", taken | {queue.customers}))
-    arrival, service = queue.arrivals.rate, queue.service.rate
+    (s, arrival), (r, service) = ((law.stages, law.stages * law.rate) for law in (queue.arrivals, queue.service))
+    spans, arrivals = [Span(k, _ZERO, sp.oo)], [(size, arrival * chance) for size, chance in batch_sizes(queue)]
     if has_arrival_stages(queue):
-        r = queue.arrivals.stages
-        rules = [Transition((k,), (k + 1,), r * arrival), Transition((k,), (k - r,), service)]
-        customers, arrivals = sp.floor(k / r), ((_ONE, _if(sp.Eq(sp.Mod(k, r), r - 1), r * arrival)),)
+        busy = 1 if queue.servers == 1 else _by_groups(replace(queue, group=s), k)
+        rules = [Transition((k,), (k + 1,), arrival), Transition((k,), (k - s,), busy * service)]
+        customers, last = sp.floor(k / s), sp.Eq(sp.Mod(k, s), s - 1)
+    elif s == 1:
+        rules = [Transition((k,), (k + r * size,), rate, place="arrivals") for size, rate in arrivals]
+        rules.append(Transition((k,), (k - 1,), service))
+        customers, last = sp.ceiling(k / r), sp.true
     else:
-        r = queue.service.stages
-        arrivals = tuple((size, arrival * chance) for size, chance in batch_sizes(queue))
-        rules = [*(Transition((k,), (k + r * size,), rate, place="arrivals") for size, rate in arrivals)]
-        rules.append(Transition((k,), (k - 1,), r * service))
-        customers = sp.ceiling(k / r)
-    return Expansion(
-        queue, Chain((Span(k, _ZERO, sp.oo),), tuple(rules), conditions=queue.conditions), customers, arrivals
-    )
+        spans.append(Span(i := variable(unused_name("ia", taken | {queue.customers})), _ONE, s))
+        rules = [Transition((k, s), (k + r * size, _ONE), rate, place="arrivals") for size, rate in arrivals]
+        rules += [Transition((k, i), (k, i + 1), arrival), Transition((k, i), (k - 1, i), service)]
+        customers, last = sp.ceiling(k / r), sp.Eq(i, s)
+    chain = Chain(tuple(spans), tuple(rules), conditions=queue.conditions)
+    return Expansion(queue, chain, customers, tuple((size, _if(last, rate)) for size, rate in arrivals))
 
 
 def by_phases(queue: Queue, taken: set[sp.Symbol]) -> Expansion:

@@ -83,7 +83,7 @@ def _along_a_line(board: Board, strip: Strip, left_out: Place | None) -> list[Fl
             into[step] += sp.Piecewise((rate.subs(n, n - step), chain.contains((n - step,))), (0, True))
     spans = [strip.span]
     if left_out is not None:
-        spans = [strip.span._replace(high=left_out[0] - 1), strip.span._replace(low=left_out[0] + 1)]
+        spans = [strip.span._replace(high=sp.S(left_out[0] - 1)), strip.span._replace(low=sp.S(left_out[0] + 1))]
     found = [piece for span in spans for piece in pieces(sp.Tuple(out, *into.values()), span, board)]
     return [flows for piece in found for flows in _of_piece(piece, list(into))]
 

@@ -13,7 +13,7 @@ from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.methods import names
 from qsym.methods.generating.balance import Balance, balance
-from qsym.methods.generating.geometric import GeometricLaw, climbs_by_one, geometric_law
+from qsym.methods.generating.geometric import GeometricLaw, Tail, climbs_by_one, geometric_law, geometric_tail
 from qsym.methods.generating.inversion import has_law, over_the_poles
 from qsym.methods.generating.means import ByGeneratingFunction
 from qsym.methods.generating.roots import Field
@@ -99,18 +99,31 @@ class RepeatingChain(ByGeneratingFunction):
         return summed_equations(self.board, self.strip, self.balance(), self.parts())
 
     @once
-    def law(self) -> GeometricLaw | Transforms:
-        board, strip, found = self.board, self.strip, self.balance()
+    def equations(self) -> list[Step]:
+        self.balance()
         self.stability()
-        board.section("The generating function")
-        summed, parts = self.summed(), list(self.parts().values())
+        self.board.section("The generating function")
+        return self.summed()
+
+    @once
+    def tail(self) -> Tail:
+        (equation,) = self.equations()
+        return geometric_tail(self.board, self.strip, self.balance(), self.whole, equation)
+
+    @once
+    def law(self) -> GeometricLaw | Transforms:
+        board, strip, summed = self.board, self.strip, self.equations()
+        found, parts = self.balance(), list(self.parts().values())
         if climbs_by_one(strip) and self.is_plain:
-            return geometric_law(board, strip, found, parts[0], summed[0])
+            return geometric_law(board, strip, found, self.whole, self.tail())
         transforms = Solver(board, strip, found, parts, self.whole).solve(summed)
         function = transforms.steps[self.whole.function]
         if self.is_lecture and len(parts) == 1 and not has_law(transforms.field, function, self.z):
             over_the_poles(board, self.whole, function)
         return transforms
+
+    def kept(self) -> Quantity | None:
+        return law.kept if isinstance(law := self.law(), GeometricLaw) else None
 
     def field(self) -> Field:
         return Field(self.board, self.law().field.root)
@@ -126,7 +139,10 @@ class RepeatingChain(ByGeneratingFunction):
 
     def total(self, function: sp.Expr) -> sp.Expr:
         strip, whole, parts = self.strip, self.whole, self.parts()
-        if whole not in parts.values() and (of_level := self._of_level(function)) is not None:
+        of_level = self._of_level(function)
+        if of_level is not None and not (value := self._inside(of_level)).has(strip.level):
+            return value
+        if of_level is not None and whole not in parts.values():
             return self.along(of_level, whole)
         total = sp.Add(*(self.along(strip.at(function, strip.level, phase), part) for phase, part in parts.items()))
         for place in self.balance().extras:
@@ -135,10 +151,13 @@ class RepeatingChain(ByGeneratingFunction):
             )
         return total
 
+    def _inside(self, function: sp.Expr) -> sp.Expr:
+        return self.board.facts.given(*self.strip.span.conditions).resolve(function)
+
     def _of_level(self, function: sp.Expr) -> sp.Expr | None:
         """The function as one of the level alone, if the phase makes no difference to it."""
         strip, n = self.strip, self.strip.level
-        if not function.has(*(set(self.chain.variables) - {n})):
+        if function.free_symbols.isdisjoint(set(self.chain.variables) - {n}):
             return function
         if any(symbol.is_integer for symbol in function.free_symbols - set(self.chain.variables)):
             return None

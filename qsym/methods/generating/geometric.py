@@ -9,6 +9,7 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, unused_name
 from qsym.algebra.factored import product
 from qsym.algebra.facts import facts
+from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
 from qsym.methods.generating.balance import Balance
@@ -23,13 +24,24 @@ from qsym.models.repeating import Strip, is_upward
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, text
 
+SHORT = 16  # a longer first probability stays a letter in the law
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The geometric form of the probabilities, with an unknown constant as its factor."""
+
+    field: Field
+    formula: Step
+
 
 @dataclass(frozen=True)
 class GeometricLaw:
-    """Formulas for single states and for ranges, in rising order, which together cover every state."""
+    """Formulas for single states and for ranges, which together cover every state. They may be in terms of `kept`."""
 
     field: Field
     steps: list[Step]
+    kept: Quantity | None = None
 
 
 def climbs_by_one(strip: Strip) -> bool:
@@ -37,10 +49,9 @@ def climbs_by_one(strip: Strip) -> bool:
     return len(strip.phases) == 1 and rises == {1}
 
 
-def geometric_law(board: Board, strip: Strip, found: Balance, part: Sequence, summed: Step) -> GeometricLaw:
-    *boundary, last = found.equations
+def geometric_tail(board: Board, strip: Strip, found: Balance, part: Sequence, summed: Step) -> Tail:
     field, ratio = _ratio(board, strip, part, summed)
-    n, low, _ = last.over[0]
+    n, low, _ = list(found.equations)[-1].over[0]
     constant = Quantity(unused_name("AKD", board.symbols))
     board.say(
         "What is left of {} is a polynomial over {}. That is a geometric series but for its first terms, "
@@ -48,11 +59,16 @@ def geometric_law(board: Board, strip: Strip, found: Balance, part: Sequence, su
         *(part.function, 1 - ratio * part.z, constant),
     )
     shape = Statement(part.term, constant * ratio**n, (Span(n, low - 1, sp.oo),))
-    tail = board.cite(shape, "geometric series", by=[summed, *field.premises])
-    board.show(tail)
+    board.show(formula := board.cite(shape, "geometric series", by=[summed, *field.premises]))
+    return Tail(field, formula)
 
+
+def geometric_law(board: Board, strip: Strip, found: Balance, part: Sequence, shape: Tail) -> GeometricLaw:
+    (*boundary, _), field, tail = found.equations, shape.field, shape.formula
+    (constant,) = tail.statement.right.atoms(Quantity)
     board.section("State probabilities")
-    singles, formulas = [], [tail]
+    singles: list[Step] = []
+    formulas = [tail]
     for flows in reversed(boundary):
         equation = found.equations[flows]
         if flows.over and (formula := _ramp(field, strip, flows, equation, tail)) is not None:
@@ -76,7 +92,7 @@ def geometric_law(board: Board, strip: Strip, found: Balance, part: Sequence, su
     (base,) = unknowns.free
     law = [step for step in multiples if step.statement.left != constant]
     law += [_put_in(field, formula, multiples) for formula in formulas]
-    return GeometricLaw(field, _normalised(field, strip, found, part, base, law))
+    return _normalised(field, strip, found, part, base, law)
 
 
 def _start(part: Sequence, formula: Step, tail: Step) -> Quantity | None:
@@ -90,7 +106,7 @@ def _quantities(statement: Statement) -> set[Quantity]:
 
 def _covers(board: Board, formula: Step, level: sp.Expr) -> bool:
     span = formula.statement.over[0]
-    return all(board.decide(condition.subs(span.variable, level)) for condition in span.conditions)
+    return all(board.facts.holds(condition.subs(span.variable, level)) for condition in span.conditions)
 
 
 def _ratio(board: Board, strip: Strip, part: Sequence, summed: Step) -> tuple[Field, sp.Expr]:
@@ -168,7 +184,13 @@ def _put_in(field: Field, formula: Step, values: list[Step]) -> Step:
     used = [step for step in values if old.right.has(step.statement.left)]
     if not used:
         return formula
-    value = field.tidy(old.right.xreplace({step.statement.left: step.statement.right for step in used}))
+    value = old.right.xreplace({step.statement.left: step.statement.right for step in used})
+    if old.over and old.over[0].high == sp.oo:  # the first term, times a power of the ratio
+        n, low, _ = old.over[0]
+        ratio = field.tidy(value.subs(n, low + 1) / value.subs(n, low)) if value != 0 else sp.S.One
+        value = product([field.tidy(value.subs(n, low)), ratio ** (n - low)])
+    else:
+        value = field.tidy(value)
     return field.board.deduce(
         Statement(old.left, value, old.over), "substitution", by=[formula, *used, *field.premises]
     )
@@ -176,7 +198,7 @@ def _put_in(field: Field, formula: Step, values: list[Step]) -> Step:
 
 def _normalised(
     field: Field, strip: Strip, found: Balance, part: Sequence, base: Quantity, law: list[Step]
-) -> list[Step]:
+) -> GeometricLaw:
     board = field.board
     if ranged := [step for step in law if step.statement.over and step.rule == "substitution"]:
         board.say("Hence")
@@ -188,9 +210,14 @@ def _normalised(
     put_in_law(working, part, law, base)
     work_out_sums(working)
     working.then(field.tidy(working.value), "simplification", "simplify", field.premises)
+    field.know_positive(working.value / base)
     value = field.tidy(base / working.show().statement.right)
     first = board.deduce(Statement(base, value), "normalisation", by=[working.last, *field.premises])
+    if size(value) > SHORT:
+        board.say("Hence")
+        board.box(first)
+        return GeometricLaw(field, law, base)
     steps = [_put_in(field, step, [first]) for step in law]
     board.say("So the whole law is")
     board.box(first, *steps)
-    return [first, *steps]
+    return GeometricLaw(field, [first, *steps])

@@ -13,7 +13,7 @@ from qsym.algebra.partial_fractions import Fraction, divisors, partial_fractions
 from qsym.algebra.span import Span
 from qsym.errors import LimitError, UnsupportedError
 from qsym.methods.generating.roots import Field
-from qsym.methods.generating.sums import Sequence
+from qsym.methods.generating.sums import Sequence, in_powers_of
 from qsym.proof.board import Board
 from qsym.proof.step import Statement, Step
 
@@ -80,11 +80,13 @@ def invert(field: Field, part: Sequence, function: Step) -> Step:
     whole, fractions = _fractions(field, function.statement.right, z)
     letters: list[Statement] = []
     terms = [term for fraction in fractions for term in _geometric_terms(field, fraction, z, letters)]
-    board.say("To read off the probabilities, split {} into partial fractions", part.function)
+    board.say(
+        "To read off the probabilities, split {} into partial fractions" + ("." if letters else ":"), part.function
+    )
     if letters:
-        board.say("by the roots of its denominator. With")
+        board.say("The roots of a quadratic in its denominator are the reciprocals of these numbers, up to sign:")
         board.show(*(board.given(letter, "definition") for letter in letters))
-        board.say("they are")
+        board.say("With them,")
     total = whole + sp.Add(*(product([weight, (1 - ratio * z) ** -power]) for weight, ratio, power in terms))
     split = board.deduce(Statement(part.function, total), "partial fractions", by=[function, *field.premises])
     board.show(split)
@@ -159,6 +161,6 @@ def over_the_poles(board: Board, part: Sequence, function: Step) -> None:
         "As long as they are distinct, partial fractions make each a geometric series, whose weight is its residue:",
         *(function, pole, Span(i, sp.S.One, count)),
     )
-    residue = sp.factor_terms(-top / bottom.diff(z)).xreplace({z: pole})
+    residue = (top / in_powers_of(-bottom.diff(z), z)).xreplace({z: pole})
     law = Statement(part.term, sp.Sum(residue / pole ** (n + 1), (i, 1, count)), (Span(n, first, sp.oo),))
     board.show(board.cite(law, "partial fractions", by=[function]))

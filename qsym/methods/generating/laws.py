@@ -41,50 +41,42 @@ def put_in_law(working: Working, part: Sequence, law: list[Step], kept: Quantity
     if any(parts.is_Add for parts in split.values()):
         working.then(working.value.xreplace(split), "split the sum", "split the sum")
     for single in sorted(value.atoms(Quantity) - {kept}, key=sp.default_sort_key):
-        if (found := formula_for(board, single, part, law)) is not None:
-            value = value.xreplace({single: found[0]})
-            used.append(found[1])
+        formula, sources = formula_for(board, single, part, law)
+        value, used = value.xreplace({single: formula}), used + sources
     used = sorted(set(used), key=law.index)
     is_few = len(used) <= MOST_REFERENCES and not board.omitted.intersection(used)
     working.then(value, "substitution", by(*used) if is_few else text("put in the probabilities"), used)
 
 
-def formula_for(board: Board, single: Quantity, part: Sequence, law: list[Step]) -> tuple[sp.Expr, Step] | None:
+def formula_for(board: Board, single: Quantity, part: Sequence, law: list[Step]) -> tuple[sp.Expr, list[Step]]:
+    """What the law says of one probability, and where it says so."""
+    if (level := part.level_of(single)) is not None:
+        single = part.at(level := _pinned(board, level, law))
     for step in law:
         if step.statement.left == single and not step.statement.over:
-            return step.statement.right, step
-    if (level := part.level_of(single)) is None:
-        return None
-    for step in reversed([step for step in law if step.statement.over]):
+            return step.statement.right, [step]
+    for step in reversed([step for step in law if step.statement.over] if level is not None else []):
         if board.decide(level >= step.statement.over[0].low) and board.decide(level <= step.statement.over[0].high):
-            return step.statement.right.subs(part.span.variable, level), step
-    for step in law:
-        if not step.statement.over and (other := part.level_of(step.statement.left)) is not None:
-            if not board.decide(sp.Ne(level, other)):
-                return step.statement.right, step
-    return None
+            return step.statement.right.subs(part.span.variable, level), [step]
+    return single, []
 
 
 def _shares(board: Board, span: Span, ranged: list[Step]) -> list[tuple[Span, Step | None]]:
     """The parts of a span, each with the formula that serves it, or with none where states have their own."""
-    n, inside = span.variable, board.facts.given(*span.conditions)
+    span = Span(span.variable, *(_pinned(board, end, ranged) for end in span[1:]))
+    inside = board.facts.given(*span.conditions)
     for step in reversed(ranged):
         if all(map(inside.holds, step.statement.over[0].conditions)):
             return [(span, step)]
     # Where two ranges share a state, the lower one keeps it.
     which = sp.Piecewise(*((i, sp.And(*s.statement.over[0].conditions)) for i, s in enumerate(ranged)), (-1, True))
-    found: list[tuple[Span, Step | None]] = []
-    for piece in pieces(which, span, board):
-        if piece.value >= 0:
-            found.append((piece.span, ranged[piece.value]))
-        else:
-            found.append((Span(n, *(_number(board, end, ranged) for end in piece.span[1:])), None))
-    return found
+    return [(piece.span, ranged[piece.value] if piece.value >= 0 else None) for piece in pieces(which, span, board)]
 
 
-def _number(board: Board, end: sp.Expr, ranged: list[Step]) -> sp.Expr:
-    """The value of a level that is known to lie among the first few, case by case if it is a symbol."""
-    for level in range(-1, max(int(s.statement.over[0].low) for s in ranged if s.statement.over[0].low.is_Integer) + 1):
-        if not board.decide(sp.Ne(end, level)):
-            return sp.Integer(level)
-    return end
+def _pinned(board: Board, level: sp.Expr, law: list[Step]) -> sp.Expr:
+    """A symbolic level, or in the cases in which it lies below all the ranges of the law, its number."""
+    lowest = next(step.statement.over[0].low for step in law if step.statement.over)
+    for number in range(lowest) if level.free_symbols and lowest.is_Integer else ():
+        if not board.decide(sp.Ne(level, number)):
+            return sp.Integer(number)
+    return level

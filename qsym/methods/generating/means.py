@@ -118,6 +118,10 @@ class ByGeneratingFunction(WithRoot):
         """The law of the first sequence state by state, if that was found before its generating function."""
         return None
 
+    def kept(self) -> Quantity | None:
+        """The probability that those formulas are in terms of, if any."""
+        return None
+
     def along(self, function: sp.Expr, part: Sequence) -> sp.Expr:
         """Σ function × term, for a function of the level."""
         total = sp.S.Zero
@@ -130,7 +134,7 @@ class ByGeneratingFunction(WithRoot):
 
     def work_out(self, working: Working) -> None:
         if (law := self.formulas()) is not None:
-            put_in_law(working, self.sequences()[0], law)
+            put_in_law(working, self.sequences()[0], law, self.kept())
         else:
             self._by_transforms(working)
         work_out_sums(working)
@@ -162,6 +166,8 @@ class ByGeneratingFunction(WithRoot):
                 branches.append((step.statement.right, sp.And(*step.statement.over[0].conditions)))
             elif (level := part.level_of(step.statement.left)) is not None:
                 branches.append((step.statement.right, sp.Eq(n, level)))
+        if (kept := self.kept()) is not None and (level := part.level_of(kept)) is not None:
+            branches.insert(0, (kept, sp.Eq(n, level)))
         if law[-1].statement.over == (part.span,):
             return law[-1]
         step = self.board.deduce(Statement(part.term, sp.Piecewise(*branches), (part.span,)), "cases", by=law)

@@ -25,14 +25,15 @@ from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Query
 from qsym.models.queue import Queue
 from qsym.proof.board import Board, Working
-from qsym.proof.step import Statement, Step, text
+from qsym.proof.step import Statement, Step, listed, text
 
 
 def queue_method(model: Model, board: Board) -> QueueMeasures:
     queue = model.system
     assert isinstance(queue, Queue)
     stages.require_markovian(queue)
-    if stages.has_arrival_stages(queue) or (stages.has_service_stages(queue) and queue.batch is None):
+    is_poisson = queue.arrivals.stages == 1 and queue.batch is None
+    if stages.has_arrival_stages(queue) or (stages.has_service_stages(queue) and is_poisson):
         expansion = stages.by_stages(queue, board.symbols)
         board.symbols |= set(expansion.chain.variables)
         if stages.has_arrival_stages(queue):
@@ -268,13 +269,14 @@ class ErlangArrivals(QueueMeasures):
     def waiting(self) -> Step:
         self.law()
         board, chain, r = self.board, self.inner.stages, self.queue.arrivals.stages
+        lucky = [(busy + 1) * r - 1 for busy in range(self.queue.servers)]
         board.section("Probability of waiting")
         board.say(
             "These arrivals do not see time averages: they come only from their last stage, where the chain spends "
-            "{} of its time. One finds the server free if that is state {}:",
-            *(1 / r, r - 1),
+            "{} of its time. One finds a free server if it comes from state {}:",
+            *(1 / r, listed(lucky, "or")),
         )
-        share = Statement(names.WAITING, 1 - r * chain.whole.at(r - 1))
+        share = Statement(names.WAITING, 1 - r * sp.Add(*map(chain.whole.at, lucky)))
         working = Working(board, board.cite(share, "ratio of flows", "ratio of flows"))
         chain.work_out(working)
         return working.box()

@@ -17,14 +17,16 @@ from qsym.algebra.points import points
 from qsym.algebra.ratio import Ratio
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
-from qsym.errors import UnsupportedError
+from qsym.errors import LimitError, UnsupportedError
 from qsym.methods.generating.sums import in_powers_of
 from qsym.proof.board import Board
 from qsym.proof.domain import demands
 from qsym.proof.step import Statement, Step, text
 
 SAMPLES = 6
-MOST_TERMS_TO_TIDY = 600
+MOST_PROVISOS = 3
+MOST_TERMS = 400
+MOST_TERMS_WITH_ROOT = 120  # signs are much harder to tell with a root
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,13 @@ def _written_out(board: Board, x: sp.Symbol, polynomial: sp.Expr) -> sp.Expr | N
     greater = {max(r.real for r in roots) < 1 for roots in sample_roots(polynomial, x, board)}
     if len(greater) != 1:
         return None
-    square = min(b**2 - 4 * a * c, textbook(b**2 - 4 * a * c, facts(), split=False), key=size)
+    square = min(
+        (-b if b.could_extract_minus_sign() else b) ** 2 - 4 * a * c,
+        textbook(b**2 - 4 * a * c, facts(), split=False),
+        key=size,
+    )
+    if not board.facts.is_positive(square):
+        board.standing.append(square > 0)  # the root in the interval is real and simple
     return (sp.sqrt(square) * (1 if greater.pop() else -1) - b) / (2 * a)
 
 
@@ -133,12 +141,42 @@ class Field:
         if self.root is not None:
             forms += [value.substitute(*trade) for trade in self._trades] or [self._lowered(value)]
         least = min(map(len, forms))
-        written = [self.form.expression(form) for form in dict.fromkeys(forms) if len(form) <= 2 * least + 4]
-        if least <= MOST_TERMS_TO_TIDY:
-            written = [textbook(form, self.board.facts, split=split) for form in written]
-        best = min(written, key=size)
+        if least > (MOST_TERMS if self.root is None else MOST_TERMS_WITH_ROOT):
+            raise LimitError("the formulas grow too long: give the rates values, or use qsym eval")
+        written = [self.form.expression(form) for form in dict.fromkeys(forms) if len(form) <= 3 * least + 6]
+        written = [textbook(form, self.board.facts, split=split) for form in written]
+        best = min(written, key=lambda x: (len(written) > 1 and not self._is_defined(x), size(x)))
         self.require_defined([best])
         return best
+
+    def _is_defined(self, value: sp.Expr) -> bool:
+        known = self.board.facts
+        divisors = (demand.subject for demand in demands(value, known) if demand.kind == "nonzero")
+        return all(known.is_nonzero(x) or is_nonzero_function(x, known) for x in divisors)
+
+    def know_positive(self, value: sp.Expr) -> None:
+        """Note what the theory has shown and the algebra of signs may not see. It is no condition on the result."""
+        board = self.board
+        if board.facts.is_nonzero(value):
+            return
+        factors = [(self.form.expression(factor), power) for factor, power in self(value).factors()[1]]
+        unsure = [(x, power) for x, power in factors if not board.facts.is_nonzero(x)]
+        if len(unsure) == 1 and unsure[0][1] % 2:
+            x, power = unsure[0]
+            rest = board.facts.signs(self.form.expression(self(value) / self(x) ** power))
+            if len(rest) == 1:
+                board.standing.append(min(rest) * x > 0)
+                return
+        for x, _ in unsure:
+            if not self._note_number(x):
+                board.standing.append(sp.Ne(x, 0))
+
+    def _note_number(self, x: sp.Expr) -> bool:
+        """If the expression is a number once the root is put in, note its sign."""
+        is_number = (number := x.xreplace(self.board.abbreviations)).is_number
+        if is_number and not self.board.facts.is_nonzero(x):
+            self.board.standing.append(x > 0 if number.evalf(30) > 0 else x < 0)
+        return bool(is_number)
 
     def require_defined(self, values: Iterable[sp.Expr]) -> None:
         board = self.board
@@ -147,13 +185,18 @@ class Field:
 
     def require_nonzero(self, value: sp.Expr) -> None:
         board = self.board
-        if board.facts.is_nonzero(value) or value.has(Unknown):
+        if value.has(Unknown):
             return
         for factor, _ in self(value).numerator.factors()[1]:
             x = self.form.expression(factor)
-            if board.facts.is_nonzero(x) or (x.has(Formal) and is_nonzero_function(x, board.facts)):
+            if self.root is not None and x.free_symbols == {self.root.letter} and self._note_number(x):
                 continue
-            if (number := x.xreplace(board.abbreviations)).is_number:
-                board.standing.append(x > 0 if number.evalf(30) > 0 else x < 0)
-            elif not board.require(sp.Ne(x.xreplace(dict.fromkeys(x.atoms(Formal), sp.S.Zero)), 0)):
+            if is_nonzero_function(x, board.facts) if x.has(Formal) else board.facts.is_nonzero(x):
+                continue
+            if sum(isinstance(condition, sp.Ne) for condition in board.conditions) >= MOST_PROVISOS:
+                raise UnsupportedError(
+                    "the formula would rest on many conditions that qsym cannot settle: "
+                    "give the rates values, or use qsym eval"
+                )
+            if not board.require(sp.Ne(x.xreplace(dict.fromkeys(x.atoms(Formal), sp.S.Zero)), 0)):
                 raise UnsupportedError("the formula has a zero denominator in this case; qsym eval gives numbers")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from qsym.algebra.atoms import Quantity, unused_name, variable
+from qsym.algebra.atoms import Quantity, Statistic, unused_name, variable
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.methods import names
@@ -37,6 +37,10 @@ class Customers(ByGeneratingFunction):
         counted = Chain((self.span,), (), customers=n, servers=sp.S.One, conditions=queue.conditions)
         super().__init__(replace(model, system=counted), board)
         self.stages = RepeatingChain(replace(model, system=expansion.chain), board)
+        (k,) = expansion.chain.variables
+        board.meanings[Quantity("P", [k])] = text("probability of {} stages", k)
+        board.meanings[Quantity("P", [0])] = text("probability of no stages")
+        board.meanings[Statistic("E", k)] = text("mean number of stages")
 
     @property
     def part(self) -> Sequence:
@@ -80,24 +84,20 @@ class ServiceStages(Customers):
         self.stages.law()
         board, z, r = self.board, self.part.z, self.service.stages
         function, rate = self.stages.known()[self.stages.whole.function], self.service.stages * self.service.rate
-        y = rate / (rate + self.arrival.rate * (1 - z))
+        y, letter = rate / (rate + self.arrival.rate * (1 - z)), sp.Symbol(unused_name("yw", board.symbols | {z}))
         self._name_the_law()
         board.say(
             "Let {} be its generating function. It is also the law that a departing customer leaves behind, "
             "and in order of arrival those are the ones who came during its stay. The arrivals during one stage have "
-            "the generating function {}. A customer who finds {} stages stays for those and {} of its own, and "
-            "Poisson arrivals see time averages. So",
-            *(self.part.function, Statement(letter := board.abbreviate(y, "y", "w"), y), self.stages.strip.level, r),
+            "the generating function {}. Poisson arrivals see time averages, and one who finds {} stages stays for "
+            "those and {} of its own. So {}, that is,",
+            *(self.part.function, Statement(letter, y), self.stages.strip.level, r),
+            Statement(self.part.function, letter**r * function.statement.left.subs(z, letter)),
         )
         board.meanings[self.part.function] = text("generating function of the customers")
-        return self._composed(function, letter, y)
-
-    def _composed(self, function: Step, letter: sp.Symbol, y: sp.Expr) -> Step:
-        board, z, r = self.board, self.part.z, self.service.stages
-        first = Statement(self.part.function, letter**r * sp.Subs(function.statement.left, z, letter))
-        working = Working(board, board.cite(first, "arrivals during a stay", "PASTA"))
-        value = tidy_function(self.field(), letter**r * function.statement.right.subs(z, letter), z)
-        working.then(value, "substitution", by(function), [function])
+        first = Statement(self.part.function, y**r * function.statement.right.subs(z, y))
+        working = Working(board, board.cite(first, "arrivals during a stay", by(function), [function]))
+        working.then(tidy_function(self.field(), first.right, z), "simplification", "simplify")
         return working.box()
 
     def known(self) -> dict[Quantity, Step]:
@@ -111,35 +111,43 @@ class ServiceStages(Customers):
 class ArrivalStages(Customers):
     @once
     def law(self) -> list[Step]:
-        stages = self.stages
-        stages.law()
-        board, field, r, n, tail = (
-            self.board,
-            self.field(),
-            self.arrival.stages,
-            self.span.variable,
-            stages.formulas()[-1],
-        )
-        i, k = variable(unused_name("ijm", board.symbols | {stages.strip.level})), stages.strip.level
+        self.stages.law()
         self._name_the_law()
-        board.say("That is the sum over the {} stages that the next arrival may be in. For {},", r, n >= 1)
-        span, over = Span(i, sp.S.Zero, r - 1), (Span(n, sp.S.One, sp.oo),)
+        self.board.say("It is the sum over the {} stages that the next arrival may be in.", self.arrival.stages)
+        busy = self._all_busy()
+        few = [self._idle()] if self.queue.servers == 1 else [self._few(n) for n in range(self.queue.servers)]
+        return [*few, busy]
+
+    def _all_busy(self) -> Step:
+        board, field, stages, r, n = self.board, self.field(), self.stages, self.arrival.stages, self.span.variable
+        formulas = stages.formulas()
+        assert formulas is not None
+        tail, k, i = formulas[-1], stages.strip.level, variable(unused_name("ijm", board.symbols))
+        board.say("For {},", n >= self.queue.servers)
+        span, over = Span(i, sp.S.Zero, r - 1), (Span(n, self.queue.servers, sp.oo),)
         total = Statement(self.part.term, sp.Sum(stages.whole.at(n * r + i), span), over)
         working = Working(board, board.given(total, "definition"))
         working.then(summed(tail.statement.right.subs(k, n * r + i), span), "substitution", by(tail), [tail])
         work_out_sums(working)
         working.then(field.tidy(working.value), "simplification", "simplify", field.premises)
-        busy = working.box()
-        board.say(
-            "Customers come at the rate {} and each keeps the server for a mean time {}, so by Little's law for the server,",
-            *(self.arrival.rate, 1 / self.service.rate),
-        )
-        idle = Statement(self.part.at(0), 1 - self.arrival.rate / self.service.rate)
-        return [self.finish_plainly(board.cite(idle, "Little's law", "Little's law")), busy]
+        return working.box()
 
-    def finish_plainly(self, first: Step) -> Step:
-        working = Working(self.board, first)
-        working.then(textbook(working.value, self.board.facts), "abbreviation")
+    def _idle(self) -> Step:
+        board, arrival, service = self.board, self.arrival.rate, self.service.rate
+        board.say(
+            "Customers come at the rate {}, and each is served for a mean time {}. By Little's law for the server,",
+            *(arrival, 1 / service),
+        )
+        idle = Statement(self.part.at(0), 1 - arrival / service)
+        working = Working(board, board.cite(idle, "Little's law", "Little's law"))
+        working.then(textbook(working.value, board.facts), "abbreviation")
+        return working.box()
+
+    def _few(self, customers: int) -> Step:
+        r = self.arrival.stages
+        total = sp.Add(*(self.stages.whole.at(customers * r + i) for i in range(r)))
+        working = self.begin(self.part.at(customers), total, ())
+        self.stages.work_out(working)
         return working.box()
 
     def known(self) -> dict[Quantity, Step]:
@@ -147,3 +155,6 @@ class ArrivalStages(Customers):
 
     def formulas(self) -> list[Step]:
         return self.law()
+
+    def kept(self) -> Quantity | None:
+        return self.stages.kept()

@@ -152,11 +152,12 @@ def _net_flow(strip: Strip, flows: Flows, parts: dict[Phase, Sequence]) -> Itera
 def linear_terms(x: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     """The coefficient of each unknown, or sum of unknowns, in an expression that is linear in them."""
     sums = {series: sp.Dummy() for series in x.atoms(sp.Sum) if series.has(Unknown)}
-    x = x.xreplace(sums)
+    x, form = x.xreplace(sums), facts().normal_form()
     letters = {unknown: sp.Dummy() for unknown in x.atoms(Unknown)}
-    x, form = x.xreplace(letters), facts().normal_form()
+    whole = form(x.xreplace(letters))
     ordered = sorted((sums | letters).items(), key=lambda pair: sp.default_sort_key(pair[0]))
-    return {unknown: form.expression(weight) for unknown, letter in ordered if (weight := form(x.diff(letter)))}
+    weights = ((unknown, whole.coefficients(form.index(letter))) for unknown, letter in ordered)
+    return {unknown: form.expression(powers[1]) for unknown, powers in weights if len(powers) > 1}
 
 
 def combination(terms: Iterable[tuple[sp.Expr, sp.Expr]], known: Facts) -> sp.Expr:

@@ -28,7 +28,8 @@ from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed, text
 
 MOST_DEGREE = 12
-MOST_TERMS = 1500
+MOST_TERMS = 400
+MOST_PHASES_WITH_ROOT = 2
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,7 @@ class Solver:
 
     def solve(self, summed: list[Step]) -> Transforms:
         solved, denominator = self._solved(summed)
-        if falls_by_one(self.strip):
-            multiples = self._by_balance_alone(solved)
-        else:
-            multiples = self._by_roots(solved, denominator)
+        multiples = self._by_balance_alone(solved) if falls_by_one(self.strip) else self._by_roots(solved, denominator)
         return Transforms(self.field, self._normalised(solved, multiples))
 
     def _solved(self, summed: list[Step]) -> tuple[list[Step], sp.Expr]:
@@ -95,7 +93,9 @@ class Solver:
 
     def _factored(self, polynomial: Ratio, form: NormalForm) -> sp.Expr:
         factors = polynomial.factors()[1]
-        return product([in_powers_of(form.expression(factor), self.z) ** power for factor, power in factors])
+        written = [(form.expression(factor), power) for factor, power in factors]
+        signed = ((-x if x.subs(self.z, 0).could_extract_minus_sign() else x, power) for x, power in written)
+        return product([in_powers_of(x, self.z) ** power for x, power in signed])
 
     def _show(self, steps: list[Step]) -> None:
         if all(size(step.statement.right) <= LONGEST_FORMULA for step in steps):
@@ -180,9 +180,16 @@ class Solver:
                 "the answer rests on several roots of a polynomial that does not factor, so qsym has no formula "
                 "for it; qsym eval gives numbers"
             )
+        if mixed and len(self.parts) > MOST_PHASES_WITH_ROOT:
+            raise LimitError(
+                f"formulas that rest on an irrational root are for at most {MOST_PHASES_WITH_ROOT} phases; "
+                "qsym eval gives numbers"
+            )
         inside += [self._named(x, near, far, solved) ** power for x, power, near, far in mixed]
         self.inside = product(inside)
-        if size(self.inside) < 40:
+        if self.inside == 1:
+            board.say("Here there are none.")
+        elif size(self.inside) < 40:
             board.say("Here the part of the denominator with its roots in the disc is {}.", self.inside)
 
     def _named(self, factor: sp.Expr, near: tuple[int, ...], far: tuple[int, ...], solved: list[Step]) -> sp.Expr:
@@ -263,8 +270,10 @@ class Solver:
                 step if is_same else board.deduce(claim, "substitution", by=[step, *multiples, *field.premises])
             )
         if shapes != solved:
-            board.say("Put these in, and cancel:" if multiples else "A common factor cancels:")
+            board.say("Put these in, and cancel:" if multiples else "In its simplest form,")
             self._show(shapes)
+        if self.whole not in self.parts or not falls_by_one(self.strip):
+            board.section("Normalisation")
         whole = self._whole(shapes, multiples)
         board.say(
             "The probabilities add up to one, so {} tends to 1 as {} does. That fixes {}:", self.whole.function, z, base
@@ -279,6 +288,7 @@ class Solver:
             [whole, *field.premises],
         )
         working.show()
+        field.know_positive(value / base)
         first = board.deduce(
             Statement(base, field.tidy(base / value)), "normalisation", by=[working.last, *field.premises]
         )
@@ -336,7 +346,11 @@ def limit_of(field: Field, function: sp.Expr, z: sp.Symbol, point: sp.Expr, orde
     """The limit of a derivative, and the words to add if it is of the form 0/0."""
     bottom = sp.denom(sp.together(function)).subs(z, point)
     if not (is_indeterminate := field.board.facts.is_zero(bottom)):
-        field.require_nonzero(bottom)
+        # What is left of a denominator has no root in the disc, and so keeps the sign that it has at 0.
+        for factor in sp.Mul.make_args(sp.denom(sp.together(function))):
+            field.require_nonzero(factor.subs(z, 0))
+            if factor.has(z):
+                field.know_positive(factor.subs(z, point) / factor.subs(z, 0))
     value = limit_at(
         field.board.facts.expand(function).diff(z, order) if order else field.board.facts.expand(function),
         z,

@@ -102,7 +102,7 @@ def instances(field: Field, equation: Step, top: int) -> Iterator[Step]:
     if not equation.statement.over:
         yield equation
         return
-    n, low, high = equation.statement.over[0]
+    _, low, high = equation.statement.over[0]
     if low.is_Integer:
         for level in range(low, top + 1):
             if field.board.decide(level <= high):

@@ -1,4 +1,4 @@
-"""The inverse of the matrix by which the repeating jumps act on generating functions, and the roots that it divides by."""
+"""The inverse of the matrix by which the jumps act on generating functions, and the roots of its denominator."""
 
 from __future__ import annotations
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from itertools import pairwise
 
 import sympy as sp
 from flint import arb, ctx, fmpq
@@ -180,7 +181,7 @@ def _geometric(tail: Tail, first: int, period: int, base: sp.Expr, polynomial: s
     differences = []
     while values:
         differences.append(plain(real(values[0])))
-        values = [sp.expand(later - earlier) for earlier, later in zip(values, values[1:], strict=False)]
+        values = [sp.expand(later - earlier) for earlier, later in pairwise(values)]
     if first > FURTHEST_EXACT or any(isinstance(x, arb) for x in (plain(real(base)), *differences)):
         tail = tail.in_balls
     return tail.series(first, period, plain(real(base)), differences)

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import acb_poly, arb, arb_mat, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
-from qsym.numeric.real import Real
+from qsym.numeric.real import Real, is_zero
 from qsym.numeric.repeating.kernel import Polynomial, PrecisionError
 
 
@@ -62,7 +62,7 @@ class Tail:
         terms = self._terms
         for i in range(len(terms), k + 1):
             earlier = zip(self._recurrence, reversed(terms), strict=False)
-            terms.append(self.numerator[i] - sum(c * term for c, term in earlier if not c == 0))
+            terms.append(self.numerator[i] - sum(c * term for c, term in earlier if not is_zero(c)))
         return terms[k]
 
     def series(self, first: int, period: int, base: Real, differences: list[Real]) -> Real:
