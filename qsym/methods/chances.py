@@ -100,7 +100,7 @@ def describe_period(board: Board, period: int, stays: Iterable[sp.Expr], subject
     possible = [stay for stay in dict.fromkeys(stays) if not board.facts.is_zero(stay)]
     limiting = "so its stationary law is also the limit of the law after many steps"
     cycling = (
-        "the law after many steps need not settle, and has no limit from a given state. "
+        "the law after many steps need not settle, and from a recurrent state it has no limit. "
         "The stationary law still gives the long-run share of the steps that is spent in each state."
     )
     if period == 1:

@@ -104,7 +104,9 @@ class Formula:
         )
         board.show(board.given(polynomial, "characteristic polynomial"))
         roots = [(root, power) for factor, power in self.spectrum.factors if (root := self._root(factor)) is not None]
-        board.say("The root 1 gives a constant, and any other root a multiple of its {}th power.", n)
+        board.say(
+            "The root 1 gives a constant, and any other root a geometric sequence in {} with that root as its ratio.", n
+        )
         if repeated := [root for root, power in roots if power > 1 and root != 0]:
             board.say(
                 "For a repeated root, here {}, that may be multiplied by a polynomial in {}.", listed(repeated), n

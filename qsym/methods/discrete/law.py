@@ -118,6 +118,10 @@ class AfterSteps(Measures):
 
     def _record(self, law: Law, words: str = "") -> Law:
         steps = list(law.values())
+        for left in (step.statement.left for step in steps):
+            (count,) = left.arguments
+            words_for = "probability of state {} after " + ("one step" if count == 1 else "{} steps")
+            self.board.meanings[left] = text(words_for, names.state_name(left.index), *[count] * (count != 1))
         if fits(steps):
             if words:
                 self.board.say(words)

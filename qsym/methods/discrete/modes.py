@@ -74,13 +74,20 @@ def _quadratic(board: Board, mode: Mode, n: sp.Symbol) -> list[sp.Expr]:
         return [sp.Piecewise((n * middle ** (n - 1), n >= 1), (0, True)), (n + 1) * middle**n]
     if board.decide(inside > 0):
         gap = _lettered(board, tidy(board.facts.resolve(sp.Abs(outside))) * sp.sqrt(tidy(inside)), "d", "delta")
-        board.say("Its roots {} and {} are real, and the solution of the recurrence is", middle + gap, middle - gap)
+        board.say(
+            "The roots of {} are {} and {}, so its recurrence has the solution", mode.factor, middle + gap, middle - gap
+        )
         up, down = (middle + gap) ** n, (middle - gap) ** n
         return [(up - down) / (2 * gap), ((middle + gap) * up - (middle - gap) * down) / (2 * gap)]
     height, size = tidy(board.facts.resolve(sp.Abs(outside))) * sp.sqrt(tidy(-inside)), sp.sqrt(tidy(product))
     gap = _lettered(board, height, "d", "delta") if inside.free_symbols else height
     modulus, angle = _lettered(board, size, "R", "r"), _lettered(board, sp.acos(middle / size), "theta", "phi")
-    board.say("Its roots are complex, with modulus {} and argument {}. By de Moivre's formula,", modulus, angle)
+    board.say(
+        "The roots of {} are complex, with modulus {} and argument {}. By de Moivre's formula,",
+        mode.factor,
+        modulus,
+        angle,
+    )
     sine, cosine = modulus**n * sp.sin(n * angle), modulus**n * sp.cos(n * angle)
     return [sine / gap, cosine + middle * sine / gap]
 

@@ -26,6 +26,7 @@ from qsym.proof.step import Statement, Step, listed
 MOST_WRITTEN_OUT = 10  # states
 FEW_STEPS = 6
 LONGEST_TIDIED = 120
+WIDEST_ROW = 60  # characters
 MOST_SIZE = 60_000  # of all the formulas on the way
 
 Law = dict[int, Step]  # by position; a state that is left out has probability 0
@@ -70,7 +71,7 @@ class Stepping:
             equations, law = self._step(law, k)
             is_last = k == steps - 1 and not show_last
             if (steps <= FEW_STEPS or k < FEW_STEPS // 2) and fits(list(law.values())):
-                board.say("One step later," if k else "Only states that can be occupied count. After the first step,")
+                board.say("One step later," if k else "After the first step,")
                 if is_last:
                     board.show(*equations)
                 else:
@@ -118,7 +119,7 @@ class Stepping:
                     (i, j): self._product(self._entry(i, j, power), [(matrix[i, k], matrix[k, j]) for k in every])
                     for i, j in matrix
                 }
-                self._show_power(matrix)
+                self._show_power(matrix, power)
             if power in powers:
                 done += power
                 law = {j: self._product(self.p(j, done), [(law[i], matrix[i, j]) for i in law]) for j in every}
@@ -138,13 +139,15 @@ class Stepping:
         value = self._tidy(sp.Add(*(a.statement.right * b.statement.right for a, b in pairs)))
         return self.board.deduce(Statement(left, value), "substitution", by=[equation, *itertools.chain(*pairs)])
 
-    def _show_power(self, matrix: Mapping[tuple[int, int], Step]) -> None:
-        order, steps = len(self.rows), list(matrix.values())
-        self.board.put(Omitted(tuple(steps)))
-        sides = ([s.statement.left for s in steps], [s.statement.right for s in steps])
-        if order <= 3 and all(len(str(value)) * order <= 60 for value in sides[1]):
-            statement = Statement(*(sp.ImmutableMatrix(order, order, side) for side in sides))
-            self.board.show(self.board.deduce(statement, "square", by=steps))
+    def _show_power(self, matrix: Mapping[tuple[int, int], Step], power: int) -> None:
+        board, order, entries = self.board, len(self.rows), list(matrix.values())
+        board.put(Omitted(tuple(entries)))
+        values = [step.statement.right for step in entries]
+        if all(len(str(value)) * order <= WIDEST_ROW for value in values):
+            statement = Statement(matrix_name(board) ** power, sp.ImmutableMatrix(order, order, values))
+            board.show(board.cite(statement, "Chapman–Kolmogorov", by=entries))
+        else:
+            board.remark("The higher powers are too wide to print.")
 
     def _tidy(self, value: sp.Expr) -> sp.Expr:
         if not value.is_Rational:

@@ -66,5 +66,6 @@ def describe_classes(board: Board, chain: Chain, graph: Graph) -> None:
     transient = sorted(i for group in classes if not group.closed for i in group.members)
     if transient:
         board.say(
-            "Sooner or later it leaves {} for good, and so these are transient.", some_states(chain, graph, transient)
+            "Sooner or later it leaves {} for good: whatever lies outside the closed classes is transient.",
+            some_states(chain, graph, transient),
         )

@@ -58,6 +58,8 @@ class Question(ABC):
             text(f"The mean {self.time_word} to reach {{}}" if timed else "The chance of reaching {}", self.target)
         )
         state_start(board, self.chain)
+        board.meanings[self.reached] = text("chance of reaching {}", self.target)
+        board.meanings[self.mean_time] = text(f"mean {self.time_word} to reach {{}}", self.target)
         holds = (
             "it is first in state {}"
             if not isinstance(self.target, Boolean) or self.target.is_Symbol
