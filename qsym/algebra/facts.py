@@ -90,6 +90,8 @@ class Facts:
 
     def signs(self, expression: sp.Expr, *, split: bool = True) -> Signs:
         """The signs that an expression may take. With `split`, alternatives such as x != 1 are tried one by one."""
+        if expression.has(sp.Derivative):
+            return ANY  # its variable may be an abbreviation, which cannot be written out there
         key = (expression, split)
         if key not in self._signs:
             self._signs[key] = ANY  # a question that leads back to itself settles nothing
