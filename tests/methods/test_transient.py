@@ -146,6 +146,13 @@ def test_the_three_numeric_routes_agree():
                 assert all(first.overlaps(other) and other.rad() < arb(2) ** -90 for other in others)
 
 
+def test_the_contour_encloses_the_eigenvalues_of_a_long_cycle():
+    generator = Generator([{(i + 1) % 12: fmpq(1)} for i in range(12)], {0: fmpq(1)})
+    with ctx.workprec(256):
+        laws = [route(generator, fmpq(150), 128) for route in (squaring.squared, contour.inverted)]
+        assert all(x.overlaps(y) and y.rad() < arb(2) ** -100 for x, y in zip(*laws, strict=True))
+
+
 def test_a_mean_that_cancels_does_not_stop_the_variance(chain):
     assert number(chain("n in -60..60", 0, "n -> n+1 : 1", "n -> n-1 : 1"), "Var[n]", 2) == close(4)
 

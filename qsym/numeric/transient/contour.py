@@ -1,15 +1,19 @@
 """The law at a time by inverting its Laplace transform along a parabola round the negative real axis.
 
-The work depends on neither the time nor the rates, so this serves large stiff chains. It needs real eigenvalues.
+The work depends on neither the time nor the rates, so this serves large stiff chains. The parabola must
+enclose the eigenvalues, so it takes more nodes the further they may lie from the real axis.
 The nodes are those of Weideman and Trefethen, and the error is estimated from two rules of different lengths.
 """
 
 from __future__ import annotations
 
+import heapq
+
 from flint import acb, arb, ctx
 
 from qsym import progress
 from qsym.algebra.kernel import elimination_order
+from qsym.errors import LimitError
 from qsym.models.classes import classify
 from qsym.models.graph import Graph
 from qsym.numeric.real import Real, ball
@@ -20,17 +24,19 @@ _BITS_PER_NODE = 3
 Order = list[tuple[int, set[int]]]
 
 
-def cost(generator: Generator, bits: int) -> float:
-    """In the same units as the other routes; infinite where the eigenvalues are not known to be real."""
-    if not _has_real_eigenvalues(generator):
+def cost(generator: Generator, time: Real, bits: int) -> float:
+    """In the same units as the other routes."""
+    try:
+        per_node = sum((len(around) + 1) ** 2 for _, around in _order(generator))
+    except LimitError:
         return float("inf")
-    per_node = sum((len(around) + 1) ** 2 for _, around in _order(generator))
-    return float(15 * per_node * _nodes(bits) * max(1, bits / 400) ** 1.5)
+    nodes = _nodes(generator, time, bits)
+    return float(12 * per_node * nodes * max(1, nodes / 200) ** 1.5)
 
 
 def inverted(generator: Generator, time: Real, bits: int) -> list[Real] | None:
     """Each probability to within about 2^-bits. None if the rules disagree, as they do where the chain drifts far."""
-    order, nodes = _order(generator), _nodes(bits)
+    order, nodes = _order(generator), _nodes(generator, time, bits)
     rough, fine = (_trapezoid(generator, order, time, count) for count in (nodes, nodes + nodes // 5))
     error = max(abs(x - y).upper() for x, y in zip(fine, rough, strict=True)) + arb(2) ** -bits
     error = max(error, abs(sum(fine, arb(-1))).upper() / len(fine))
@@ -43,8 +49,10 @@ def _order(generator: Generator) -> Order:
     return order + [(k, set()) for k in set(range(len(generator.arcs))) - {k for k, _ in order}]
 
 
-def _nodes(bits: int) -> int:
-    return bits // _BITS_PER_NODE + 4
+def _nodes(generator: Generator, time: Real, bits: int) -> int:
+    """With N nodes, the parabola crosses the imaginary axis at about N/(2t)."""
+    turns = min(float(_greatest_frequency(generator) * ball(time)), 1e9)
+    return bits // _BITS_PER_NODE + 4 + int(2 * turns)
 
 
 def _trapezoid(generator: Generator, order: Order, time: Real, nodes: int) -> list[Real]:
@@ -86,22 +94,32 @@ def _transform(arcs: list[dict[int, Real]], start: list[Real], order: Order, s: 
     return values
 
 
-def _has_real_eigenvalues(generator: Generator) -> bool:
-    """They are real if each communicating class is in detailed balance, for its block is then symmetric in effect."""
-    graph = Graph(tuple((i,) for i in range(len(generator.arcs))), tuple(generator.arcs))
-    return all(_is_reversible(generator.arcs, set(group.members)) for group in classify(graph))
+def _greatest_frequency(generator: Generator) -> Real:
+    """Bendixson's bound on the imaginary parts of the eigenvalues: the norm of the skew part of each class's block.
+
+    It holds however the states are scaled. Under the scales used here it is 0 for a class in detailed balance.
+    """
+    arcs = generator.arcs
+    skew = [arb(0)] * len(arcs)
+    for group in classify(Graph(tuple((i,) for i in range(len(arcs))), tuple(arcs))):
+        scales = _scales(arcs, set(group.members))
+        for i in group.members:
+            for j in (j for j in arcs[i] if j in scales and (i < j or i not in arcs[j])):
+                ratio = scales[i] / scales[j]
+                gap = abs(ball(arcs[i][j]) * ratio - ball(arcs[j].get(i, 0)) / ratio) / 2
+                skew[i], skew[j] = skew[i] + gap, skew[j] + gap
+    return max(x.upper() for x in skew)
 
 
-def _is_reversible(arcs: list[dict[int, Real]], members: set[int]) -> bool:
-    pending = [min(members)]
-    weights = {pending[0]: arb(1)}
-    for i in pending:
-        for j in members.intersection(arcs[i]):
-            if i not in arcs[j]:
-                return False
-            weight = weights[i] * ball(arcs[i][j]) / ball(arcs[j][i])
-            if j not in weights:
-                pending.append(j)
-            if not weights.setdefault(j, weight).overlaps(weight):
-                return False
-    return True
+def _scales(arcs: list[dict[int, Real]], members: set[int]) -> dict[int, Real]:
+    """Scales that make the rates there and back equal, along a tree of the fastest such pairs."""
+    scales: dict[int, Real] = {}
+    pending = [(0.0, min(members), min(members))]
+    while pending:
+        _, source, i = heapq.heappop(pending)
+        if i not in scales:
+            ratio = ball(arcs[source][i]) / ball(arcs[i][source]) if source in arcs[i] else arb(1)
+            scales[i] = scales.get(source, arb(1)) * ratio.sqrt()
+            for j in members.intersection(arcs[i]):
+                heapq.heappush(pending, (-float(ball(arcs[i][j]) * ball(arcs[j].get(i, 0))), i, j))
+    return scales

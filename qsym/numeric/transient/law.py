@@ -82,7 +82,7 @@ class _TransientLaw:
         return True
 
     def _solved(self) -> list[Real]:
-        for law in _attempts(self._generator, self._time, self._bits, self._sure + 32):
+        for law in _attempts(self._generator, self._time, self._bits, self._sure + 8):
             if law is not None:
                 return law
         raise LimitError(
@@ -101,7 +101,7 @@ def _attempts(generator: Generator, time: Real, bits: int, sure: int) -> Iterato
         (squaring.cost(generator, time, bits), lambda: squaring.squared(generator, time, bits)),
     ]
     if min(cost for cost, _ in routes) > most / 50:
-        routes.append((contour.cost(generator, bits), lambda: contour.inverted(generator, time, bits)))
+        routes.append((contour.cost(generator, time, bits), lambda: contour.inverted(generator, time, bits)))
     return (route() for cost, route in sorted(routes, key=lambda pair: pair[0]) if cost <= most)
 
 

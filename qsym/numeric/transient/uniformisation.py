@@ -14,7 +14,7 @@ from qsym import progress
 from qsym.numeric.real import Real, add, ball
 from qsym.numeric.transient.region import Generator
 
-MOST_OPERATIONS = 25_000_000
+MOST_OPERATIONS = 40_000_000
 _BETWEEN_CHECKS = 64
 
 Vector = dict[int, Real]
