@@ -1,17 +1,21 @@
-"""Tests marked `tex` need pdflatex. They skip where it is missing, except in CI."""
+"""Tests marked `tex` need pdflatex, and those marked `browser` Chromium. They skip without it, except in CI."""
 
 import os
 import shutil
 
 import pytest
 
+PROGRAMS = {"tex": "pdflatex", "browser": "chromium"}
+
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "tex: needs pdflatex")
+    for marker, program in PROGRAMS.items():
+        config.addinivalue_line("markers", f"{marker}: needs {program}")
 
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("tex") and not shutil.which("pdflatex"):
-        if os.environ.get("CI"):
-            pytest.fail("pdflatex is not installed, and tests that need it may not skip in CI", pytrace=False)
-        pytest.skip("pdflatex is not installed")
+    for marker, program in PROGRAMS.items():
+        if item.get_closest_marker(marker) and not shutil.which(program):
+            if os.environ.get("CI"):
+                pytest.fail(f"{program} is not installed, and tests that need it may not skip in CI", pytrace=False)
+            pytest.skip(f"{program} is not installed")

@@ -7,11 +7,13 @@ from qsym.algebra.span import Span
 from qsym.models.chain import Chain, Transition
 from qsym.proof.derivation import (
     Calculation,
+    Curve,
     Derivation,
     Equations,
     Figure,
     Omitted,
     Paragraph,
+    Plot,
     Result,
     Results,
     Section,
@@ -86,6 +88,20 @@ def finite_queue():
             Section(text("Mean number in the system"), (Calculation(mean, boxed=True, proviso=proviso),)),
             Section(text("Results"), (Results(results),)),
         ),
+    )
+
+
+def plots():
+    """Every kind, with points that cannot be drawn and a legend that looks like markup."""
+    powers = tuple(Curve((Statement(c, sp.S(k)),), tuple((x / 4, (x / 4) ** k) for x in range(5))) for k in (1, 9))
+    law = Curve((AWKWARD,), ((0, 0.5), (1, 0.25), (2, float("inf")), (3, 0.0625)))
+    constant = Curve((), ((1e-9, 3e12), (1e9, 3e12)))
+    return (
+        Plot(text("load {}", rho), (L,), powers, caption=text("Powers.")),
+        Plot((rho,), (L,), powers, log_y=True),
+        Plot((n,), (P(n),), (law, powers[0]), "bars"),
+        Plot((n,), (AWKWARD,), (law,), "marks"),
+        Plot((t,), (L,), (constant,), log_x=True),
     )
 
 

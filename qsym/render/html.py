@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -172,7 +173,9 @@ def _piece(piece: str | Node | Reference | Mark, scope: str) -> str:
         return f'<a href="#{_anchor(piece, scope)}">{piece.text}</a>'
     if isinstance(piece, Mark):
         return f"<sup>{piece.sign}</sup>"
-    return plain(piece) if isinstance(piece, str) else _formula(in_text(piece), display=False)
+    if isinstance(piece, str):
+        return plain(re.sub(r"(?<=\w)'(?=\w)", "’", piece))
+    return _formula(in_text(piece), display=False)
 
 
 def _anchor(target: Reference | str, scope: str) -> str:

@@ -15,6 +15,7 @@ _SPACES = {n.THIN.text: 0.17, " ": 0.3, n.QUAD.text: 1.0, n.WIDE.text: 1.5}
 _BIG = {"Σ": "∑", "Π": "∏", "∫": "∫", "lim": "lim"}
 _BRACKET_HEIGHTS = (1.2, 2.4, 3.0)
 _ORDINARY = frozenset("∞ℤ…⋯⋮⋱")
+_WITH_TAILS = frozenset("fgjpqyQβγζημξρφχψ")
 _TIGHT = ' lspace="0" rspace="0"'
 
 
@@ -49,7 +50,10 @@ def write(node: Node) -> str:
         case n.Binomial(top, bottom):
             return _fenced(f'<mfrac linethickness="0">{write(top)}{write(bottom)}</mfrac>', "()")
         case n.Scripted(base, below, above):
-            return _scripted(write(base), below, above, ("msub", "msup", "msubsup"))
+            # Browsers hang a subscript from the tail of μ or p. TeX sets all at one height.
+            has_tail = below is not None and isinstance(base, n.Name) and base.text in _WITH_TAILS
+            letter = f'<mpadded depth="0">{write(base)}</mpadded>' if has_tail else write(base)
+            return _scripted(letter, below, above, ("msub", "msup", "msubsup"))
         case n.Big(sign, below, above):
             tags = ("msub", "msup", "msubsup") if sign == "∫" else ("munder", "mover", "munderover")
             return _scripted(

@@ -12,7 +12,7 @@ import sympy as sp
 from qsym.algebra.atoms import DELTA_T, Label, Quantity, Statistic, parameter
 from qsym.algebra.span import Span
 from qsym.errors import InputError
-from qsym.proof.step import Text, listed, text
+from qsym.proof.step import Text, text
 from qsym.render import notation as n
 from qsym.render.alphabet import GREEK, named
 from qsym.render.arrange import arrange, standing_in
@@ -32,7 +32,7 @@ _ROLES = {
 }
 _WAITING = Label("q")
 _NOT_STATES = ("empty", "block", "wait")
-_SPARE = {"upper": "MRVYZXHJD", "count": "jlribhuvw", "lower": "qrbhuvwyx"}
+_SPARE = {"size": "MRJHD", "upper": "RVYZXHD", "count": "jlribhuvw", "lower": "rbhuvwyx"}  # not q, which suggests 1 − p
 _SPARE_GREEK = ("nu", "eta", "xi", "kappa", "phi", "psi", "omega")
 _KENDALL = re.compile(r"\b([MDGEH][\w^]*/[MDGEH][\w^]*)((?:/\w+)+)")
 
@@ -89,14 +89,18 @@ class Relettering:
     def note(self) -> Text:
         """What a reader must be told: a letter that has made way, or that has taken the meaning of another."""
         sentences = [
-            text("{} stands for {}, so the other {} is written {}", *self._making_way(old, new, taker))
+            text("{} stands for {}, so what would otherwise be {} is written {}", *self._making_way(old, new, taker))
             for old, (new, taker) in self._displaced.items()
         ]
-        for key, letter in {self._key(x): x for x in self._letters}.items():
+        for key, letter in {self._key(x): x for x in self._letters if not x.name.endswith("*")}.items():
             wish = self._wishes.get(key)
             if key in _ROLES and wish and key != wish.stem + wish.subscript in _ROLES:
                 sentences.append(text("{} is {}", self._printed(letter), _ROLES[key]))
-        return text("In the notation used here, {}.", listed(sentences)) if sentences else ()
+        return (
+            text("In the notation used here, " + "; ".join(["{}"] * len(sentences)) + ".", *sentences)
+            if sentences
+            else ()
+        )
 
     def refuse_making_way(self) -> None:
         """For a formula or a figure alone, which has no place for the note."""
@@ -199,7 +203,9 @@ def _decorated(head: Node, wish: Letter | None) -> Node:
 def _spares(x: sp.Basic) -> Iterator[str]:
     stem = _split(x.name)[0]
     if stem not in GREEK:
-        yield from _SPARE["upper" if stem.isupper() else "count" if x.is_integer else "lower"]
+        yield from _SPARE[
+            ("size" if stem.isupper() else "count") if x.is_integer else "upper" if stem.isupper() else "lower"
+        ]
     yield from _SPARE_GREEK
 
 

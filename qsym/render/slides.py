@@ -21,7 +21,7 @@ from qsym.render.options import DEFAULT, Style
 from qsym.render.templating import fill
 
 MEASURE = 398.0  # the text is 410pt wide
-HEIGHT = 205.0
+HEIGHT = 220.0  # by estimate, which errs on the high side; the slide has 208
 _GAP = 5.0
 _LEAST_FIGURE = 0.8  # the scale at which a figure may share a slide
 

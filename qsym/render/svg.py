@@ -12,7 +12,7 @@ from qsym.render.escape import MATH_SIGNS, tidy, unescape
 from qsym.render.measure import SCRIPT, width
 from qsym.render.tex_tokens import group, tokenised
 
-FONTS = "'New Computer Modern','Latin Modern Roman','STIX Two Text','Times New Roman','Liberation Serif',serif"
+FONTS = "'New Computer Modern','Latin Modern Roman','Times New Roman','Liberation Serif','Latin Modern Math',serif"
 _SIGNS = {command: sign for sign, command in MATH_SIGNS.items()} | {
     **{r"\,": "\N{THIN SPACE}", "\\ ": " ", r"\quad": "\N{EN SPACE}", r"\qquad": "\N{EM SPACE}", r"\dots": "…"},
     **{r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉", r"\sum": "Σ", r"\prod": "Π", r"\int": "∫"},

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, zip_longest
 
 from qsym.proof.derivation import Derivation
 from qsym.render import notation as n
+from qsym.render import unicode
 from qsym.render.document import (
     Display,
     Findings,
@@ -25,17 +27,17 @@ from qsym.render.document import (
 )
 from qsym.render.escape import tidy
 from qsym.render.options import DEFAULT, Style
-from qsym.render.unicode import spell
 
 _MARGIN = "    "
 _TIE = "\N{NO-BREAK SPACE}"
+_BAR, _PRIVATE = "\N{COMBINING MACRON}", 0x100000
 
 
 def terminal(derivation: Derivation, width: int = 100, style: Style = DEFAULT) -> str:
     page, width = document(derivation, style), max(width, 30)
     blocks = [_underlined(page.title, "═", width), *(_part(part, width) for part in page.parts)]
     blocks.append(_wrapped(_text(page.remark), width))
-    lines = (line.replace(_TIE, " ").rstrip() for block in blocks if block for line in (*block, ""))
+    lines = (_restored(line).rstrip() for block in blocks if block for line in (*block, ""))
     return "\n".join(lines)
 
 
@@ -60,8 +62,18 @@ def _part(part: Part, width: int) -> list[str]:
             return _findings(part, width)
 
 
+def spell(node: n.Node) -> str:
+    """A letter with a bar takes one column, so it is one private character until the lines are laid out."""
+    return re.sub(f"(.){_BAR}", lambda found: chr(_PRIVATE + ord(found[1]) % 0x1000), unicode.spell(node))
+
+
+def _restored(line: str) -> str:
+    letters = (chr(ord(x) - _PRIVATE) + _BAR if ord(x) >= _PRIVATE else x for x in line)
+    return "".join(letters).replace(_TIE, " ")
+
+
 def plain_text(run: Run) -> str:
-    return _text(run).replace(_TIE, " ")
+    return _restored(_text(run))
 
 
 def _text(run: Run) -> str:

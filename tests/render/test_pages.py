@@ -1,10 +1,10 @@
 import re
-import subprocess
 
 import pytest
 import sympy as sp
 from formula_reader import samples
 from specimens import AWKWARD, L, P, finite_queue, lam, mu, oversized, page, rho, step
+from typesetting import pdflatex_log
 
 from qsym.errors import InputError, QsymError
 from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph, Result, Results
@@ -29,14 +29,6 @@ def random_page():
         *(Equations((step(left, right),)) for left, right in zip(formulas[30:35], formulas[35:], strict=True)),
         Results(tuple(Result(text("the mean"), result) for result in steps[:12])),
     )
-
-
-def pdflatex_log(source, folder):
-    (folder / "notes.tex").write_text(source, encoding="ascii")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "notes.tex"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-1500:]
-    return done.stdout
 
 
 def test_only_boxes_results_and_steps_referred_to_have_numbers():

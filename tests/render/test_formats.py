@@ -1,0 +1,184 @@
+import re
+from xml.etree import ElementTree
+
+import pytest
+import sympy as sp
+from markdown_it import MarkdownIt
+from specimens import AWKWARD, L, P, finite_queue, lam, mu, n, oversized, page, plots, rho, step, t
+from typesetting import pdflatex_log
+
+from qsym.algebra.atoms import Label, Measured, Substituted, parameter
+from qsym.errors import InputError
+from qsym.models.laws import MEAN_SQUARE_SERVICE
+from qsym.proof.derivation import Calculation, Curve, Equations, Paragraph, Plot
+from qsym.proof.step import Statement, Step
+from qsym.render import export, pdf
+from qsym.render.article import article, fragment
+from qsym.render.charts import chart
+from qsym.render.document import document
+from qsym.render.latex import latex
+from qsym.render.markdown import markdown
+from qsym.render.slides import paged, slides
+from qsym.render.terminal import terminal
+from qsym.render.typst import typst
+
+SVG = "{http://www.w3.org/2000/svg}"
+FAULTS = r"Overfull.*|undefined references|Missing character.*|\d+pk>"
+s = parameter("s")
+
+
+def figure():
+    return finite_queue().sections[0].blocks[1]
+
+
+# Formulas
+
+
+@pytest.mark.parametrize(
+    ("formula", "numbers", "expected"),
+    [
+        ((1 - rho) * rho**n, {rho: 0.88, n: 26}, r"(1-0.88)\times0.88^{26}"),
+        (lam * mu, {lam: 9, mu: 2}, r"9\times2"),
+        (lam / mu, {lam: 4, mu: 4}, r"\frac{4}{4}"),
+        (rho**2, {rho: sp.Rational(2, 3)}, r"\left(\frac{2}{3}\right)^2"),
+        (lam - mu**2, {lam: 1, mu: -3}, "1-(-3)^2"),
+        (lam - mu, {lam: 1, mu: -3}, "1-(-3)"),
+        (rho * P(0), {rho: 0.5, P(0): 0.25}, r"0.5\times0.25"),
+        (rho**2, {rho: 2e-9}, r"(2\times10^{-9})^2"),
+        (1 / mu, {mu: Measured(4, "/h")}, r"\frac{1}{4\text{/h}}"),
+        (L / lam, {L: 2, lam: sp.Rational(1, 3)}, r"\frac{2}{1/3}"),
+        (sp.Sum(rho**n, (n, 0, 3)), {rho: 0.5}, r"\sum_{n=0}^3 0.5^n"),
+    ],
+)
+def test_numbers_are_put_in_and_not_worked_out(formula, numbers, expected):
+    assert latex(Substituted(formula, numbers)) == expected
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        (Measured(4.5, Label("min")), r"4.5\text{ min}"),
+        (Measured(sp.Rational(2, 3), "1/h"), r"\frac{2}{3}\text{ per h}"),
+        (lam * sp.exp(-t * (lam + mu)) / (lam + mu), r"\frac{\lambda}{\lambda+\mu}\,e^{-(\lambda+\mu)t}"),
+        (s * (s + lam), r"s(s+\lambda)"),
+        (2 * sp.sqrt(lam * mu), r"2\sqrt{\lambda\mu}"),
+        ((1 - rho) * sp.log(1 - rho), r"(1-\rho)\ln(1-\rho)"),
+        (lam * MEAN_SQUARE_SERVICE, r"\lambda E[S^2]"),
+    ],
+)
+def test_units_times_roots_and_moments(formula, expected):
+    assert latex(formula) == expected
+
+
+def test_the_lines_of_a_calculation_may_differ_in_relation():
+    rounded = Step(Statement(L, sp.Float("0.333"), relation="≈"), "proved", "rounding")
+    assert r"&\approx0.333" in article(page(Calculation((step(L, sp.Rational(1, 3)), rounded))))
+
+
+def test_a_formula_as_mathml():
+    root = ElementTree.fromstring(export.formula(rho**2 / (1 - rho), "mathml"))
+    (fraction,) = root
+    assert fraction.tag == "{http://www.w3.org/1998/Math/MathML}mfrac"
+    assert ["".join(part.itertext()) for part in fraction] == ["ρ2", "1−ρ"]
+    assert "".join(ElementTree.fromstring(export.formula(Label("<b>&"), "mathml")).itertext()) == "<b>&"
+
+
+def test_a_formula_as_typst():
+    pytest.importorskip("tex2typst")
+    assert export.formula(rho / (1 - rho), "typst") == "frac(rho, 1 - rho)"
+
+
+# Slides and fragments
+
+
+def test_a_long_calculation_goes_on_with_its_left_side_and_a_continued_title():
+    deck = paged(document(page(Calculation(tuple(step(L, lam / (mu + k)) for k in range(1, 21))))))
+    assert [slide.continued for slide in deck] == [False] + [True] * (len(deck) - 1)
+    assert sum(len(slide.items[0].rows) for slide in deck) == 20
+    assert len(deck) > 2
+    assert all(slide.items[0].rows[0].left == deck[0].items[0].rows[0].left for slide in deck)
+
+
+@pytest.mark.tex
+@pytest.mark.parametrize("derivation", [finite_queue, oversized, lambda: page(*plots())])
+def test_nothing_overflows_a_slide(derivation, tmp_path):
+    assert not re.findall(FAULTS, pdflatex_log(slides(derivation()), tmp_path))
+
+
+@pytest.mark.tex
+def test_a_fragment_takes_its_numbers_from_its_host_and_leaves_its_macros_alone(tmp_path):
+    (tmp_path / "part.tex").write_text(part := fragment(finite_queue()))
+    host = (
+        r"\documentclass[12pt]{article}" + re.search(r"\\usepackage.*", part)[0] + r"\newcommand{\why}{mine}"
+        r"\begin{document}\begin{equation}x\end{equation}\input{part}\typeout{why is \why}\end{document}"
+    )
+    pdflatex_log(host, tmp_path)
+    log = pdflatex_log(host, tmp_path)
+    assert not re.findall(FAULTS, log)
+    assert "why is mine" in log
+    assert re.findall(r"newlabel\{.*?\}\{\{+(\d+)", (tmp_path / "notes.aux").read_text()) == ["2", "3", "4"]
+
+
+# Diagrams and plots
+
+
+@pytest.mark.tex
+def test_a_diagram_and_a_plot_compile_alone(tmp_path):
+    for source in (export.diagram_tikz(figure(), standalone=True), export.plot_pgf(plots()[0], standalone=True)):
+        assert "(1 page" in pdflatex_log(source, tmp_path)
+
+
+def test_a_diagram_is_plain_svg():
+    root = ElementTree.fromstring(export.diagram_svg(figure()))
+    labels = {"".join(label.itertext()) for label in root.iter(SVG + "text")}
+    assert {"0", "1", "K−1", "K", "λ", "μ"} <= labels
+    assert not list(root.iter(SVG + "foreignObject"))
+
+
+def test_a_curve_is_drawn_to_scale():
+    root = ElementTree.fromstring(
+        export.plot_svg(Plot((t,), (L,), (Curve((), ((0, 1), (1, 10), (4, 100))),), log_y=True))
+    )
+    left, top, wide, high = (float(root.find(SVG + "rect").get(name)) for name in ("x", "y", "width", "height"))
+    points = [float(x) for x in re.split("[ ,]", root.find(SVG + "polyline").get("points"))]
+    assert points == pytest.approx([left, top + high, left + wide / 4, top + high / 2, left + wide, top], abs=0.02)
+
+
+def test_curves_differ_without_colour_and_gaps_stay_gaps():
+    curve = Curve((), ((0, 1), (1, 2), (2, float("nan")), (3, 1)))
+    drawn = chart(Plot((t,), (L,), (curve,) * 8))
+    assert len({series.pen.dashes for series in drawn.series}) == 8
+    assert drawn.series[0].stretches == (((0, 1), (1, 2)), ((3, 1),))
+
+
+def test_a_plot_of_nothing_is_refused():
+    with pytest.raises(InputError, match="no point is positive"):
+        export.plot_svg(Plot((t,), (L,), (Curve((), ((0, 0), (1, -1))),), log_y=True))
+
+
+def test_the_terminal_tabulates_a_plot():
+    assert "0.5 0.5 0.00195312" in " ".join(terminal(page(plots()[0])).split())
+
+
+def test_typst_draws_plots():
+    pytest.importorskip("typst")
+    assert pdf.run_typst(typst(page(*plots()))).startswith(b"%PDF")
+
+
+# Markdown
+
+
+def test_text_stays_text_in_markdown():
+    for words in (AWKWARD, "1. one", "- two", "# [three](four) &amp;"):
+        (paragraph,) = ElementTree.fromstring(f"<r>{MarkdownIt().render(markdown(page(Paragraph((words,)))))}</r>")[1:]
+        assert "".join(paragraph.itertext()) == words
+
+
+def test_markdown_leaves_every_formula_as_it_is():
+    odd = step(P(Label("a_b *c* <d>")), sp.Abs(lam - mu) * sp.Sum(rho**n, (n, 0, 3)) * sp.factorial(n) * lam)
+    for derivation in (finite_queue(), page(Equations((odd,)), Paragraph(("So ", odd.statement, rho < 1, ".")))):
+        source = markdown(derivation)
+        read = "".join(ElementTree.fromstring(f"<r>{MarkdownIt().enable('table').render(source)}</r>").itertext())
+        formulas = re.findall(r"\$\$.*?\$\$|\$.*?\$", source, re.DOTALL)
+        assert formulas
+        assert all(formula in read for formula in formulas)
