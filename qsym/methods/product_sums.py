@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from qsym.algebra.atoms import Unknown
+from qsym.algebra.atoms import Quantity, Unknown
 from qsym.algebra.facts import Facts
 from qsym.algebra.regions import Bound, Group, essential_bounds, regions, separated
 from qsym.algebra.size import size
@@ -79,7 +79,7 @@ def put_in_results(working: Working, facts: Facts) -> None:
         results = [step for step in results if not _stays_a_letter(step, results)]
         raw = expanded(working.value, results)
         is_tidied = size(raw) <= LONGEST_TO_TIDY and not raw.has(sp.Sum, sp.Piecewise)
-        value = min(textbook(raw, facts), raw, key=size) if is_tidied else raw
+        value = min(tidied(raw, facts), raw, key=size) if is_tidied else raw
     else:
         value = textbook(number, facts)
     used = definitions_in(working.value, results)[::-1]
@@ -88,6 +88,13 @@ def put_in_results(working: Working, facts: Facts) -> None:
         return
     is_short = len(used) <= MOST_REFERENCES and not board.omitted.intersection(used)
     working.then(value, "substitution", by(*used) if is_short else text("by the results above"), used)
+
+
+def tidied(x: sp.Expr, facts: Facts) -> sp.Expr:
+    """The textbook form, with the arguments of B(m, a) and the like as they were, so that it is still recognised."""
+    calls = sorted((quantity for quantity in x.atoms(Quantity) if quantity.arguments), key=sp.default_sort_key)
+    stand_ins = {call: Quantity(call.name, call.index, [sp.Symbol(f"call″{i}")]) for i, call in enumerate(calls)}
+    return textbook(x.xreplace(stand_ins), facts).xreplace({new: old for old, new in stand_ins.items()})
 
 
 def _stays_a_letter(result: Step, results: Sequence[Step]) -> bool:

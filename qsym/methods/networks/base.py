@@ -103,7 +103,7 @@ class NetworkMethod(Method):
 
     # Letters and headings
 
-    def label(self, i: int) -> Label:
+    def label(self, i: int) -> sp.Expr:
         name = self.nodes[i].name
         is_taken = any(Label(name) in quantity.index for quantity in _LETTERS.values())
         return Label(f"node {name}" if is_taken else name)

@@ -31,7 +31,8 @@ class ClosedByConvolution(ClosedNetwork):
 
     def convolve(self, nodes: Sequence[int], name: str, last: Quantity) -> list[Column]:
         """The constants for the first 1, 2, ... of the nodes. Those for all of them are named like `last`."""
-        board, columns, steps = self.board, [], []
+        board, steps = self.board, []
+        columns: list[Column] = []
         before = [Statement(sp.S(int(n == 0)), sp.S(int(n == 0))) for n in range(self.population + 1)]
         for j, i in enumerate(nodes, 1):
             column: Column = []

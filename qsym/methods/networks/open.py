@@ -19,7 +19,7 @@ from qsym.methods.networks.base import NetworkMethod, references
 from qsym.methods.networks.lone_queue import LoneQueue, kind_of, lone_queue
 from qsym.methods.networks.traffic import check_balance, inflow, solve_traffic
 from qsym.methods.pieces import settled
-from qsym.methods.product_sums import line_sum, nested_sum, parts_under_bounds
+from qsym.methods.product_sums import line_sum, nested_sum, parts_under_bounds, tidied
 from qsym.methods.summation import work_out_sums
 from qsym.models import routing
 from qsym.models.query import Measure, Query, StateProbability
@@ -300,8 +300,6 @@ class OpenNetwork(NetworkMethod):
         time = names.STAY if name == "W" else names.WAIT
         little = Statement(time, number.statement.left / flow.statement.left)
         working = Working(board, board.cite(little, "Little's law", "Little's law"))
-        shares = (
-            textbook(part.statement.right / flow.statement.right, self.node_facts(i)) for i, part in parts.items()
-        )
+        shares = (tidied(part.statement.right / flow.statement.right, self.node_facts(i)) for i, part in parts.items())
         working.then(sp.Add(*shares), "substitution", references([number, flow]), [number, flow])
         return self.box(working)

@@ -9,6 +9,7 @@ import sympy as sp
 from qsym.algebra.atoms import unused_name, variable
 from qsym.algebra.regions import Group
 from qsym.algebra.span import Span
+from qsym.algebra.terms import parts
 from qsym.algebra.textbook import textbook
 from qsym.errors import QsymError
 from qsym.methods.summation import summed, work_out_sums
@@ -65,8 +66,8 @@ def _closed(summand: sp.Expr, span: Span, others: list[sp.Symbol], board: Board)
         return None
     if working.value.has(sp.Sum) or draft.trail.choices:
         return None
-    return _joined(textbook(working.value, draft.facts, split=False))
-
-
-def _joined(x: sp.Expr) -> sp.Expr:
-    return sp.powsimp(x, combine="exp")
+    value = textbook(working.value, draft.facts, split=False)
+    term = parts(value, span.high)
+    if term.constant == 1 and term.base.has(sp.Add):
+        return term.polynomial * sp.expand(term.base) ** span.high * term.rest
+    return sp.powsimp(value, combine="exp")

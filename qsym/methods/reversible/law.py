@@ -8,7 +8,6 @@ from qsym.algebra.atoms import Quantity, unused_name
 from qsym.algebra.regions import Bound, Group, essential_bounds, separated
 from qsym.algebra.span import Span
 from qsym.algebra.terms import parts
-from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError
 from qsym.methods import names
 from qsym.methods.measures import Measures
@@ -70,9 +69,9 @@ class ReversibleLaw(Measures):
         k, name = found.total, Quantity(unused_name("DT", board.symbols), [found.total])
         board.say("First add up the weights of the states with the same total {}:", Statement(k, sp.Add(*group)))
         working = Working(board, board.given(Statement(name, found.lines[0], (span,)), "definition", "definition"))
-        is_binomial = self.weight(group).has(sp.factorial, sp.binomial)
+        rule = "binomial theorem" if self.weight(group).has(sp.factorial, sp.binomial) else "geometric series"
         for line in found.lines[1:]:
-            working.then(line, *["binomial theorem" if is_binomial else "geometric series"] * 2)
+            working.then(line, rule, rule)
         working.show()
         if (load := self.single_load(found)) is not None and span.high != sp.oo:
             board.say(
@@ -86,7 +85,7 @@ class ReversibleLaw(Measures):
         """The a for which the weight of a total k is a^k/k!."""
         term = parts(totals.value, totals.total)
         is_poisson = term.rest == 1 / sp.factorial(totals.total) and term.polynomial == 1
-        return textbook(term.base, self.board.facts, split=False) if is_poisson else None
+        return sp.expand(term.base) if is_poisson else None
 
     @once
     def constant(self, group: Group) -> Step:

@@ -172,6 +172,8 @@ def _multiplied(board: Board, shape: Axes, piece: Piece) -> sp.Expr:
         return factors
     constant = textbook(closed.constant, board.facts, split=False)
     value = textbook(product([constant ** (n - low + 1), closed.rest.xreplace({_END: n})]), inside, split=False)
+    if constant.is_number:
+        value = constant ** (n - low + 1) * textbook(closed.rest.xreplace({_END: n}), inside, split=False)
     if not others:
         Working(board, board.deduce(Statement(factors, value, (span,)), "product", "multiply out")).show()
         return value

@@ -58,7 +58,8 @@ def draw_network(network: Network) -> Drawing:
 
 def _in_order(network: Network) -> list[int]:
     """Next comes a node that the fewest others still lead to; of those, one that the last leads to."""
-    nodes, order = network.nodes, []
+    nodes = network.nodes
+    order: list[int] = []
     pending = list(range(len(nodes)))
     while pending:
         onward = routing.routes(nodes[order[-1]]) if order else {}
