@@ -1,6 +1,8 @@
 """Checked, step-by-step derivations for queues and Markov chains."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from qsym.errors import InputError, LimitError, NoAnswerError, QsymError, UnsupportedError, VerificationError
@@ -9,6 +11,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Derivation",
+    "Finding",
     "Formula",
     "InputError",
     "LimitError",
@@ -16,11 +19,13 @@ __all__ = [
     "NoAnswerError",
     "Number",
     "QsymError",
+    "Report",
     "Step",
     "UnsupportedError",
     "VerificationError",
     "__version__",
     "build",
+    "check",
     "derive",
     "evaluate",
     "formula",
@@ -28,15 +33,20 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from qsym.api.checking import Report, check
     from qsym.api.course import build
     from qsym.api.derivations import Derivation, Step, derive
     from qsym.api.formulas import Formula, formula
     from qsym.api.numbers import Number, evaluate
+    from qsym.check.verdicts import Finding
     from qsym.models.load import load
     from qsym.models.model import Model
 else:
     # Each name is imported when it is first used, so that `qsym --help` does not wait for SymPy.
     _HOMES = {
+        "Report": "qsym.api.checking",
+        "check": "qsym.api.checking",
+        "Finding": "qsym.check.verdicts",
         "build": "qsym.api.course",
         "Derivation": "qsym.api.derivations",
         "Step": "qsym.api.derivations",
@@ -56,3 +66,11 @@ else:
 
     def __dir__():
         return __all__
+
+    class _Package(ModuleType):
+        def __setattr__(self, name, value):
+            # Importing the subpackage qsym.check would put it in the place of the function.
+            if not (name in _HOMES and isinstance(value, ModuleType)):
+                super().__setattr__(name, value)
+
+    sys.modules[__name__].__class__ = _Package

@@ -26,3 +26,10 @@ def write_whole(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def ending_of(path: Path, known: Iterable[str], what: str = "the output") -> str:
+    *others, last = endings = list(known)
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the name of {what} must end in {', '.join(others)}{' or ' * bool(others)}{last}")
+    return path.suffix.lower()

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 import qsym
+from qsym.cli.checking import check
 from qsym.cli.console import Commands, say
 from qsym.models.topics import TOPICS
 
@@ -126,3 +127,6 @@ def list_topics() -> None:
     """The topics that `qsym derive NAME` explains."""
     width = max(len(name) for name, _ in TOPICS)
     say("\n".join(f"{name:<{width}}  {summary}" for name, summary in TOPICS))
+
+
+main.add_command(check)

@@ -16,7 +16,7 @@ import click
 from qsym import progress
 from qsym.errors import QsymError
 
-_REFUSED, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+FOUND_WRONG, REFUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 _QUIET_SECONDS, _PAUSE_SECONDS = 1.0, 0.1
 
 
@@ -58,7 +58,7 @@ def _refuse(error: Exception) -> NoReturn:
     else:
         reason = f"internal error: {type(error).__name__}: {error} (set QSYM_DEBUG=1 to see where)"
     say(f"qsym: {reason}", aside=True)
-    sys.exit(_REFUSED)
+    sys.exit(REFUSED)
 
 
 class _StatusLine:

@@ -1,0 +1,41 @@
+"""Messages in a compiler's form, FILE:LINE: VERDICT: REASON, which editors and CI services turn into links."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qsym.check.verdicts import Finding, Note, Report
+from qsym.render.escape import tidy
+from qsym.render.report.wording import NEED_ATTENTION, evidence, tally, warning
+
+_LONGEST_LINE = 300
+
+
+def messages(report: Report, verbose: bool = False) -> str:
+    """Unless `verbose`, a sound claim is only counted."""
+    shown = [finding for finding in report.findings if verbose or finding.verdict in NEED_ATTENTION]
+    files = list(dict.fromkeys([report.name, *(item.file for item in (*report.findings, *report.notes))]))
+    items: list[Note | Finding] = [*report.notes, *shown]
+    items.sort(key=lambda item: (files.index(item.file), item.line))
+    lines = [line for item in items for line in (_note(item) if isinstance(item, Note) else _finding(item))]
+    lines.append(tidy(f"{report.name}: {tally(report.counts)}"))
+    if doubt := warning(report.counts):
+        lines.append(tidy(f"{report.name}: warning: {doubt}"))
+    return "\n".join(lines)
+
+
+def _note(note: Note) -> Iterator[str]:
+    yield tidy(f"{note.file}:{note.line}: {'warning' if note.is_problem else 'note'}: {note.text}")
+
+
+def _finding(finding: Finding) -> Iterator[str]:
+    yield tidy(f"{finding.file}:{finding.line}: {finding.verdict}: {finding.reason}").rstrip(": ")
+    yield f"{finding.line:>5} | {_clipped(finding.source)}"
+    reading = [("read as", finding.read_as)] if finding.read_as else []
+    for label, words in [*reading, *evidence(finding)]:
+        yield f"{'':>5} = {label}: {_clipped(words)}"
+
+
+def _clipped(words: str) -> str:
+    line = tidy(words).strip()
+    return line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - 1] + "…"

@@ -1,0 +1,143 @@
+"""The annotated report, as HTML and as PDF. What the author wrote is printed, and never run."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from qsym.render import pdf as typesetting
+from qsym.render.escape import escape, tidy
+from qsym.render.report.listing import Annotated
+from qsym.render.report.wording import MEANINGS, NEED_ATTENTION, evidence, tally, warning
+from qsym.render.svg import plain
+from qsym.render.typst_math import string
+
+_COLUMNS = 92  # of source in a line on paper
+_LONGEST_WORD = 40  # that need not be broken
+_LONGEST_REMARK = 1500
+_COLOURS = {
+    **dict.fromkeys(["proved", "tested", "rounded"], "1B7A3D"),
+    **dict.fromkeys(["undecided", "unread"], "6B3FA0"),
+    "given": "5F6670",
+    "carried": "A85D00",
+    "wrong": "C01C28",
+}
+_SIGNS = {"∑": r"\sum", "∏": r"\prod", "∫": r"\int", "√": r"\surd", "∂": r"\partial", "′": "'", "≡": r"\equiv"}
+_SIGNS |= {"≪": r"\ll", "≫": r"\gg", "⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil"}
+_SIGNS |= {"⇒": r"\Rightarrow", "⇔": r"\Leftrightarrow", "∧": r"\wedge", "∨": r"\vee", "÷": r"\div"}
+
+Problems = Mapping[str, str]
+
+
+def html(documents: Sequence[Annotated], problems: Problems) -> str:
+    return _filled("report.html.j2", documents, problems, plain, _html_source)
+
+
+def html_fragment(documents: Sequence[Annotated], problems: Problems) -> str:
+    return _filled("report-body.html.j2", documents, problems, plain, _html_source)
+
+
+def latex(documents: Sequence[Annotated], problems: Problems) -> str:
+    return _filled("report.tex.j2", documents, problems, _tex_words, _tex_source)
+
+
+def pdf(documents: Sequence[Annotated], problems: Problems) -> bytes:
+    if typesetting.route() == "tex":
+        return typesetting.run_pdflatex(latex(documents, problems))
+    return typesetting.run_typst(_filled("report.typ.j2", documents, problems, _typst_words, _typst_source))
+
+
+def _filled(
+    template: str,
+    documents: Sequence[Annotated],
+    problems: Problems,
+    words: Callable[[str], str],
+    source: Callable[[str], str],
+) -> str:
+    # No user can replace these templates, so they need no sandbox.
+    jinja = Environment(
+        "<%",
+        "%>",
+        "<<",
+        ">>",
+        "<#",
+        "#>",
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=StrictUndefined,
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    )
+    jinja.filters.update(words=words, source=source, rows=_rows, evidence=evidence, tally=tally, warning=warning)
+    return jinja.get_template(template).render(
+        documents=documents, problems=problems, meanings=MEANINGS, colours=_COLOURS, need_attention=NEED_ATTENTION
+    )
+
+
+def _printable(line: str) -> str:
+    """Tidy, but with every space kept."""
+    return " ".join(map(tidy, line.expandtabs(4).split(" ")))
+
+
+def _rows(line: str) -> list[str]:
+    return textwrap.wrap(_printable(line), _COLUMNS, subsequent_indent="  ", break_on_hyphens=False) or [""]
+
+
+def _breakable(words: str) -> list[str]:
+    short = tidy(words if len(words) <= _LONGEST_REMARK else words[:_LONGEST_REMARK] + "…")
+    return re.sub(rf"\S{{{_LONGEST_WORD}}}(?=\S)", "\\g<0>\n", short).split("\n")
+
+
+def _html_source(line: str) -> str:
+    return " ".join(map(plain, line.expandtabs(4).split(" ")))
+
+
+def _tex_words(words: str) -> str:
+    return r"\allowbreak{}".join(_tex(part, escape) for part in _breakable(words))
+
+
+def _tex_source(row: str) -> str:
+    def typed(character: str) -> str:
+        if not character.isascii() or character.isalnum():
+            return escape(character)
+        return (
+            r"\ "
+            if character == " "
+            else rf"\symbol{{{ord(character)}}}{{}}"
+            if character in "\\{}$&#^_%~`"
+            else character
+        )
+
+    return _tex(row, lambda stretch: "".join(map(typed, stretch)))
+
+
+def _tex(words: str, level: Callable[[str], str]) -> str:
+    """Raised and lowered characters, as in ρⁿ and P₀, keep their places."""
+    written = []
+    for place, characters in groupby(words, _place):
+        stretch = "".join(characters)
+        if place == "sign":
+            written += [f"${_SIGNS[sign]}$" for sign in stretch]
+        elif place:
+            written.append(rf"${place}{{\mbox{{\tiny {escape(unicodedata.normalize('NFKC', stretch))}}}}}$")
+        else:
+            written.append(level(stretch))
+    return "".join(written)
+
+
+def _place(character: str) -> str:
+    kind = unicodedata.decomposition(character).partition(" ")[0]
+    return "sign" if character in _SIGNS else {"<super>": "^", "<sub>": "_"}.get(kind, "")
+
+
+def _typst_words(words: str) -> str:
+    return string("\N{ZERO WIDTH SPACE}".join(_breakable(words)))
+
+
+def _typst_source(row: str) -> str:
+    return string(row.replace(" ", "\N{NO-BREAK SPACE}"))
