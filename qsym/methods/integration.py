@@ -20,7 +20,7 @@ def work_out_integrals(working: Working) -> None:
     facts = working.board.facts
     cuts = {integral: _cut(integral, facts) for integral in _integrals(working)}
     working.then(working.value.xreplace(cuts), "split the integral", "one integral for each piece")
-    values = {x: definite(facts.expand(x.function), *facts.expand(x.limits[0]), facts) for x in _integrals(working)}
+    values = {integral: _value(integral, facts) for integral in _integrals(working)}
     closed = {integral: textbook(value, facts) for integral, value in values.items() if value is not None}
     if closed:
         reason = _how(next(iter(closed)), facts) if len(closed) == 1 else text("integrate")
@@ -32,6 +32,11 @@ def _integrals(working: Working) -> list[sp.Integral]:
         return not any(unknown.has(*integral.variables) for unknown in integral.atoms(Unknown))
 
     return sorted(filter(is_known, working.value.atoms(sp.Integral)), key=sp.default_sort_key)
+
+
+def _value(integral: sp.Integral, facts: Facts) -> sp.Expr | None:
+    x, low, high = facts.expand(integral.limits[0])
+    return definite(facts.expand(integral.function), x, low, high, facts)
 
 
 def _cut(integral: sp.Integral, facts: Facts) -> sp.Expr:

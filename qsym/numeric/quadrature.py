@@ -40,7 +40,8 @@ class Quadrature:
         for level in range(_COARSEST, _FINEST + 1):
             terms = [[weight * f(node) for node, weight in nodes] for nodes in self._nodes(level)]
             total += sum(map(sum, terms))
-            edge = edge or sum(abs(part[0]) + abs(part[-1]) for part in terms)
+            if level == _COARSEST:
+                edge += sum(abs(part[0]) + abs(part[-1]) for part in terms)
             value = total / 2**level
             estimate = value + arb(0, 1) * (abs(value - (before or 0)) + edge)
             if is_sharp(estimate, wanted) or (before is not None and abs(value - before) < edge):

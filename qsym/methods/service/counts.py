@@ -28,7 +28,7 @@ from qsym.methods.service.transforms import Transforms
 from qsym.models.events import settled_from
 from qsym.models.service import base_of, no_such_mean, whole_law_needed
 from qsym.proof.board import Working
-from qsym.proof.step import Statement, Step, text
+from qsym.proof.step import Statement, Step, listed, text
 
 HIGHEST_DEGREE = 4
 LAST_STATE = 8
@@ -43,9 +43,9 @@ class Counts(Transforms):
         board.section(text("The moment {} of the wait", mean := power_mean(OWN_WAIT, order)))
         terms = [(-1) ** k * self.raw(k) * s**k / math.factorial(k) for k in range(order + 2)[1:]]
         board.say(
-            "The derivatives of a transform at 0 are the moments, with alternating signs. So {} begins {}, and "
-            "later terms have no part in this moment. Put the series into {}, and cancel {}:",
-            *(service_transform(s), 1 + sp.Add(*terms), equation, s),
+            "The derivatives of a transform at 0 are the moments, with alternating signs. So {} begins with the "
+            "terms {}, and later ones have no part in this moment. Put the series into {}, and cancel {}:",
+            *(service_transform(s), listed([sp.S.One, *terms]), equation, s),
         )
         short = (1 - rho) / sp.Add(1, -rho, *(self.rate * term / s for term in terms[1:]))
         limit = sp.Limit(sp.Derivative(short, (s, order)), s, 0)
@@ -59,7 +59,8 @@ class Counts(Transforms):
         """E[n(n-1)...(n-k+1)] in terms of the moments of the service time."""
         load, first = self.load(), self.pollaczek_khinchine()
         waits, board = [self.wait_moment(k) for k in range(2, order + 1)], self.board
-        board.section(text("The factorial moment {}", mean := Statistic("E", falling(self.queue.customers, order))))
+        mean = Statistic("E", falling(self.queue.customers, order))
+        board.section(text("The factorial moment {}" if waits else "The mean {} in terms of the moments", mean))
         if waits:
             board.say(
                 "This is the derivative of {} of order {} at {}. "
@@ -68,7 +69,11 @@ class Counts(Transforms):
                 *(self.rate - self.rate * self.z, self.rate**order * power_mean(OWN_STAY, order)),
             )
         else:
-            board.say("By Little's law it is {};", self.rate * power_mean(OWN_STAY, order))
+            board.say(
+                "By Little's law it is {}, for the stay {} in the system;",
+                self.rate * power_mean(OWN_STAY, 1),
+                OWN_STAY,
+            )
         board.say("and the stay is the wait and an independent service time:")
         of_wait = [sp.S.One, names.WAIT, *(step.statement.left for step in waits)]
         of_service = [sp.S.One, *map(self.raw, range(1, order + 1))]

@@ -17,7 +17,7 @@ NEXT = Label("next")
 COUNTING = ("z", "w", "zeta")  # the names for the variable of a generating function
 
 
-def power_mean(of: sp.Expr, order: int | sp.Expr) -> Statistic:
+def power_mean(of: sp.Expr, order: int) -> sp.Expr:
     return Statistic("E", of**order)
 
 

@@ -22,7 +22,8 @@ LONGEST_RAW = 40
 
 def put_in(working: Working, *steps: Step, split: bool = True) -> None:
     """Write out the quantities that the steps give, and tidy the outcome."""
-    board, raw, used = working.board, working.value, []
+    board, raw = working.board, working.value
+    used: list[Step] = []
     for step in steps:
         if raw.has(step.statement.left):
             raw, used = raw.xreplace({step.statement.left: step.statement.right}), [*used, step]

@@ -7,8 +7,10 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, parameter, variable
 from qsym.methods.names import LENGTH, QUEUE_LENGTH, STAY, UTILISATION, WAIT
 from qsym.methods.topics.page import Page, mean, put_in
-from qsym.proof.derivation import Table
-from qsym.proof.step import Statement, Step, text
+from qsym.models.laws import MEAN_SERVICE, MEAN_SQUARE_SERVICE, Erlang, Moments
+from qsym.models.queue import Queue
+from qsym.proof.derivation import Figure, Table
+from qsym.proof.step import Statement, Step, listed, text
 
 TITLE = "Little's law"
 
@@ -59,10 +61,14 @@ def _example(page: Page) -> None:
     page.say("For instance, take the customers of the table, and {}.", Statement(end, sp.Integer(EXAMPLE_END)))
     rows = tuple(tuple(text("{}", x) for x in (k, a, d, d - a)) for k, (a, d) in enumerate(VISITS, 1))
     page.put(Table(tuple(map(text, ("customer", "comes", "goes", "stays"))), rows))
-    page.say("Now go along the time axis, and add up the number inside during each unit of time:")
     heights = [sum(a <= time < d for a, d in VISITS) for time in range(EXAMPLE_END)]
+    page.say(
+        "In the successive units of time, the number inside is {}. These numbers add up to the same as the stays:",
+        listed(heights),
+    )
     stays = [d - a for a, d in VISITS]
-    page.prove(*(sp.Add(*filter(None, terms), evaluate=False) for terms in (heights, stays)), "add up").show()
+    by_time, by_customer = (sp.Add(*filter(None, terms), evaluate=False) for terms in (heights, stays))
+    page.prove(by_time, by_customer, "add up").show()
     page.say("Either way the area is {}.", sum(stays))
 
 
@@ -89,6 +95,8 @@ def _averages(page: Page, area: Step) -> Step:
 def _parts(page: Page, law: Step) -> None:
     service, servers = mean(parameter("S")), parameter("c", integer=True)
     page.section("The queue and the servers")
+    system = Queue(variable("n"), Erlang(sp.S.One, rate), Moments(MEAN_SERVICE, MEAN_SQUARE_SERVICE), servers=servers)
+    page.put(Figure(system, text("The box may hold the waiting room, the servers, or both.")))
     page.say(
         "Put the box round the waiting room alone. Everybody passes through it, if only for no time, so with {} "
         "waiting on average, for a mean time {},",

@@ -42,11 +42,11 @@ def put_in(working: Working, value: sp.Expr | int, *steps: Step) -> Working:
     return working
 
 
-def mean(of: sp.Expr) -> Statistic:
+def mean(of: sp.Expr) -> sp.Expr:
     return Statistic("E", of)
 
 
-def chance(left: sp.Expr, relation: str, right: sp.Expr | int) -> Statistic:
+def chance(left: sp.Expr, relation: str, right: sp.Expr | int) -> sp.Expr:
     """P(left relation right), whatever SymPy thinks that it knows of the two sides."""
     return Statistic("P", sp.Rel(left, right, relation, evaluate=False))
 
