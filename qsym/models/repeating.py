@@ -60,7 +60,9 @@ class FarOut:
     def __call__(self, x: sp.Basic) -> sp.Basic:
         if not (x.has(self.level) and x.has(Relational, sp.Min, sp.Max, sp.Abs)):
             return x
-        parts = [self(part) for part in x.args] if not isinstance(x, sp.Piecewise) else self._branches(x)
+        if isinstance(x, sp.Piecewise):
+            return sp.Piecewise(*((self(value), self(condition)) for value, condition in x.args))
+        parts = [self(part) for part in x.args]
         if isinstance(x, Relational):
             return x.func(self._sign(parts[0] - parts[1]), 0)
         if isinstance(x, sp.Abs):
@@ -74,9 +76,6 @@ class FarOut:
                     best = part
             return best
         return x.func(*parts)
-
-    def _branches(self, x: sp.Piecewise) -> list[tuple[sp.Basic, sp.Basic]]:
-        return [(self(value), self(condition)) for value, condition in x.args]
 
     def _sign(self, difference: sp.Expr) -> sp.Expr:
         n = self.level
@@ -106,7 +105,9 @@ class Strip:
         self.phases = [phase for phase in self._combinations() if self._holds(chain.contains(self.far_state(phase)))]
         if len(self.phases) > MOST_PHASES:
             raise LimitError(f"each level has {len(self.phases):,} states, and the limit is {MOST_PHASES}")
-        moves = [move for phase in self.phases for rule in chain.transitions for move in self._move(phase, rule)]
+        self.moves = moves = [
+            move for phase in self.phases for rule in chain.transitions for move in self._move(phase, rule)
+        ]
         self.jumps = [move for move in moves if isinstance(move, Jump)]
         self.resets = [move for move in moves if isinstance(move, Reset)]
         self.start = sp.Max(*self._far.thresholds, *(reset.target[0] + 1 for reset in self.resets))
@@ -116,7 +117,11 @@ class Strip:
         """Whether the boundary can be written out. Rates may be symbolic."""
         parts = [*self._far.thresholds, *(jump.step for jump in self.jumps)]
         parts += [part for rule in self.chain.transitions for part in (*rule.source, *rule.target, rule.guard)]
-        return sp.Tuple(self.chain.where, *parts).free_symbols <= set(self.chain.variables)
+        return bool(sp.Tuple(self.chain.where, *parts).free_symbols <= set(self.chain.variables))
+
+    def leaving(self, phase: Phase) -> sp.Expr:
+        """The rate out of a state at a high level."""
+        return sp.Add(*(move.rate for move in self.moves if move.source == phase))
 
     def state(self, level: Any, phase: Phase) -> tuple[sp.Expr, ...]:
         return tuple(map(sp.S, (*phase[: self.axis], level, *phase[self.axis :])))

@@ -112,7 +112,8 @@ def _is_definition(premise: Statement) -> bool:
         return False
     if not (premise.over and isinstance(left, Quantity)):
         return True
-    variables = {span.variable for span in premise.over}
+    indices = {index for series in premise.right.atoms(sp.Sum, sp.Product) for index in series.variables}
+    variables = indices | {span.variable for span in premise.over}
     relatives = (
         x for x in premise.right.atoms(Quantity) if (x.name, len(x.arguments)) == (left.name, len(left.arguments))
     )

@@ -34,6 +34,8 @@ class Balance:
 
 def balance(board: Board, strip: Strip) -> Balance:
     chain, left_out = strip.chain, _left_out(strip)
+    first: dict[Phase, sp.Expr]
+    extras: tuple[Place, ...]
     if len(chain.spans) == 1 and chain.where == sp.true:
         states, first, extras = _along_a_line(board, strip, left_out), {(): strip.span.low}, ()
     else:
@@ -68,7 +70,8 @@ def _left_out(strip: Strip) -> Place | None:
 
 def _along_a_line(board: Board, strip: Strip, left_out: Place | None) -> list[Flows]:
     chain, n = strip.chain, strip.level
-    out, into = sp.S.Zero, defaultdict(lambda: sp.S.Zero)
+    out = sp.S.Zero
+    into: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
     for rule in chain.transitions:
         step = sp.expand(rule.target[0] - rule.source[0])
         if step == 0:
@@ -119,7 +122,7 @@ def _by_phases(strip: Strip, left_out: Place | None) -> tuple[list[Flows], dict[
     }
     ranged, first = [], {}
     for phase in strip.phases:
-        out = sp.Add(*(move.rate for move in (*strip.jumps, *strip.resets) if move.source == phase))
+        out = strip.leaving(phase)
         into: dict[Place, sp.Expr] = defaultdict(lambda: sp.S.Zero)
         for jump in (jump for jump in strip.jumps if jump.target == phase):
             into[int(jump.step), jump.source] += jump.rate

@@ -14,7 +14,7 @@ from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
 from qsym.methods.generating.balance import Balance
 from qsym.methods.generating.laws import put_in_law
-from qsym.methods.generating.roots import Field, name_root, sample_roots
+from qsym.methods.generating.roots import Field, between, name_root, sample_roots
 from qsym.methods.generating.sums import Sequence, linear_terms
 from qsym.methods.generating.unknowns import Unknowns, at_level, instances
 from qsym.methods.kolmogorov import Flows
@@ -115,7 +115,7 @@ def _ratio(board: Board, strip: Strip, part: Sequence, summed: Step) -> tuple[Fi
     if not board.require(sp.Add(*(jump.rate for jump in strip.jumps if jump.step == 1)) > 0):
         raise UnsupportedError("the chain never climbs, so give its state a bound")
     x = sp.Dummy(positive=True)
-    out = sp.Add(*(move.rate for move in (*strip.jumps, *strip.resets)))
+    out = strip.leaving(strip.phases[0])
     polynomial = sp.expand(sp.Add(*(jump.rate * x ** (1 - jump.step) for jump in strip.jumps)) - out * x)
     board.say("The right side still holds unknown probabilities, but we need only know that it is a polynomial.")
     board.say(
@@ -139,7 +139,7 @@ def _ratio(board: Board, strip: Strip, part: Sequence, summed: Step) -> tuple[Fi
         else ", and divide out the roots in the disc that show"
     )
     board.say(
-        f"Call the root that remains {{}}, so that {{}}. Put it into the factor{dropped}:", 1 / letter, letter < 1
+        f"Call the root that remains {{}}, where {{}}. Put it into the factor{dropped}:", 1 / letter, between(letter)
     )
     return Field(board, name_root(board, letter, polynomial.xreplace({x: letter}), [summed])), letter
 

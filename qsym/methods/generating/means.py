@@ -231,7 +231,7 @@ class ByGeneratingFunction(WithRoot):
         field, function = self.field(), self.known()[part.function]
         rule = coefficient_rule(field, part, function, level)
         self._explain(part)
-        levels = sorted(part.level_of(x) for x in rule.right.atoms(Quantity) if not x.arguments)
+        levels = sorted(self._single_levels(rule.right, part))
         earlier = [self.term(part, int(i)) for i in levels]
         self.board.adopt(earlier)
         working = Working(self.board, self.board.cite(rule, "coefficients of a power series", by=[function]))

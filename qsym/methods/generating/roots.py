@@ -40,6 +40,11 @@ class Root:
         return [sp.Eq(self.equation.statement.left, 0), sp.Gt(x, 0, evaluate=False), x < 1]
 
 
+def between(letter: sp.Symbol) -> Boolean:
+    """0 < letter < 1, with both bounds kept for the reader."""
+    return sp.And(sp.Gt(letter, 0, evaluate=False), letter < 1)
+
+
 def sample_roots(polynomial: sp.Expr, x: sp.Symbol, board: Board) -> list[list[complex]]:
     """The roots for a few values of the parameters that meet the conditions."""
     polynomial = board.facts.expand(polynomial)
@@ -131,8 +136,20 @@ class Field:
         return value.substitute(*self._trades[0]) if self._trades else self._lowered(value)
 
     def _lowered(self, value: Ratio) -> Ratio:
-        top, bottom = (part.remainder(self._equation, self._x) for part in (value.numerator, value.denominator))
+        scale = self._rationaliser(value.denominator) if self._equation.generators == [self._x] else 1
+        parts = (part * scale for part in (value.numerator, value.denominator))
+        top, bottom = (part.remainder(self._equation, self._x) for part in parts)
         return top / bottom
+
+    def _rationaliser(self, polynomial: Ratio) -> Ratio:
+        """For a root that is a number: the factor that takes it out of the first coefficient of a polynomial."""
+        first = polynomial.remainder(self._equation, self._x)
+        for generator in (other for other in first.generators if other != self._x):
+            first = next(filter(None, first.coefficients(generator)))
+        if not first.generators:
+            return Ratio.number(1)
+        value, equation = map(self.form.expression, (first, self._equation))
+        return self.form(sp.invert(value, equation, self.form.atoms[self._x]))
 
     def tidy(self, x: sp.Expr | Ratio, *, split: bool = False) -> sp.Expr:
         """The shortest form that is found. What it divides by is made sure not to be zero."""
@@ -173,7 +190,8 @@ class Field:
 
     def _note_number(self, x: sp.Expr) -> bool:
         """If the expression is a number once the root is put in, note its sign."""
-        is_number = (number := x.xreplace(self.board.abbreviations)).is_number
+        number = x.xreplace(self.board.abbreviations)
+        is_number = number.is_number and number != 0
         if is_number and not self.board.facts.is_nonzero(x):
             self.board.standing.append(x > 0 if number.evalf(30) > 0 else x < 0)
         return bool(is_number)
@@ -193,10 +211,12 @@ class Field:
                 continue
             if is_nonzero_function(x, board.facts) if x.has(Formal) else board.facts.is_nonzero(x):
                 continue
+            if self._note_number(x := x.xreplace(dict.fromkeys(x.atoms(Formal), sp.S.Zero))):
+                continue
             if sum(isinstance(condition, sp.Ne) for condition in board.conditions) >= MOST_PROVISOS:
                 raise UnsupportedError(
                     "the formula would rest on many conditions that qsym cannot settle: "
                     "give the rates values, or use qsym eval"
                 )
-            if not board.require(sp.Ne(x.xreplace(dict.fromkeys(x.atoms(Formal), sp.S.Zero)), 0)):
+            if not board.require(sp.Ne(x, 0)):
                 raise UnsupportedError("the formula has a zero denominator in this case; qsym eval gives numbers")

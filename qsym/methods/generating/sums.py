@@ -35,7 +35,7 @@ class Sequence:
         return self.function.arguments[0]
 
     def at(self, level: sp.Expr | int) -> Quantity:
-        return self.term.xreplace({self.span.variable: sp.S(level)})
+        return Quantity(self.term.name, [level if i == self.span.variable else i for i in self.term.index])
 
     @property
     def definition(self) -> Statement:

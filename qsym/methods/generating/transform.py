@@ -18,7 +18,7 @@ from qsym.algebra.size import size
 from qsym.errors import LimitError, UnsupportedError
 from qsym.methods.conclusion import by
 from qsym.methods.generating.balance import Balance
-from qsym.methods.generating.roots import Field, name_root, sample_roots
+from qsym.methods.generating.roots import Field, between, name_root, sample_roots
 from qsym.methods.generating.sums import Sequence, combination, in_powers_of, linear_terms
 from qsym.methods.generating.unknowns import Unknowns, instances
 from qsym.methods.names import probability
@@ -180,10 +180,10 @@ class Solver:
                 "the answer rests on several roots of a polynomial that does not factor, so qsym has no formula "
                 "for it; qsym eval gives numbers"
             )
-        if mixed and len(self.parts) > MOST_PHASES_WITH_ROOT:
+        if mixed and len(self.parts) > MOST_PHASES_WITH_ROOT and self.strip.chain.parameters:
             raise LimitError(
-                f"formulas that rest on an irrational root are for at most {MOST_PHASES_WITH_ROOT} phases; "
-                "qsym eval gives numbers"
+                f"with more than {MOST_PHASES_WITH_ROOT} phases, a formula that rests on an irrational root is too "
+                "long: give the rates values, or use qsym eval"
             )
         inside += [self._named(x, near, far, solved) ** power for x, power, near, far in mixed]
         self.inside = product(inside)
@@ -198,8 +198,8 @@ class Solver:
         letter = board.letter("sigma", "s") if len(far) == 1 else board.letter("zeta", "x")
         value = far[0] / letter if len(far) == 1 else near[0] * letter
         board.say(
-            "The factor {} has just one root {} the circle. Call it {}, so that {} and",
-            *(in_powers_of(factor, z), "outside" if len(far) == 1 else "inside", value, letter < 1),
+            "The factor {} has just one root {} the circle. Call it {}, where {} and",
+            *(in_powers_of(factor, z), "outside" if len(far) == 1 else "inside", value, between(letter)),
         )
         polynomial = sp.expand(sp.numer(sp.together(factor.subs(z, value))))
         polynomial *= -1 if sp.Poly(polynomial, letter).LC().could_extract_minus_sign() else 1

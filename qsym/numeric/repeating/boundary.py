@@ -99,7 +99,8 @@ class Boundary:
 
     def _solved(self, rows: list[_Row], is_exact: bool) -> list[Real]:
         """The first row comes to one and the others to zero. Some repeat others, so solve the normal equations."""
-        kind, zero = (fmpq_mat, fmpq(0)) if is_exact else (arb_mat, arb(0))
+        kind: Any = fmpq_mat if is_exact else arb_mat
+        zero: Real = fmpq(0) if is_exact else arb(0)
         matrix = kind([[zero + row.get(unknown, 0) for unknown in self.unknowns] for row in rows])
         first = kind([[zero + rows[0].get(unknown, 0)] for unknown in self.unknowns])
         try:

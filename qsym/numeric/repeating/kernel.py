@@ -64,7 +64,9 @@ class Kernel:
         if len(strip.phases) == 1 and strip.fall == 1 and not strip.resets:
             inside = fmpq_poly([-1, 1])  # by Rouché's theorem there is no other root in the disc
             return Split(inside, self.denominator // inside)
-        inside, outside, within, beyond = one, self.denominator, [], []
+        inside, outside = one, self.denominator
+        within: list[Any] = []
+        beyond: list[Any] = []
         for factor, power in self._factors:
             near, far = _sides(factor)
             if not far:

@@ -10,7 +10,7 @@ import sympy as sp
 from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
 from qsym.models import flows, stages
 from qsym.models.chain import Chain
-from qsym.models.laws import Indexed, Listed
+from qsym.models.laws import Erlang, Indexed, Listed
 from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
 from qsym.models.queue import Queue
@@ -46,7 +46,8 @@ class _Numbers:
         self.chain: Chain = self.expansion.chain
         self.real_time: sp.Expr = sp.S.One  # whether a state is one of the queue's own
         if batch is not None:
-            self.chain, self.real_time = loading(self.expansion, batch, queue.service.stages if is_staged else 1)
+            each = queue.service.stages if is_staged and isinstance(queue.service, Erlang) else 1
+            self.chain, self.real_time = loading(self.expansion, batch, each)
         size = batch.mean if batch else sum(size * chance for size, chance in stages.batch_sizes(queue))
         self.offered = queue.arrivals.rate * size
         if stages.is_open(queue) and not self.offered < (most := stages.capacity(queue)):

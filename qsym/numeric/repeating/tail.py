@@ -95,7 +95,7 @@ class Tail:
         columns = [element % self._modulus]
         while len(columns) < self.order:
             columns.append(columns[-1].left_shift(1) % self._modulus)
-        matrix = fmpq_mat if self.is_exact else arb_mat
+        matrix: Any = fmpq_mat if self.is_exact else arb_mat
         times = matrix([[column[i] for column in columns] for i in range(self.order)])
         try:
             return self._kind(times.solve(matrix([[int(i == 0)] for i in range(self.order)])).entries())
