@@ -24,6 +24,7 @@ from qsym.proof.step import Step, text
 MOST_TERMS = 39  # of a sum of numbers that is added up on the page
 MOST_STATES = 400
 LONGEST_TO_TIDY = 90
+WORTHWHILE = 2  # the least gain in size that deserves a line of its own
 SHORT = 14  # an earlier result of this size is put in rather than named
 
 
@@ -79,7 +80,8 @@ def put_in_results(working: Working, facts: Facts) -> None:
         results = [step for step in results if not _stays_a_letter(step, results)]
         raw = expanded(working.value, results)
         is_tidied = size(raw) <= LONGEST_TO_TIDY and not raw.has(sp.Sum, sp.Piecewise)
-        value = min(tidied(raw, facts), raw, key=size) if is_tidied else raw
+        value = tidied(raw, facts) if is_tidied else raw
+        value = raw if size(value) > size(raw) - WORTHWHILE * (raw == working.value) else value
     else:
         value = textbook(number, facts)
     used = definitions_in(working.value, results)[::-1]

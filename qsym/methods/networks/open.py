@@ -44,8 +44,9 @@ class OpenNetwork(NetworkMethod):
         law: list[Query] = [StateProbability(self.network.variables)] * is_short
         waits = any(self.nodes[i].servers != sp.oo for i in self.visited)
         totals = ["L", *["Lq"] * waits, "W", *["Wq"] * waits]
+        by_node = ["L", "W"] if self.nodes[2:] else ["L", "Lq", "W", "Wq"]
         flows = [Measure("throughput", self.nodes[i].name) for i in self.visited]
-        return [*flows, *law, *self.node_queries("L", "Lq", "W", "Wq"), *map(Measure, totals)]
+        return [*flows, *law, *self.node_queries(*by_node), *map(Measure, totals)]
 
     @once
     def traffic(self) -> dict[int, Step]:
@@ -173,7 +174,7 @@ class OpenNetwork(NetworkMethod):
     def applied(self, formula: sp.Expr, i: int) -> sp.Expr:
         """A formula for the lone queue, in the letters of a node."""
         node, queue = self.nodes[i], self.lone(kind_of(self.nodes[i].servers))
-        letters = {queue.count: node.variable, queue.arrivals: self.flow(i), queue.rate: node.rate}
+        letters = {queue.arrivals: self.flow(i), queue.rate: node.rate}
         letters |= {queue.servers: node.servers} if queue.servers.is_Symbol else {}
         for letter, meaning in queue.abbreviations.items():
             letters[letter] = (
@@ -214,7 +215,7 @@ class OpenNetwork(NetworkMethod):
         """The law of a node's count."""
         law = self._law_step(i).statement.right
         self._recall_inside(law, i)
-        law = self.applied(law, i)
+        law = self.applied(law, i).xreplace({self.lone(kind_of(self.nodes[i].servers)).count: self.nodes[i].variable})
         if isinstance(law, sp.Piecewise):
             (few, _), (many, _) = law.args
             return sp.Piecewise((few, self.nodes[i].variable < self.nodes[i].servers), (many, True))
