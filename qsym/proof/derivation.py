@@ -103,12 +103,12 @@ Block = Paragraph | Equations | Calculation | Omitted | Figure | Plot | Table | 
 class Section:
     title: Text  # empty for the opening
     blocks: tuple[Block, ...]
-    level: int = 1  # 2 for a part of the section before
+    level: int = 1  # 2 for a part of the section before; 0 for a sheet of its own, on a new page
 
 
 @dataclass(frozen=True)
 class Derivation:
-    title: Text
+    title: Text  # may be empty, where the sections are sheets
     sections: tuple[Section, ...]
 
     @property

@@ -39,7 +39,7 @@ def drafted(derivation: d.Derivation, detail: Detail) -> Draft:
     draft = Draft(list(derivation.sections))
     if detail == "full":
         on_page = {step for block in blocks_of(draft.sections) for step in shown(block)}
-        draft.sections = [_with_omitted_steps(section, on_page) for section in draft.sections]
+        draft.sections = [_with_omitted_steps(section, on_page, draft) for section in draft.sections]
     if detail == "brief":
         lead = text("The transitions that can take place in a short time give the forward equations:")
         for position in range(len(draft.sections)):
@@ -52,7 +52,7 @@ def drafted(derivation: d.Derivation, detail: Detail) -> Draft:
 # Full
 
 
-def _with_omitted_steps(section: d.Section, on_page: set[Step]) -> d.Section:
+def _with_omitted_steps(section: d.Section, on_page: set[Step], draft: Draft) -> d.Section:
     """They go at the end, since the prose was written to read without them."""
     omitted = [step for block in section.blocks if isinstance(block, d.Omitted) for step in block.steps]
     omitted = [step for step in dict.fromkeys(omitted) if step not in on_page]
@@ -60,6 +60,7 @@ def _with_omitted_steps(section: d.Section, on_page: set[Step]) -> d.Section:
     if not steps:
         return section
     on_page.update(steps)
+    draft.merged.update({step: replace(step, reason=(step.rule,)) for step in steps if not step.reason})
     which = "the steps" if len(steps) == len(omitted) else f"{len(steps)} of the {len(omitted)} steps"
     lead = text("Here are {} that were passed over:", which) if omitted[1:] else text("One step was passed over:")
     return replace(section, blocks=(*section.blocks, d.Paragraph(lead), *_displays(steps)))
@@ -218,7 +219,7 @@ def _merged_reason(steps: Sequence[Step]) -> Text:
     pieces = [piece for step in steps for piece in step.reason]
     references = sorted({piece for piece in pieces if isinstance(piece, Step)}, key=lambda step: step.serial)
     in_words = [step for step in steps if step.reason and all(isinstance(piece, str) for piece in step.reason)]
-    in_words.sort(key=lambda step: step.status != "cited")
+    in_words.sort(key=lambda step: (step.status != "cited", not step.rule.endswith(("series", "theorem", "rule"))))
     named = list(dict.fromkeys(step.reason for step in in_words if step.rule != "simplification"))
     reasons = [*([text("by {}", listed(references))] if references else []), *named[:MOST_MERGED_REASONS]]
     return text("; ".join(["{}"] * len(reasons)), *reasons)

@@ -12,7 +12,7 @@ from qsym.render import layout
 from qsym.render.chapters import BOOK_TITLE, bound
 from qsym.render.document import Graph, Mark, Page, Reference, Run, document
 from qsym.render.escape import MATH_SIGNS, escape
-from qsym.render.heights import table_height
+from qsym.render.heights import fits_page
 from qsym.render.latex import write
 from qsym.render.notation import Node
 from qsym.render.options import DEFAULT, Style
@@ -22,7 +22,6 @@ from qsym.render.templating import fill
 __all__ = ["BOOK_TITLE", "article", "book", "fragment"]
 
 FRAGMENT_MEASURE = 315.0  # within the text of LaTeX's standard classes, at 10, 11 and 12 points
-_TALLEST_TABLE = 430.0  # that is kept on one page
 
 
 def article(derivation: Derivation, style: Style = DEFAULT) -> str:
@@ -63,7 +62,7 @@ def filters(measure: float = layout.MEASURE, label: str = "") -> dict[str, Any]:
         "prose": partial(prose, label=label),
         "math": write,
         "tag": partial(_tag, label=label),
-        "fits_page": lambda columns: table_height(columns) <= _TALLEST_TABLE,
+        "fits_page": fits_page,
         "diagram": _diagram,
         "plot": lambda graph: pgfplot(graph, prose, measure),
         **layout.filters(measure),

@@ -11,6 +11,8 @@ from typing import TypeAlias
 import sympy as sp
 
 from qsym.algebra.atoms import Measured, Substituted
+from qsym.algebra.conditions import essential
+from qsym.algebra.facts import facts
 from qsym.models.chain import Chain, Transition
 from qsym.proof import derivation as d
 from qsym.proof.step import Status, Step, Text, listed, text
@@ -140,6 +142,11 @@ class Page:
     remark: Run  # on how the steps were checked
     chapter: str = ""  # its number in a book
 
+    @property
+    def name(self) -> Run:
+        """The title, or failing that the first heading."""
+        return self.title or next((part.title for part in self.parts if isinstance(part, Heading)), ())
+
 
 def document(derivation: d.Derivation, style: Style = DEFAULT) -> Page:
     return Composer(derivation, drafted(derivation, style.detail), style.notation).page()
@@ -183,7 +190,9 @@ class Composer:
         note = self._note()
         with self._in_notation():
             parts = [part for section in self.draft.sections for part in self.section(section)]
-            return Page(self.run(self.derivation.title), (*note, *parts), _remark(self.derivation), self.chapter)
+            start = int(not self.derivation.title and bool(parts) and isinstance(parts[0], Heading))
+            parts[start:start] = note
+            return Page(self.run(self.derivation.title), tuple(parts), _remark(self.derivation), self.chapter)
 
     def sheet(self) -> Page:
         """The formulas alone, each with its conditions, its meaning and the number that it has on the page."""
@@ -302,15 +311,16 @@ def _is_formula(step: Step) -> bool:
 
 
 def _standing_conditions(results: list[d.Result]) -> list[sp.Basic]:
-    """The abbreviations that the results use, and the conditions that all share but none states."""
-    stated = {condition for row in results for condition in row.proviso}
-    every = dict.fromkeys(x for row in results for x in row.step.conditions if x not in stated)
+    """The abbreviations that the results use, and the conditions that they share and do not all state."""
+    every = dict.fromkeys(x for row in results for x in row.step.conditions)
     used = set(leaves(tuple((row.step.statement, row.proviso) for row in results)))
     abbreviations = [x for x in every if isinstance(x, sp.Eq) and x.lhs.is_Symbol and not x.rhs.is_Atom]
     for abbreviation in reversed(abbreviations):
         used |= abbreviation.rhs.free_symbols if abbreviation.lhs in used else set()
     shared = [x for x in every if x not in abbreviations and all(x in row.step.conditions for row in results)]
-    return [*(x for x in abbreviations if x.lhs in used), *shared]
+    unsaid = [x for x in essential(shared, facts(abbreviations)) if not all(x in row.proviso for row in results)]
+    used |= set(leaves(tuple(unsaid)))
+    return [*(x for x in abbreviations if x.lhs in used), *unsaid]
 
 
 def _right_side(step: Step) -> Node:

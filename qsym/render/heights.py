@@ -12,7 +12,12 @@ from qsym.render.layout import Cell, Columns, Displayed, run_width
 from qsym.render.notation import Node
 
 LINE = 12.0
+_TALLEST_TABLE = 430.0  # that is kept on one page
 _DISPLAY_GAP, _JOT, _ROW_GAP, _RULES = 13.0, 4.0, 5.0, 14.0
+
+
+def fits_page(columns: Columns) -> bool:
+    return table_height(columns) <= _TALLEST_TABLE
 
 
 def table_height(columns: Columns) -> float:

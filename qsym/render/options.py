@@ -41,6 +41,10 @@ class Letter:
     subscript: str = ""
     decoration: Literal["", "bar", "mean"] = ""
 
+    @property
+    def name(self) -> str:
+        return f"{self.stem}_{self.subscript}" if self.subscript else self.stem
+
 
 @dataclass(frozen=True)
 class Notation:

@@ -16,7 +16,8 @@ from qsym.render.alphabet import GREEK
 
 Key = tuple[Any, ...]
 OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, OverRoots)
-_ARGUMENTS = ("s", "t")  # of a transform, and the time
+_ARGUMENTS = ("s", "t", "z")  # of the transforms, and the time
+_CONSTANTS = tuple(map(Quantity, "ABC"))  # of a general solution, as in A + Brⁿ
 # Parameters of a general law of service, which are written as the moments that they are.
 MOMENTS = {MEAN_SERVICE: Statistic("E", parameter("S")), MEAN_SQUARE_SERVICE: Statistic("E", parameter("S") ** 2)}
 
@@ -155,7 +156,7 @@ def _unknown_key(unknown: sp.Basic) -> Key:
 def _factor_key(factor: sp.Expr, in_brackets: set[sp.Symbol]) -> Key:
     base, exponent = base_and_exponent(factor)
     rank = _rank(base, exponent)
-    if rank == _Rank.POWER and base.is_Symbol and base not in in_brackets:
+    if rank == _Rank.POWER and base.is_Symbol and base not in in_brackets and base.name not in _ARGUMENTS:
         rank = _Rank.LONE_POWER  # aᶜ(1 − ρ), but (1 − ρ)ρⁿ
     if rank == _Rank.PARAMETER and base.name in _ARGUMENTS and base not in in_brackets:
         rank = _Rank.ARGUMENT  # (λ + μ)t, but s(s + λ)
@@ -172,6 +173,8 @@ def _rank(base: sp.Expr, exponent: sp.Expr) -> _Rank:
         return _Rank.OPERATOR if exponent == 1 else _Rank.OPERATOR_POWER
     if isinstance(base, LittleO | sp.Piecewise):
         return _Rank.CASES
+    if base in _CONSTANTS:
+        return _Rank.PARAMETER
     if isinstance(base, Unknown) or base in MOMENTS:
         return _Rank.PROBABILITY if is_probability(base) else _Rank.UNKNOWN
     if isinstance(base, sp.exp | sp.log):

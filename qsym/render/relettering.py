@@ -84,7 +84,7 @@ class Relettering:
         """The model in the new letters, to be drawn."""
         symbols = (x for x in self._letters if x.is_Symbol and self._name(x) != x.name)
         renamed = {x: sp.Symbol(self._name(x), **x.assumptions0) for x in symbols}
-        return _replaced(subject, renamed) if renamed else subject  # type: ignore[no-any-return]
+        return _replaced(subject, renamed) if renamed else subject
 
     def note(self) -> Text:
         """What a reader must be told: a letter that has made way, or that has taken the meaning of another."""
@@ -92,10 +92,10 @@ class Relettering:
             text("{} stands for {}, so what would otherwise be {} is written {}", *self._making_way(old, new, taker))
             for old, (new, taker) in self._displaced.items()
         ]
-        for key, letter in {self._key(x): x for x in self._letters if not x.name.endswith("*")}.items():
-            wish = self._wishes.get(key)
-            if key in _ROLES and wish and key != wish.stem + wish.subscript in _ROLES:
-                sentences.append(text("{} is {}", self._printed(letter), _ROLES[key]))
+        used = set(map(self._key, self._letters))
+        for key, wish in self._wishes.items():
+            if key in used and key in _ROLES and key != wish.stem + wish.subscript in _ROLES:
+                sentences.append(text("{} is {}", _alone(wish), _ROLES[key]))
         return (
             text("In the notation used here, " + "; ".join(["{}"] * len(sentences)) + ".", *sentences)
             if sentences
@@ -112,7 +112,7 @@ class Relettering:
 
     def _making_way(self, old: str, new: str, taker: sp.Basic) -> tuple[object, ...]:
         meaning = _ROLES.get(self._key(taker)) or text("what is usually {}", _head(taker.name, _labels(taker)))
-        return self._printed(taker), meaning, named(old), named(new)
+        return _alone(self._wishes[self._key(taker)]), meaning, named(old), named(new)
 
     # Which wish applies to a letter
 
@@ -123,7 +123,7 @@ class Relettering:
 
     def _key(self, x: sp.Basic) -> str:
         """The name under which the notation would list this letter."""
-        name = x.name.rstrip("*")
+        name: str = x.name.rstrip("*")
         if isinstance(x, Quantity) and name in ("L", "W"):
             return name + "q" * (x.index[:1] == (_WAITING,))
         if isinstance(x, Quantity) and name == "P":
@@ -139,7 +139,7 @@ class Relettering:
         rest = rest if key == stem else "*" * rest.endswith("*")
         if wish.subscript and rest[:1].isdigit():
             rest = "_" + rest
-        return wish.stem + (f"_{wish.subscript}" if wish.subscript else "") + rest
+        return wish.name + rest
 
     def _index(self, x: Quantity) -> tuple[sp.Expr, ...]:
         key = self._key(x)
@@ -198,6 +198,10 @@ def _decorated(head: Node, wish: Letter | None) -> Node:
     if wish and wish.decoration == "bar":
         return replace(head, base=n.Barred(head.base)) if isinstance(head, n.Scripted) else n.Barred(head)
     return head
+
+
+def _alone(wish: Letter) -> Node:
+    return _decorated(named(wish.name), wish)
 
 
 def _spares(x: sp.Basic) -> Iterator[str]:

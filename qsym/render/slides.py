@@ -44,8 +44,8 @@ def paged(page: Page) -> list[Slide]:
     deck, section = _Deck(page.title), page.title
     for part, following in zip(page.parts, [*page.parts[1:], None], strict=False):
         if isinstance(part, Heading):
-            section = part.title if part.level == 1 else section
-            deck.start(part.title if part.level == 1 else (*section, ": ", *part.title), part.level)
+            section = part.title if part.level <= 1 else section
+            deck.start(part.title if part.level <= 1 else (*section, ": ", *part.title), part.level)
         elif isinstance(part, Prose):
             deck.say(part.text, _opening_height(following))
         elif isinstance(part, Display):
@@ -72,7 +72,7 @@ class _Deck:
 
     def start(self, title: Run, level: int) -> None:
         # A line or two that introduce a section stay with its first part.
-        if not (level > self.level and not self.continued and self.room >= HEIGHT - 3 * LINE):
+        if not (level > self.level >= 1 and not self.continued and self.room >= HEIGHT - 3 * LINE):
             self.turn()
         self.title, self.continued, self.level = title, False, level
 
@@ -92,6 +92,9 @@ class _Deck:
 
         if text_height(words, MEASURE) <= 4 * LINE:
             parts = [words]
+        if not reserve and len(parts) == 1 and self.items and paragraph(0, 1)[1] <= self.room + 2 * LINE:
+            self._put_whole(*paragraph(0, 1))  # a closing remark is worth a tight slide
+            return
         self._spread(len(parts), paragraph, min(reserve, HEIGHT / 2))
 
     def display(self, display: Display) -> None:

@@ -21,6 +21,8 @@ _OPEN_PACKAGES = ("builtins", "jinja2", "markupsafe", "qsym.render")
 
 def fill(template: str, filters: Mapping[str, Any], style: Style, **values: object) -> str:
     folder = None if style.templates is None else Path(style.templates)
+    if folder:
+        _refuse_misnamed(folder)
     jinja = environment(folder)
     jinja.filters.update({"kind": lambda part: type(part).__name__, **filters})
     with blaming_templates(folder):
@@ -37,8 +39,6 @@ def environment(folder: Path | None) -> Environment:
             return type(obj).__module__.startswith(_OPEN_PACKAGES) and super().is_safe_attribute(obj, attr, value)
 
     own = FileSystemLoader(OWN)
-    if folder:
-        _refuse_misnamed(folder)
     return Sandbox(
         loader=ChoiceLoader([PrefixLoader({"qsym": own}), *([FileSystemLoader(folder)] if folder else []), own]),
         block_start_string="<%",

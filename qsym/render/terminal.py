@@ -44,7 +44,7 @@ def terminal(derivation: Derivation, width: int = 100, style: Style = DEFAULT) -
 def _part(part: Part, width: int) -> list[str]:
     match part:
         case Heading(title, level):
-            return _underlined(title, "─" if level == 1 else "┄", width)
+            return _underlined(title, "═─┄"[min(level, 2)], width)
         case Prose(words):
             return _wrapped(_text(words), width)
         case Display():

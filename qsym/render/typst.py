@@ -8,6 +8,7 @@ from qsym.proof.derivation import Derivation, Figure
 from qsym.render import layout, svg_figures
 from qsym.render.chapters import BOOK_TITLE, bound
 from qsym.render.document import Graph, Mark, Reference, Run, document
+from qsym.render.heights import fits_page
 from qsym.render.latex import write
 from qsym.render.notation import Node
 from qsym.render.options import DEFAULT, Style
@@ -57,4 +58,11 @@ def _plot(graph: Graph) -> str:
     return f'#image(bytes({string(svg_figures.plot(graph))}), format: "svg")'
 
 
-_FILTERS = {"prose": _prose, "math": _math, "diagram": _diagram, "plot": _plot, **layout.filters()}
+_FILTERS = {
+    "prose": _prose,
+    "math": _math,
+    "diagram": _diagram,
+    "plot": _plot,
+    "fits_page": fits_page,
+    **layout.filters(),
+}

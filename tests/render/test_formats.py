@@ -7,15 +7,16 @@ from markdown_it import MarkdownIt
 from specimens import AWKWARD, L, P, finite_queue, lam, mu, n, oversized, page, plots, rho, step, t
 from typesetting import pdflatex_log
 
-from qsym.algebra.atoms import Label, Measured, Substituted, parameter
+from qsym.algebra.atoms import Label, Measured, Quantity, Substituted, parameter
 from qsym.errors import InputError
 from qsym.models.laws import MEAN_SQUARE_SERVICE
-from qsym.proof.derivation import Calculation, Curve, Equations, Paragraph, Plot
+from qsym.proof.derivation import Calculation, Curve, Derivation, Equations, Paragraph, Plot, Section
 from qsym.proof.step import Statement, Step
 from qsym.render import export, pdf
 from qsym.render.article import article, fragment
 from qsym.render.charts import chart
 from qsym.render.document import document
+from qsym.render.html import html
 from qsym.render.latex import latex
 from qsym.render.markdown import markdown
 from qsym.render.slides import paged, slides
@@ -60,6 +61,8 @@ def test_numbers_are_put_in_and_not_worked_out(formula, numbers, expected):
         (Measured(4.5, Label("min")), r"4.5\text{ min}"),
         (Measured(sp.Rational(2, 3), "1/h"), r"\frac{2}{3}\text{ per h}"),
         (lam * sp.exp(-t * (lam + mu)) / (lam + mu), r"\frac{\lambda}{\lambda+\mu}\,e^{-(\lambda+\mu)t}"),
+        (Quantity("B") * rho**n, r"B\rho^n"),
+        (parameter("z") ** n * (lam + mu), r"(\lambda+\mu)z^n"),
         (s * (s + lam), r"s(s+\lambda)"),
         (2 * sp.sqrt(lam * mu), r"2\sqrt{\lambda\mu}"),
         ((1 - rho) * sp.log(1 - rho), r"(1-\rho)\ln(1-\rho)"),
@@ -117,6 +120,16 @@ def test_a_fragment_takes_its_numbers_from_its_host_and_leaves_its_macros_alone(
     assert not re.findall(FAULTS, log)
     assert "why is mine" in log
     assert re.findall(r"newlabel\{.*?\}\{\{+(\d+)", (tmp_path / "notes.aux").read_text()) == ["2", "3", "4"]
+
+
+@pytest.mark.tex
+def test_each_sheet_has_a_page_and_a_title(tmp_path):
+    sheets = Derivation((), tuple(Section((f"Sheet {k}",), (Paragraph(("Solve.",)),), level=0) for k in "AB"))
+    assert "(2 pages" in pdflatex_log(article(sheets), tmp_path)
+    assert re.findall("<(?:title|h1.*?)>(.*?)<", html(sheets)) == ["Sheet A", "Sheet A", "Sheet B"]
+    assert re.findall("^#.*", markdown(sheets), re.MULTILINE) == ["# Sheet A", "# Sheet B"]
+    assert terminal(sheets).startswith("Sheet A\n═")
+    assert typst(sheets).count("#pagebreak") == 1
 
 
 # Diagrams and plots

@@ -1,6 +1,7 @@
 import re
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -17,6 +18,7 @@ from qsym.render.article import article, book
 from qsym.render.html import html
 from qsym.render.markdown import markdown
 from qsym.render.options import DETAILS, PRESETS, Notation, Style
+from qsym.render.templating import OWN
 from qsym.render.terminal import terminal
 
 W, WAIT = Quantity("W"), Quantity("W", [Label("q")])
@@ -75,7 +77,7 @@ def test_a_line_that_is_referred_to_stays():
 
 def test_full_shows_omitted_steps_that_can_be_printed():
     derivation = page(Omitted((step(P(1), rho * P(0)), step(L, sp.expand((lam + mu + rho) ** 20)))))
-    assert "Here are 1 of the 2 steps that were passed over: P₁ = ρP₀." in flowing(derivation, Style("full"))
+    assert "Here are 1 of the 2 steps that were passed over: P₁ = ρP₀ rule" in flowing(derivation, Style("full"))
     assert "P₁" not in flowing(derivation, Style())
 
 
@@ -223,3 +225,12 @@ def test_a_folder_that_overrides_nothing_is_refused(tmp_path):
         article(page(), with_template(tmp_path, "article.tex", ""))
     with pytest.raises(InputError, match="no such folder"):
         Style(templates=tmp_path / "missing")
+
+
+def test_the_templates_in_the_docs_work(tmp_path):
+    docs = (Path(__file__).parents[2] / "docs" / "documents.md").read_text(encoding="utf-8")
+    preamble, listing = re.findall(r"```jinja\n(.*?)```", docs, re.DOTALL)
+    assert "microtype" in article(page(), with_template(tmp_path, "preamble.tex.j2", preamble))
+    listed = markdown(finite_queue(), with_template(tmp_path, "article.md.j2", listing))
+    assert r"- Chance of an empty system: $P_0=\frac{1-\rho}{1-\rho^{K+1}}$ $\rho\neq1$" in listed
+    assert all(f"`{name}`" in docs for name in (*PRESETS, *(path.name for path in OWN.iterdir())))
