@@ -138,6 +138,11 @@ def test_an_infinite_moment_is_named_and_the_rest_is_answered(queue, route):
         route(queue(density("1/x^2", "x in 1..inf")), "P0", "lambda=1/5")
 
 
+def test_a_short_sum_with_no_closed_form_is_added_up(queue):
+    model = queue(indexed("k", "60/(137*k)", "k in 1..5"))
+    assert from_formula(model, "E[S]", "lambda=1") == sp.Rational(300, 137)
+
+
 def test_a_symbolic_tail_makes_a_condition(queue):
     model = queue(density("a/x^(a + 1)", "x in 1..inf"))
     conditions = sp.And(*closed_form(model, read_query("E[S^2]", model)).expanded_conditions)

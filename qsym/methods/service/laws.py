@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.approximate import approximate
 from qsym.algebra.atoms import Quantity, Statistic, Unknown, unused_name
 from qsym.algebra.factored import product
+from qsym.algebra.facts import Facts
 from qsym.algebra.integrals import integrability
 from qsym.algebra.limits import one_sided
+from qsym.algebra.normal import NEAR
+from qsym.algebra.points import points
 from qsym.algebra.terms import convergence
-from qsym.errors import UnsupportedError
+from qsym.errors import QsymError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.methods.integration import work_out_integrals
 from qsym.methods.service.letters import SERVICE, power_mean, service_transform
@@ -27,6 +32,7 @@ from qsym.proof.step import Statement, Step, Text, text
 
 Function = Callable[[sp.Expr], sp.Expr]
 LONGEST_TABLE = 20
+TRIALS, TOLERANCE = 4, 1e-30
 
 
 class ServiceLaw(ABC):
@@ -123,15 +129,33 @@ class Explicit(ServiceLaw):
         self.work_out(working)
         _require_closed(working.value)
         if not board.facts.is_zero(working.value - 1):
-            raise wrong_total(working.value)
+            raise _not_shown_to_be_one(working.value, board.facts)
         working.then(sp.S.One, "simplification", "simplify")
         board.say("We first make sure that the law adds up to one:")
         working.show()
 
 
+def _not_shown_to_be_one(total: sp.Expr, facts: Facts) -> QsymError:
+    """The law is at fault only if some values of its parameters show it."""
+    for point in itertools.islice(points(total.free_symbols, facts), TRIALS):
+        value = approximate(total.xreplace(point))
+        if value is not None and abs(value - 1) > TOLERANCE:
+            return wrong_total(total)
+    return UnsupportedError(
+        f"qsym cannot prove that the total {spell(total)} is 1; with values, qsym eval gives numbers"
+    )
+
+
 def _require_closed(value: sp.Expr) -> None:
     if is_open(value):
         raise UnsupportedError(f"qsym finds no closed form for {spell(value)}; with values, qsym eval gives numbers")
+
+
+def _term_by_term(series: sp.Sum) -> sp.Expr:
+    k, low, high = series.limits[0]
+    if not ((count := high - low + 1).is_Integer and count <= NEAR):
+        return series
+    return sp.Add(*(series.function.subs(k, low + i) for i in range(count)))
 
 
 def is_open(value: sp.Expr) -> bool:
@@ -199,6 +223,8 @@ class IndexedValues(Explicit):
         series = working.value
         working.then(summed(series.function, self.law.over), "constant factors", "take out what is constant")
         work_out_sums(working)
+        short = {x: _term_by_term(x) for x in working.value.atoms(sp.Sum)}
+        working.then(working.value.xreplace(short), "write out the terms", "add up the terms")
         put_in(working)
 
 
