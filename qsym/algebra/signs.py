@@ -144,7 +144,8 @@ def _by_slack(polynomial: Ratio, form: NormalForm, facts: Facts) -> Signs:
     """Trade each bound for a slack variable that is free to be any positive number, then read off the terms."""
     bounds = [(form(bound), strict) for bound, strict in facts.bounds if not bound.has(sp.oo, -sp.oo)]
     counts = [atom for atom in form.atoms if atom.is_Symbol and atom.is_integer and atom.is_positive]
-    bounds = [(form(count - 1), False) for count in counts] + bounds
+    growths = [atom for atom in form.atoms if atom.is_Pow and atom.base == sp.E and atom.exp.is_positive]
+    bounds = [(form(count - 1), False) for count in counts] + [(form(x) - 1, True) for x in growths] + bounds
     while bounds:
         bound, strict = bounds.pop(0)
         slack = form(sp.Dummy(positive=True) if strict else sp.Dummy(nonnegative=True))
@@ -162,7 +163,7 @@ def _freed(bound: Ratio, slack: Ratio, form: NormalForm) -> tuple[int, Ratio] | 
     options = []
     for generator in bound.generators:
         symbol = form.atoms[generator]
-        if symbol.is_Symbol and bound.degree(generator) == 1:
+        if (symbol.is_Symbol or symbol.is_Pow) and bound.degree(generator) == 1:
             rest, slope = bound.numerator.coefficients(generator)
             rising, falling = form.expression(slope).is_positive, form.expression(slope).is_negative
             if falling and symbol.is_positive and form.expression(rest).is_positive:

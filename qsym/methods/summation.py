@@ -9,9 +9,9 @@ import sympy as sp
 
 from qsym.algebra.atoms import Unknown, unused_name, variable
 from qsym.algebra.factored import product
-from qsym.algebra.series import falling, in_falling_powers, named_series
+from qsym.algebra.series import falling, in_falling_powers, lowered, named_series
 from qsym.algebra.span import Span
-from qsym.algebra.terms import Term, convergence, parts, summands
+from qsym.algebra.terms import Term, convergence, limit_at_infinity, parts, summands
 from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
@@ -292,6 +292,21 @@ def _sum_the_series(s: OpenSum) -> Rewrite | None:
     return Rewrite(s.term.constant * plain.value, plain.rule)
 
 
+def _telescope(s: OpenSum) -> Rewrite | None:
+    """A rational term that is the difference of neighbours, such as 1/(n(n+1))."""
+    if s.term.base != 1 or s.term.rest == 1 or not s.term.rest.is_rational_function(s.n):
+        return None
+    facts = s.board.facts
+    form = facts.normal_form()
+    rest, g = lowered(form(s.term.polynomial), s.term.rest, s.n, form, facts)
+    tail = textbook(-s.term.constant * form.expression(g) * s.term.rest, facts, split=False)
+    last = limit_at_infinity(tail, s.n, facts) if s.span.high == sp.oo else tail.subs(s.n, s.span.high + 1)
+    if any(rest) or last is None or last.has(sp.oo):
+        return None
+    difference = Statement(s.summand, tail - tail.subs(s.n, s.n + 1))
+    return Rewrite(tail.subs(s.n, s.span.low) - last, "telescoping sum", text("it telescopes, as {}", difference))
+
+
 _RULES = (
     _write_out,
     _multiply_out,
@@ -306,4 +321,5 @@ _RULES = (
     _complete,
     _derivative_trick,
     _sum_the_series,
+    _telescope,
 )
