@@ -17,6 +17,7 @@ from qsym.models.queue import Queue
 from qsym.numeric.real import DIGITS
 from qsym.numeric.repeating.batches import Geometric, cut_short, geometric, loading
 
+MOST_STAGES = 120  # the longest period over which a function of the state is summed in closed form
 _AGREEMENT = sp.Rational(1, 10**18)
 
 
@@ -42,6 +43,8 @@ class _Numbers:
         self.model, self.queue = model, queue
         listed = queue if batch is None else replace(queue, batch=Listed((batch.first,), (sp.S.One,)))
         is_staged = stages.has_service_stages(queue) or stages.has_arrival_stages(queue)
+        if any(isinstance(law, Erlang) and law.stages > MOST_STAGES for law in (queue.arrivals, queue.service)):
+            raise LimitError(f"in this queue, an Erlang time may have at most {MOST_STAGES} stages")
         self.expansion = (stages.by_stages if is_staged else stages.by_phases)(listed, set())
         self.chain: Chain = self.expansion.chain
         self.real_time: sp.Expr = sp.S.One  # whether a state is one of the queue's own
