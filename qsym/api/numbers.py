@@ -9,9 +9,12 @@ import sympy as sp
 
 from qsym.api.request import Settings, read_request
 from qsym.errors import InputError, LimitError
-from qsym.models.values import require_values
-from qsym.numeric.answers import numbers
+from qsym.language.units import TimePower
+from qsym.numeric.problems import solved
 from qsym.numeric.real import decimal
+from qsym.numeric.sizing import Sizing
+
+_UNTRIED = "not every smaller size was tried; those that were follow one trend"
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Number:
     decimal: Decimal = field(repr=False)
     exact: sp.Expr | None = field(repr=False)  # None where the answer was found numerically
     unit: str | None = None
+    caveat: str | None = field(default=None, repr=False)
 
     def __float__(self) -> float:
         return self.value
@@ -35,14 +39,16 @@ def evaluate(
     request = read_request(model, queries, values, at, start)
     if not queries:
         raise InputError("nothing is asked: give a query, such as 'L'")
-    special, asked = request.with_values({**request.model.values, **request.settings})
-    require_values(special, asked)
-    return [_number(query, answer) for query, answer in zip(queries, numbers(special, asked), strict=True)]
+    problem = request.problem()
+    return list(map(_number, queries, solved(problem), map(problem.unit_of_answer, problem.queries)))
 
 
-def _number(query: str, answer: sp.Expr) -> Number:
+def _number(query: str, answer: sp.Expr | Sizing, unit: TimePower | None) -> Number:
+    if isinstance(answer, Sizing):
+        size, caveat = answer.size, _UNTRIED if answer.grounds == "trend" else None
+        return Number(query, float(size), Decimal(size), sp.Integer(size), caveat=caveat)
     try:
         digits = Decimal(str(decimal(answer)))
     except InvalidOperation:
         raise LimitError(f"{query} is {answer.evalf(3)}, whose exponent is too long for a decimal number") from None
-    return Number(query, float(digits), digits, None if answer.is_Float else answer)
+    return Number(query, float(digits), digits, None if answer.is_Float else answer, str(unit) if unit else None)

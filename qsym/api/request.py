@@ -3,37 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from qsym.errors import InputError
 from qsym.models.load import load
 from qsym.models.model import Model
+from qsym.models.posing import letters_of_questions
+from qsym.models.problem import Problem, problem
 from qsym.models.query import Query
-from qsym.models.query_reader import read_query, specialise_query
+from qsym.models.query_reader import read_query
 from qsym.models.renaming import with_free_letters
 from qsym.models.timing import started, with_start, with_time
-from qsym.models.values import read_values, specialise
+from qsym.models.values import read_values
 
 Settings = Mapping[str, object]
 
 
 @dataclass(frozen=True)
 class Request:
+    """As it was read: the model, the queries and the settings may all hold units."""
+
     model: Model
     queries: list[Query]
     settings: dict[sp.Symbol, sp.Expr]
 
+    def problem(self, values: Mapping[sp.Symbol, sp.Expr] | None = None) -> Problem:
+        """In one unit of time. Unless other values are given, it has the model's own and the settings."""
+        return problem(self.model, self.queries, {**self.model.values, **self.settings} if values is None else values)
+
     def with_values(self, values: Mapping[sp.Symbol, sp.Expr]) -> tuple[Model, list[Query]]:
-        return specialise(self.model, values), [specialise_query(query, values) for query in self.queries]
+        return self.problem(values).specialised()
 
 
 def read_request(
     source: object, texts: Sequence[str] = (), values: Settings | None = None, at: object = None, start: object = None
 ) -> Request:
-    """With no queries, those of the model file are asked."""
+    """With no queries, those of the model file are asked, and its questions too."""
     model = load(source)
+    if texts:
+        model = replace(model, queries=(), questions=(), sweeps=(), derivation="full")
     if values is not None and not isinstance(values, Mapping):
         raise InputError(f"`values` maps names to values, as in {{'lambda': 2}}, and is no {type(values).__name__}")
     if at is not None:
@@ -42,4 +52,6 @@ def read_request(
         model = with_start(model, start)
     queries = [read_query(text, model) for text in texts or model.queries]
     model, queries = with_free_letters(started(model, queries), queries)
-    return Request(model, queries, read_values(model, values or {}, queries))
+    return Request(
+        model, queries, read_values(model, values or {}, [*queries, *letters_of_questions(model)], resolved=False)
+    )

@@ -26,10 +26,18 @@ def as_json_text(numbers: Sequence[Number]) -> str:
 
 def as_lines(numbers: Sequence[Number]) -> str:
     width = max(len(number.query) for number in numbers)
-    return "\n".join(f"{number.query:<{width}} = {_digits(number)}{_remark(number)}" for number in numbers)
+    return "\n".join(
+        f"{number.query:<{width}} = {_digits(number)}{_unit(number)}{_remark(number)}" for number in numbers
+    )
+
+
+def _unit(number: Number) -> str:
+    return f" {number.unit.replace('1/', 'per ')}" if number.unit else ""
 
 
 def _remark(number: Number) -> str:
+    if number.caveat:
+        return f"  ({number.caveat})"
     if number.exact is None:
         return "  (found numerically)"
     exact = _exact(number, _LONGEST_IN_A_LINE)

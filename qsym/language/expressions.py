@@ -18,7 +18,7 @@ from qsym.errors import InputError
 from qsym.language.names import INFINITY, is_greek, moment_name
 from qsym.language.places import advice, quoted
 from qsym.language.syntax import Phrase, parse_formula
-from qsym.language.units import unit_refusal
+from qsym.language.units import unit
 
 MAX_WRITTEN_DIGITS = 4_000  # Python declines to print integers that are much longer
 
@@ -41,7 +41,7 @@ _FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
 _RELATIONS = {"<": sp.Lt, ">": sp.Gt, "<=": sp.Le, "≤": sp.Le, ">=": sp.Ge, "≥": sp.Ge}
 _RELATIONS |= {"=": sp.Eq, "==": sp.Eq, "!=": sp.Ne, "≠": sp.Ne}
 _CONNECTIVES = {"disjunction": sp.Or, "conjunction": sp.And, "negated": sp.Not}
-_KEYWORDS = ("if", "in", "and", "or", "not", "mod", "else")
+_KEYWORDS = ("if", "in", "and", "or", "not", "mod", "per", "else")
 
 
 @dataclass(frozen=True)
@@ -140,6 +140,9 @@ class _Reader:
     def _number(self, phrase: Phrase) -> sp.Expr:
         return exact_decimal(phrase.text)
 
+    def _unit(self, phrase: Phrase) -> sp.Expr:
+        return unit(phrase.marks[0])
+
     def _infinity(self, phrase: Phrase) -> sp.Expr:
         return sp.oo
 
@@ -170,9 +173,9 @@ class _Reader:
         value = self.number(phrase.parts[0])
         for sign, part in zip(phrase.marks, phrase.parts[1:], strict=True):
             factor = self.number(part)
-            if sign != "*" and (part.parts[0] if part.kind == "with_sign" else part).kind == "juxtaposition":
+            if sign in ("/", "mod") and (part.parts[0] if part.kind == "with_sign" else part).kind == "juxtaposition":
                 raise InputError(f"{quoted(phrase.text)} is ambiguous: put brackets round what follows `{sign}`")
-            value = value * factor if sign == "*" else value / factor if sign == "/" else sp.Mod(value, factor)
+            value = value * factor if sign == "*" else sp.Mod(value, factor) if sign == "mod" else value / factor
         return value
 
     def _juxtaposition(self, phrase: Phrase) -> sp.Expr:
@@ -240,7 +243,7 @@ def _with_base(phrase: Phrase, base: Phrase) -> Phrase:
 
 def _refuse_unclear_neighbours(left: Phrase, right: Phrase, whole: Phrase) -> None:
     if left.kind == "number" and right.name == "min":
-        raise unit_refusal("min")
+        raise InputError(f"{quoted(whole.text)} is a time, and no unit may stand here")
     if _base(right).kind == "number":
         raise InputError(f"a sign is missing before {quoted(right.text)} in {quoted(whole.text)}")
     joined = left.text + right.text in whole.text

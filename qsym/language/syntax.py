@@ -18,7 +18,7 @@ from qsym.language.places import quoted
 MAX_LENGTH = 20_000
 MAX_DEPTH = 60
 
-Form = Literal["formula", "transition", "span", "query"]
+Form = Literal["formula", "transition", "span"]
 
 _SIGNS = str.maketrans("−–—‐‑×·⋅∗÷∕⁄⩽⩾≦≧", "-----****///≤≥≤≥", "\u200b\ufeff")
 _EXAMPLES = {
@@ -74,7 +74,7 @@ def parse_formula(text: str) -> Phrase:
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=["formula", "transition", "span", "query"], propagate_positions=True)
+    return Lark(grammar, parser="lalr", start=["formula", "transition", "span"], propagate_positions=True)
 
 
 def _phrase(tree: Tree[Token], text: str, depth: int) -> Phrase:

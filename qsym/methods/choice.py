@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 
 import sympy as sp
 
@@ -13,7 +14,7 @@ from qsym.models.explore import is_explicit
 from qsym.models.kinds import is_about_passage, is_about_service, is_birth_death, is_mg1, unbounded_variables
 from qsym.models.model import Model
 from qsym.models.network import Network
-from qsym.models.query import Query
+from qsym.models.query import DelayedWait, Query, Tail
 from qsym.models.queue import Queue
 from qsym.proof.board import Board
 
@@ -24,9 +25,27 @@ Maker = Callable[[Model, Board], Method]
 
 def maker_for(model: Model, query: Query | None = None) -> Maker:
     """What makes the method for a query; with none, for the model's usual ones."""
+    return _once_on_a_board(_maker_for(model, query))
+
+
+@cache
+def _once_on_a_board(maker: Maker) -> Maker:
+    """So that a method which builds on another finds what that has derived already."""
+    return lambda model, board: board.recall((maker, "method"), lambda: maker(model, board))
+
+
+def _maker_for(model: Model, query: Query | None) -> Maker:
     system = model.system
     if model.at is not None and not isinstance(system, Chain):
         raise UnsupportedError("answers at a given time need a chain: write out the states and rates as a [chain]")
+    if isinstance(query, Tail):
+        from qsym.methods.tails import Tails
+
+        return Tails
+    if isinstance(query, DelayedWait):
+        from qsym.methods.delayed import Delayed
+
+        return Delayed
     if is_about_passage(query):
         from qsym.methods import first_step
 

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Label
 from qsym.algebra.span import Span
+from qsym.models.parts import symbols_in
 
 State = tuple[int, ...]
 
@@ -52,8 +53,7 @@ class Chain:
         parts += [bound for span in self.spans for bound in (span.low, span.high)]
         parts += [part for state, chance in self.start for part in (*state, chance)]
         parts += [part for t in self.transitions for part in (*t.source, *t.target, t.rate, t.guard)]
-        symbols = {symbol for part in parts if part is not None for symbol in part.free_symbols}
-        return frozenset(symbols - set(self.variables))
+        return symbols_in(tuple(parts)) - set(self.variables)
 
     def contains(self, state: tuple[sp.Expr, ...]) -> Boolean:
         """The condition for a state to lie in the state space."""

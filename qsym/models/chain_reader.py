@@ -17,6 +17,7 @@ from qsym.language.expressions import Scope, condition, expression, read_conditi
 from qsym.language.names import canonical
 from qsym.language.places import advice, at, quoted
 from qsym.language.syntax import Phrase, parse, parse_formula
+from qsym.language.units import LETTERS, has_units, with_units
 from qsym.models.chain import Chain, State, Transition
 from qsym.models.counts import with_integer_counts
 from qsym.models.listed import named_space, numbered_space, position_of, state_name
@@ -41,11 +42,12 @@ class _Arrow:
     place: str
 
 
-def read_chain(table: Table, declared: Collection[str]) -> Chain:
-    """`declared` are the names that the file gives values."""
+def read_chain(table: Table, declared: Collection[str], *, timed: bool = False) -> Chain:
+    """`declared` are the names that the file gives values, and `timed` tells whether those have units."""
     arrows = [_arrow(text, place) for text, place in table.strings("transitions")]
     if not arrows:
         raise InputError(f'{table.place()}: [chain] needs `transitions`, a list such as ["up -> down : lambda"]')
+    arrows = _with_units(arrows, {*declared, *_letters_beside_labels(table)}, timed)
     mentioned = {name for arrow in arrows for part in arrow.label for name in standing_names(part)} | set(declared)
     space = _space(table, arrows, mentioned)
     scope = Scope.of(() if space.names else space.variables, mentioned | {symbol.name for symbol in space.parameters})
@@ -69,6 +71,27 @@ def _arrow(text: str, place: str) -> _Arrow:
     with at(place):
         parts = parse(text, "transition").parts
     return _Arrow(parts[:2], parts[2:], place)
+
+
+def _letters_beside_labels(table: Table) -> set[str]:
+    """The letters of the ranges, the servers and so on."""
+    texts = [str(table.entries.get(key, "")) for key in ("where", "servers")]
+    texts += [text for text, _ in table.strings("state") if ".." in text]
+    return {word for text in texts for word in re.findall(r"[A-Za-z]\w*", text)}
+
+
+def _with_units(arrows: list[_Arrow], parameters: set[str], values_have_units: bool) -> list[_Arrow]:
+    """In `3/h`, h is the hour, unless it is a parameter elsewhere or the model shows no other sign of units."""
+    rates = [arrow.label[0] for arrow in arrows]
+    elsewhere = [*(with_units(rate, LETTERS) for rate in rates), *(part for a in arrows for part in a.label[1:])]
+    parameters = parameters.union(*map(standing_names, elsewhere))
+    marked = [with_units(rate, LETTERS, parameters) for rate in rates]
+    plain = [with_units(rate, LETTERS, parameters | LETTERS) for rate in rates]
+    # Rates such as 1/d and 1/h alone are more likely one over a mean.
+    throughout = all(map(has_units, marked)) and not all(re.fullmatch(r"1 ?/ ?\w", rate.text) for rate in rates)
+    is_spelt_out = any(re.search(r"\d [shd]\b|\bper ", rate.text) for rate in marked if has_units(rate))
+    chosen = marked if values_have_units or throughout or is_spelt_out or any(map(has_units, plain)) else plain
+    return [replace(arrow, label=(rate, *arrow.label[1:])) for arrow, rate in zip(arrows, chosen, strict=True)]
 
 
 def _space(table: Table, arrows: list[_Arrow], mentioned: set[str]) -> Chain:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -11,7 +12,10 @@ from sympy.logic.boolalg import Boolean
 from qsym.errors import UnsupportedError
 from qsym.models.chain import Chain
 from qsym.models.network import Network
+from qsym.models.parts import symbols_in
+from qsym.models.question import Question
 from qsym.models.queue import Queue
+from qsym.models.sweep import Range, Sweep
 
 
 @dataclass(frozen=True)
@@ -56,11 +60,16 @@ class Model:
     queries: tuple[str, ...] = ()  # what `derive` works out when it is asked nothing; empty for the usual measures
     origin: str = ""  # the file or string, for messages
     at: sp.Expr | None = None  # the time, or count of steps, that queries are about; None for the steady state
+    unit: str | None = None  # of time, once the units have been converted into it
+    questions: tuple[Question, ...] = field(default=(), hash=False)
+    derivation: Literal["full", "needed", "quoted"] = "full"  # how much a page derives before it solves the questions
+    sweeps: tuple[Sweep, ...] = field(default=(), hash=False)  # the tables and plots of its page
+    ranges: tuple[Range, ...] = ()  # from which the variants of an exercise sheet draw their values
 
     @property
     def parameters(self) -> frozenset[sp.Symbol]:
         """Those of the system, and those of the time."""
-        return self.system.parameters.union(() if self.at is None else self.at.free_symbols)
+        return self.system.parameters.union(symbols_in(self.at))
 
     @property
     def chain(self) -> Chain:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import replace
+from typing import Literal
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from qsym.errors import InputError, UnsupportedError
+from qsym.errors import InputError
 from qsym.language.expressions import Scope, condition
 from qsym.language.names import canonical
 from qsym.language.places import advice, at, quoted
 from qsym.language.syntax import parse_formula
-from qsym.models import chain_reader, network_reader, queue_reader
+from qsym.language.units import has_units, parse_quantity
+from qsym.models import chain_reader, network_reader, queue_reader, sweep_reader
 from qsym.models.model import Model, Topic
 from qsym.models.query import Query
 from qsym.models.query_reader import read_query
+from qsym.models.question_reader import read_question
 from qsym.models.soundness import distinct
 from qsym.models.tables import Table, read_toml
 from qsym.models.timing import with_time
@@ -23,7 +27,8 @@ from qsym.models.topics import TOPIC_NAMES, topic_name
 from qsym.models.values import read_values
 
 _SYSTEMS = ("chain", "queue", "network", "topic")
-_OPENING = ("title", "description", "queries", "assume", "at", "topic")
+_OPENING = ("title", "description", "queries", "assume", "at", "derivation", "topic")
+_EXTENTS: tuple[Literal["full", "needed", "quoted"], ...] = ("full", "needed", "quoted")
 _HOMES = {
     **dict.fromkeys(_OPENING, "at the top of the file, before the first [heading]"),
     **dict.fromkeys(network_reader.NODE_KEYS, "under the heading of a node, such as [network.node.shop]"),
@@ -35,9 +40,7 @@ _HOMES = {
 
 def read_model_file(text: str, origin: str) -> Model:
     file = read_toml(text, origin)
-    file.allow(dict.fromkeys((*_OPENING, *_SYSTEMS, "values", "question")), _HOMES)
-    if "question" in file.entries:
-        raise UnsupportedError(f"{file.place('question')}: `question` is not supported yet")
+    file.allow(dict.fromkeys((*_OPENING, *_SYSTEMS, "values", "question", *sweep_reader.KEYS)), _HOMES)
     if sum(key in file.entries for key in _SYSTEMS) != 1:
         raise InputError(f"{origin}: a model file has exactly one of [chain], [queue] and [network], or else a `topic`")
     model = replace(
@@ -46,6 +49,10 @@ def read_model_file(text: str, origin: str) -> Model:
         description=file.string("description").strip(),
         queries=tuple(text for text, _ in file.strings("queries")),
         origin=origin,
+        questions=tuple(map(read_question, file.tables("question"))),
+        derivation=_extent(file),
+        sweeps=sweep_reader.read_sweeps(file),
+        ranges=sweep_reader.read_ranges(file),
     )
     return replace(model, values=_values(file, model))
 
@@ -59,9 +66,29 @@ def _system(file: Table) -> Model:
     elif "network" in file.entries:
         model = Model(network_reader.read_network(_section(file, "network", network_reader.KEYS), declared, _HOMES))
     else:
-        model = Model(chain_reader.read_chain(_section(file, "chain", chain_reader.KEYS), declared))
+        table = _section(file, "chain", chain_reader.KEYS)
+        model = Model(chain_reader.read_chain(table, declared, timed=_has_units(file.table("values"), declared)))
     with at(file.place("at")):
         return with_time(model, file.entries["at"]) if "at" in file.entries else model
+
+
+def _has_units(values: Table, declared: list[str]) -> bool:
+    for written in values.entries.values():
+        with contextlib.suppress(InputError):  # it is reported when the values are read
+            if isinstance(written, str) and has_units(parse_quantity(written, (), declared)):
+                return True
+    return False
+
+
+def _extent(file: Table) -> Literal["full", "needed", "quoted"]:
+    word = file.string("derivation", "full").strip()
+    for extent in _EXTENTS:
+        if word == extent:
+            if extent != "full" and file.entries.keys().isdisjoint(("question", "plot", "table")):
+                raise InputError(f"{file.place('derivation')}: `{word}` is for a file with a question, plot or table")
+            return extent
+    hint = advice(word, _EXTENTS, "choices")
+    raise InputError(f"{file.place('derivation')}: `derivation` cannot be {quoted(word)}{hint}")
 
 
 def _section(file: Table, name: str, keys: tuple[str, ...]) -> Table:
@@ -76,7 +103,7 @@ def _topic(file: Table) -> Topic:
     if name not in TOPIC_NAMES:
         hint = advice(name, TOPIC_NAMES, "topics")
         raise InputError(f"{file.place('topic')}: there is no topic {quoted(name)}{hint}")
-    for key in ("queries", "assume", "at", "values"):
+    for key in ("queries", "assume", "at", "values", "question", *sweep_reader.KEYS):
         if key in file.entries:
             raise InputError(f"{file.place(key)}: a topic takes no `{key}`")
     return Topic(name)
@@ -106,6 +133,10 @@ def _values(file: Table, model: Model) -> dict[sp.Symbol, sp.Expr]:
     for text, place in file.strings("queries"):
         with at(place.partition(": `")[0]):
             queries.append(read_query(text, model))
+    for question in model.questions:
+        with at(question.place):
+            timed = model if question.at is None else with_time(model, question.at)
+            queries += [read_query(text, timed) for text in question.find]
     table = file.table("values")
     for key in (table.entries.keys() & _OPENING) - {symbol.name for symbol in model.parameters}:
         raise InputError(f"{table.place(key)}: `{key}` belongs {_HOMES[key]}")

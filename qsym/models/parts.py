@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import sympy as sp
 
 from qsym.algebra.span import Span
+from qsym.language.units import Unit
 
 Whole = TypeVar("Whole")
 
@@ -25,7 +26,9 @@ def formulas_in(whole: Any) -> Iterator[sp.Basic]:
 
 
 def symbols_in(whole: object) -> frozenset[sp.Symbol]:
-    return frozenset(symbol for formula in formulas_in(whole) for symbol in formula.free_symbols)
+    """Its symbols, but for units."""
+    symbols = {symbol for formula in formulas_in(whole) for symbol in formula.free_symbols}
+    return frozenset(symbol for symbol in symbols if not isinstance(symbol, Unit))
 
 
 def mapped(whole: Whole, change: Callable[[sp.Basic], sp.Basic]) -> Whole:

@@ -8,6 +8,10 @@ from typing import Literal
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.language.units import TimePower
+
+Comparison = Literal["<", "<=", ">", ">="]
+
 MEASURES = ("P0", "L", "Lq", "W", "Wq", "throughput", "utilisation", "P_block", "P_wait")
 
 
@@ -81,6 +85,48 @@ class TimeTo:
     event: Boolean
 
 
+@dataclass(frozen=True)
+class Tail:
+    """P(Wq > t), P(W <= t): of an admitted customer, first come first served."""
+
+    time: Literal["Wq", "W"]
+    t: sp.Expr
+    relation: Comparison = ">"
+
+
+@dataclass(frozen=True)
+class DelayedWait:
+    """E[Wq | Wq > 0]: the mean wait of those who do wait; in a network, at one node."""
+
+    node: str | None = None
+
+
+@dataclass(frozen=True)
+class InUnit:
+    """Wq in min."""
+
+    of: Query
+    unit: TimePower
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """P_wait <= 0.01."""
+
+    of: Query
+    relation: Comparison
+    bound: sp.Expr
+
+
+@dataclass(frozen=True)
+class Least:
+    """least c such that P_wait <= 0.01. A number of servers that is no parameter has a new letter as its `size`."""
+
+    size: sp.Symbol
+    requirements: tuple[Requirement, ...]
+    servers_of: str | None = None  # where the size is new: the node, or "" for the queue itself
+
+
 Query = (
     Measure
     | StateProbability
@@ -92,4 +138,15 @@ Query = (
     | TimeTransform
     | Hit
     | TimeTo
+    | Tail
+    | DelayedWait
+    | InUnit
+    | Least
 )
+
+
+def measures_in(query: Query) -> list[Query]:
+    """What must be derived to answer a query."""
+    if isinstance(query, Least):
+        return [requirement.of for requirement in query.requirements]
+    return [query.of if isinstance(query, InUnit) else query]

@@ -9,13 +9,13 @@ from dataclasses import replace
 import sympy as sp
 
 from qsym.algebra.bounded import is_undefined, substitute
-from qsym.errors import InputError, UnsupportedError
-from qsym.language.expressions import condition, expression, is_condition
+from qsym.errors import InputError
+from qsym.language.expressions import Scope, condition, expression, is_condition
 from qsym.language.names import canonical
 from qsym.language.places import advice, at, enumerated, quoted
 from qsym.language.spelling import spell
-from qsym.language.syntax import Phrase, parse, parse_formula, plain
-from qsym.language.units import unit_refusal
+from qsym.language.syntax import Phrase, parse_formula, plain
+from qsym.language.units import WORDS, TimePower, require_unit_words, time_power, unit
 from qsym.models.chain import Chain
 from qsym.models.counts import count, thresholds, unrounded
 from qsym.models.listed import position_of, state_name
@@ -24,28 +24,37 @@ from qsym.models.network import Network
 from qsym.models.parts import formulas_in, mapped, symbols_in
 from qsym.models.query import (
     MEASURES,
+    DelayedWait,
     Hit,
+    InUnit,
+    Least,
     Mean,
     Measure,
     Probability,
     Query,
     StateProbability,
+    Tail,
     TimeTo,
     TimeTransform,
     Variance,
 )
 from qsym.models.references import resolve
 from qsym.models.rules import read_state
+from qsym.models.sizing_reader import OPENING, read_sizing
 from qsym.models.soundness import is_fractional
-from qsym.models.time_queries import WAITS, time_query
+from qsym.models.time_queries import tail_query, time_query
 from qsym.models.vocabulary import Vocabulary, node_named, vocabulary, with_nodes_as_variables
 from qsym.models.wording import spell_state
 
 _MEASURES = {name.lower().replace("_", ""): name for name in MEASURES} | {"utilization": "utilisation"}
-_FORMS = (*MEASURES, "Pn", "P(...)", "E[...]", "Var[...]", "hit(...)", "time_to(...)")
+_DELAYED = "Wd"  # short for E[Wq | Wq > 0]
+_MEASURES |= {"wd": _DELAYED, "wqdelayed": _DELAYED}
+_FORMS = (*MEASURES, _DELAYED, "Pn", "P(...)", "E[...]", "Var[...]", "hit(...)", "time_to(...)")
 _OPERATORS = {"p": "P", "pr": "P", "prob": "P", "e": "E", "mean": "E", "var": "Var", "variance": "Var", "v": "Var"}
 _OPERATORS |= {"hit": "hit", "timeto": "time_to"}
 _APPLIED = re.compile(r"([\w{}]+)\s*[(\[](.*)[)\]]", re.DOTALL)
+_GIVEN_A_WAIT = re.compile(r"E\s*[(\[]\s*W_?q\s*\|\s*W_?q\s*>\s*0\s*[)\]]")
+_IN_UNIT = re.compile(r"(.*\S)\s+in\s+([^\[\]]+)", re.DOTALL)
 
 
 def read_query(text: str, model: Model) -> Query:
@@ -53,7 +62,10 @@ def read_query(text: str, model: Model) -> Query:
         raise InputError(f"a query is text, such as 'Lq', not {type(text).__name__}")
     words = vocabulary(model)
     with at(f"the query {quoted(text)}"):
-        return _with_integer_letters(_query(plain(text), words), words)
+        text = _GIVEN_A_WAIT.sub(_DELAYED, plain(text))
+        if OPENING.match(text):
+            return read_sizing(text, words, lambda measure: _with_unit(measure, words))
+        return _with_unit(text, words)
 
 
 def query_symbols(query: Query) -> frozenset[sp.Symbol]:
@@ -62,7 +74,9 @@ def query_symbols(query: Query) -> frozenset[sp.Symbol]:
 
 
 def specialise_query(query: Query, values: Mapping[sp.Symbol, sp.Expr]) -> Query:
-    values = resolve(values)
+    if isinstance(query, InUnit):
+        return replace(query, of=specialise_query(query.of, values))
+    values = resolve({s: v for s, v in values.items() if not (isinstance(query, Least) and s == query.size)})
 
     def put(old: sp.Basic) -> sp.Basic:
         new = substitute(old, values)
@@ -73,7 +87,30 @@ def specialise_query(query: Query, values: Mapping[sp.Symbol, sp.Expr]) -> Query
     special = mapped(query, put)
     if isinstance(special, TimeTransform) and special.s.is_negative:
         raise InputError(f"with these values, the argument {spell(special.s)} of the transform is negative")
+    if isinstance(special, Tail) and special.t.is_negative:
+        raise InputError(f"with these values, the time {spell(special.t)} in the query is negative")
     return _state_probability(special.state) if isinstance(special, StateProbability) else special
+
+
+def _with_unit(text: str, words: Vocabulary) -> Query:
+    form = _IN_UNIT.fullmatch(text)
+    if form and form[1].count("(") == form[1].count(")"):
+        return InUnit(_with_integer_letters(_query(form[1], words), words), _unit(form[2]))
+    return _with_integer_letters(_query(text, words), words)
+
+
+def _unit(text: str) -> TimePower:
+    phrase = parse_formula(re.sub(r"^\s*(/|per\s)", "1/", text))
+    require_unit_words(phrase)
+    written = expression(phrase, Scope({word: unit(word) for word in WORDS}))
+    found = time_power(written)
+    if found is None or written.as_coeff_Mul()[0] != 1:
+        raise InputError(f"{quoted(text)} is no unit, such as `min` or `1/h`")
+    return found
+
+
+def _measure(name: str, node: str | None = None) -> Query:
+    return DelayedWait(node) if name == _DELAYED else Measure(name, node)
 
 
 def _with_integer_letters(query: Query, words: Vocabulary) -> Query:
@@ -85,17 +122,13 @@ def _with_integer_letters(query: Query, words: Vocabulary) -> Query:
 
 
 def _query(text: str, words: Vocabulary) -> Query:
-    if re.match(r"least\s", text, re.IGNORECASE):
-        raise UnsupportedError("sizing with `least` is not supported yet")
     # States and nodes may be called anything, so their names are looked for before the grammar has its say.
     if applied := _APPLIED.fullmatch(text):
         if query := _by_name(_key(applied[1]), applied[2], words):
             return query
         if isinstance(network := words.model.system, Network):
             text = text[: applied.start(2)] + with_nodes_as_variables(applied[2], network) + text[-1]
-    phrase, *unit = parse(text, "query").parts
-    if unit:
-        raise unit_refusal(unit[0].text)
+    phrase = parse_formula(text)
     if phrase.name:
         return _word(phrase.text, words)
     if phrase.kind == "juxtaposition" and len(phrase.parts) == 2:
@@ -125,7 +158,7 @@ def _by_name(key: str, inside: str, words: Vocabulary) -> Query | None:
     node = system.nodes[position]
     if operator in ("E", "Var"):
         return Mean(node.variable) if operator == "E" else Variance(node.variable)
-    return Measure(_MEASURES[key], node.name) if key in _MEASURES else None
+    return _measure(_MEASURES[key], node.name) if key in _MEASURES else None
 
 
 def _word(word: str, words: Vocabulary) -> Query:
@@ -136,7 +169,7 @@ def _word(word: str, words: Vocabulary) -> Query:
     if index in space.names and (_key(word) not in _MEASURES or space.customers is None):
         return _named_state(index, space)
     if _key(word) in _MEASURES:
-        return Measure(_MEASURES[_key(word)])
+        return _measure(_MEASURES[_key(word)])
     index = canonical(index)
     is_network = isinstance(words.model.system, Network)
     if index == "n" and (is_network or (len(space.variables) == 1 and not space.names and "n" not in symbols)):
@@ -154,6 +187,8 @@ def _applied(name: str, bracket: Phrase, words: Vocabulary) -> Query:
         known = list(dict.fromkeys(_OPERATORS.values()))
         raise InputError(f"there is no query `{name}`{advice(name, known, 'queries with brackets')}")
     operator = _OPERATORS[key]
+    if operator == "P" and (tail := tail_query(bracket, words)):
+        return tail
     if operator not in ("E", "Var"):
         return _about(operator, _probability(bracket, words), words.space)
     if query := time_query(operator, bracket, words):
@@ -183,8 +218,6 @@ def _named_state(text: str, chain: Chain) -> StateProbability:
 def _probability(bracket: Phrase, words: Vocabulary) -> StateProbability | Probability:
     space, scope = words.space, words.scope
     if any(map(is_condition, bracket.parts)):
-        if {part.name for part in bracket.walk()} & (WAITS.keys() - scope.symbols.keys()) - set(space.names):
-            raise UnsupportedError("tails of the waiting times are not supported yet")
         for part in bracket.walk():
             if part.kind == "comparison" and space.names:
                 _require_state(part, words)

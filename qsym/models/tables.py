@@ -12,10 +12,9 @@ import sympy as sp
 
 from qsym.errors import InputError, LimitError
 from qsym.language.exact import exact
-from qsym.language.expressions import Scope
+from qsym.language.expressions import Scope, expression
 from qsym.language.places import advice, at, quoted
-from qsym.language.syntax import parse_formula
-from qsym.language.units import refuse_quantity
+from qsym.language.units import LETTERS, parse_quantity
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,16 @@ class Table:
         heading = pattern.search(self.text)
         return replace(self.table(key), offset=heading.start()) if heading else self.table(key)
 
+    def tables(self, key: str) -> list[Table]:
+        """Each table under a heading [[key]]."""
+        entries = self.entries.get(key, [])
+        entries = entries if isinstance(entries, list) else [entries]
+        if not all(isinstance(each, dict) for each in entries):
+            raise InputError(f"{self.place(key)}: each `{key}` must be a table, under the heading [[{key}]]")
+        headings = re.finditer(rf"(?m)^[ \t]*\[\[[ \t]*{re.escape(key)}[ \t]*\]\]", self.text)
+        starts = (heading.start() for heading in headings)
+        return [Table(each, self.origin, self.text, next(starts, self._find(key))) for each in entries]
+
     def flag(self, key: str) -> bool:
         value = self.entries.get(key, False)
         if not isinstance(value, bool):
@@ -54,11 +63,8 @@ class Table:
         return value
 
     def formula(self, key: str, scope: Scope) -> sp.Expr:
-        written = self.entries[key]
         with at(f"{self.place(key)}: {quoted(key)}"):
-            if isinstance(written, str):
-                refuse_quantity(parse_formula(written), {*scope.symbols, *scope.mentioned})
-            return exact(written, scope)
+            return formula_with_units(self.entries[key], scope)
 
     def string(self, key: str, default: str = "") -> str:
         value = self.entries.get(key, default)
@@ -86,6 +92,13 @@ class Table:
     def _line(self, position: int) -> str:
         line = self.text.count("\n", 0, position) + 1
         return f"{self.origin}, line {line}"
+
+
+def formula_with_units(written: object, scope: Scope) -> sp.Expr:
+    """Where any letter may be a new parameter: `x/h` and `2*s` are formulas, but `40/h` and `2 s` have units."""
+    if not isinstance(written, str):
+        return exact(written, scope)
+    return expression(parse_quantity(written, LETTERS, {*scope.symbols, *scope.mentioned}), scope)
 
 
 def read_toml(text: str, origin: str) -> Table:

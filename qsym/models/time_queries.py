@@ -1,4 +1,4 @@
-"""Queries about a customer's times: the moments of the service time, and Laplace transforms."""
+"""Queries about a customer's times: the moments of the service time, tails, and Laplace transforms."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from qsym.errors import InputError, LimitError, UnsupportedError
 from qsym.language.expressions import expression
 from qsym.language.spelling import spell
 from qsym.language.syntax import Phrase
-from qsym.models.query import Measure, Query, ServiceMoment, ServiceVariance, TimeTransform
+from qsym.language.units import LETTERS, with_units
+from qsym.models.query import Comparison, Measure, Query, ServiceMoment, ServiceVariance, Tail, TimeTransform
 from qsym.models.queue import Queue
 from qsym.models.vocabulary import Vocabulary
 
@@ -19,6 +20,8 @@ Time = Literal["Wq", "W", "S"]
 
 WAITS: dict[str, Time] = {"W": "W", "Wq": "Wq", "W_q": "Wq"}
 MAX_ORDER = 20
+COMPARISONS: dict[str, Comparison] = {"<": "<", "<=": "<=", "≤": "<=", ">": ">", ">=": ">=", "≥": ">="}
+REVERSED: dict[Comparison, Comparison] = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 _TIMES: dict[str, Time] = {**WAITS, "S": "S", "X": "S"}
 
@@ -45,6 +48,27 @@ def time_query(operator: str, bracket: Phrase, words: Vocabulary) -> Query | Non
     return _moment(operator, _TIMES[name], observed, time)
 
 
+def tail_query(bracket: Phrase, words: Vocabulary) -> Tail | None:
+    """None if the condition in P(...) mentions no waiting time."""
+    waits = WAITS.keys() - words.scope.symbols.keys() - set(words.space.names)
+    if not any(part.name in waits for part in bracket.walk()):
+        return None
+    comparison = bracket.parts[0]
+    sides = comparison.parts if comparison.kind == "comparison" and len(bracket.parts) == 1 else ()
+    if len(sides) != 2 or sum(side.name in waits for side in sides) != 1:
+        raise UnsupportedError("ask for one tail of a waiting time, as in P(Wq > t) or P(W <= t)")
+    is_first = sides[0].name in waits
+    wait, written = sides if is_first else sides[::-1]
+    t = expression(with_units(written, {*LETTERS, *words.scope.symbols}), words.scope)
+    if t.has(*words.space.variables, sp.oo) or t.is_negative or any(part.name in waits for part in written.walk()):
+        raise InputError(f"a waiting time is compared with a fixed time that is not negative, not with {spell(t)}")
+    sign = "<=" if comparison.marks[0] in ("=", "==") and t == 0 else comparison.marks[0]
+    if sign not in COMPARISONS:
+        raise InputError("a waiting time is compared by <, <=, > or >=")
+    relation = COMPARISONS[sign] if is_first else REVERSED[COMPARISONS[sign]]
+    return Tail("W" if wait.name == "W" else "Wq", t, relation)
+
+
 def _require_time(name: str, words: Vocabulary) -> None:
     system = words.model.system
     if name == "X" and isinstance(system, Queue) and system.batch is not None:
@@ -66,7 +90,7 @@ def _moment(operator: str, name: Time, observed: sp.Expr, time: sp.Symbol) -> Qu
     if name != "S":
         if operator == "E" and observed == time:
             return Measure(name)
-        raise UnsupportedError("moments of the waiting times, other than `W` and `Wq`, are not supported yet")
+        raise UnsupportedError("moments of the waiting times, other than `W` and `Wq`, are not supported")
     if operator == "Var" and observed == time:
         return ServiceVariance()
     if operator == "Var" or base != time or not (order.is_Integer and order > 0):

@@ -10,19 +10,18 @@ import sympy as sp
 
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.exact import exact
-from qsym.language.expressions import Scope
+from qsym.language.expressions import Scope, expression
 from qsym.language.names import canonical
 from qsym.language.places import at, quoted
 from qsym.language.spelling import spell
-from qsym.language.syntax import parse_formula
-from qsym.language.units import refuse_units
+from qsym.language.units import LETTERS, parse_quantity, units_in
 from qsym.models.chain import Chain
 from qsym.models.chain_reader import written_state
 from qsym.models.counts import count, unrounded
 from qsym.models.listed import state_name
 from qsym.models.model import Model, Topic
 from qsym.models.parts import mapped, symbols_in
-from qsym.models.query import Hit, Query, TimeTo
+from qsym.models.query import Hit, Query, TimeTo, measures_in
 from qsym.models.soundness import check_time, distinct, not_negative, sound, with_label_conditions
 from qsym.models.wording import spell_state
 
@@ -36,9 +35,12 @@ def with_time(model: Model, written: object) -> Model:
     scope = Scope.of([*model.values, *model.system.parameters])
     discrete = isinstance(model.system, Chain) and model.system.time == "discrete"
     with at(f"the time {quoted(str(written))}"):
-        if isinstance(written, str) and not (phrase := parse_formula(written)).name:
-            refuse_units(phrase, scope.symbols)
-        time = exact(written, scope)
+        if isinstance(written, str):
+            time = expression(parse_quantity(written, {*LETTERS, *scope.symbols}), scope)
+        else:
+            time = exact(written, scope)
+        if discrete and units_in(time):
+            raise InputError("in discrete time, the time is a number of steps, and has no unit")
         if time == sp.oo:
             return _without_idle_values(model, replace(model, at=None))
         if discrete:
@@ -65,7 +67,7 @@ def with_start(model: Model, written: object) -> Model:
 def started(model: Model, queries: Sequence[Query]) -> Model:
     """Where the time or a query needs a start, there must be one, among the states. A Kendall queue starts empty."""
     chain = model.system
-    passage = any(isinstance(query, Hit | TimeTo) for query in queries)
+    passage = any(isinstance(each, Hit | TimeTo) for query in queries for each in measures_in(query))
     if not isinstance(chain, Chain) or (model.at is None and not passage):
         return model
     if chain.start:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
@@ -11,12 +12,12 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra.bounded import is_undefined, substitute
 from qsym.errors import InputError
 from qsym.language.exact import exact
-from qsym.language.expressions import Scope
+from qsym.language.expressions import Scope, expression, standing_names
 from qsym.language.names import canonical, moment_name
 from qsym.language.places import advice, at, enumerated, quoted
 from qsym.language.spelling import spell
-from qsym.language.syntax import parse_formula
-from qsym.language.units import refuse_units
+from qsym.language.syntax import parse_formula, plain
+from qsym.language.units import parse_quantity
 from qsym.models.chain import Chain
 from qsym.models.kendall import SERVICE_RATE
 from qsym.models.laws import MEAN_SERVICE, MEAN_SQUARE_SERVICE, Branches
@@ -24,7 +25,7 @@ from qsym.models.letters import branches
 from qsym.models.model import Model, Topic
 from qsym.models.network import Network
 from qsym.models.network_checks import sound_network
-from qsym.models.parts import mapped
+from qsym.models.parts import mapped, symbols_in
 from qsym.models.query import Query
 from qsym.models.query_reader import query_symbols
 from qsym.models.queue import Queue
@@ -42,6 +43,7 @@ _STAND_INS: dict[str, tuple[sp.Symbol, Callable[[sp.Expr], sp.Expr]]] = {
     SERVICE_RATE.name: (MEAN_SERVICE, lambda rate: 1 / rate),
     "Var[S]": (MEAN_SQUARE_SERVICE, lambda variance: variance + MEAN_SERVICE**2),
 }
+_CHANGE = re.compile(r"([+-])\s*([\d.]+)\s*%")
 
 
 def read_values(
@@ -71,6 +73,13 @@ def read_values(
     return final if resolved else values
 
 
+def is_change(name: str, written: object) -> bool:
+    """Whether a setting is relative to the value that it replaces, as "+10%" and "2*mu" for mu are."""
+    if not isinstance(written, str):
+        return False
+    return bool(_CHANGE.fullmatch(plain(written))) or canonical(name) in standing_names(parse_formula(written))
+
+
 def specialise(model: Model, values: Values) -> Model:
     """The model with values in the place of parameters. The values may refer to one another."""
     values = _checked(values)
@@ -90,11 +99,11 @@ def specialise(model: Model, values: Values) -> Model:
     return replace(model, system=special, kendall=kendall, values=kept, at=time)
 
 
-def require_values(model: Model, queries: Iterable[Query] = ()) -> None:
+def require_values(model: Model, queries: Iterable[Query] = (), but: Iterable[sp.Symbol] = ()) -> None:
     """Refuse unless every parameter has been put in, or has a value in the model."""
     values = resolve(model.values)
-    symbols = {free for symbol in _needed(model, queries) for free in values.get(symbol, symbol).free_symbols}
-    if missing := sorted(symbol.name for symbol in symbols):
+    symbols = {free for symbol in _needed(model, queries) for free in symbols_in(values.get(symbol, symbol))}
+    if missing := sorted(symbol.name for symbol in symbols.difference(but)):
         options = " ".join(
             f"--set {name}=..." if name.isidentifier() else f"--set '{name}=...'" for name in missing[:4]
         )
@@ -141,11 +150,15 @@ def _symbol(written: str, model: Model, scope: Scope) -> sp.Symbol:
 def _value(name: str, written: object, model: Model, scope: Scope) -> sp.Expr:
     with at(f"the value of `{name}`"):
         if isinstance(written, str):
-            refuse_units(parse_formula(written), scope.symbols)
-        value = exact(written, scope)
-        for other in sorted(symbol.name for symbol in value.free_symbols):
+            change = _CHANGE.fullmatch(plain(written))
+            written = f"(1 {change[1]} {change[2]}/100)*{name}" if change else written
+            value = expression(parse_quantity(written, scope.symbols), scope)
+        else:
+            value = exact(written, scope)
+        for other in sorted(symbol.name for symbol in symbols_in(value)):
             _symbol(other, model, scope)
-    return value
+    # A value in terms of itself changes the one that the model has.
+    return substitute(value, {symbol: old for symbol, old in model.values.items() if symbol.name == name})
 
 
 def _check(symbol: sp.Symbol, value: sp.Expr) -> None:

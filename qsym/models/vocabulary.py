@@ -19,7 +19,7 @@ from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.queue import Queue
 
-_CONNECTIVES = ("and", "or", "not", "mod")
+_CONNECTIVES = ("and", "or", "not", "mod", "per")
 
 
 @dataclass(frozen=True)

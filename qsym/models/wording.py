@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from qsym.language.spelling import spell
+from qsym.models import query as q
 from qsym.models.chain import Chain, Transition
 
 
@@ -28,3 +29,31 @@ def place_of(chain: Chain, rule: Transition) -> str:
 
 def label_word(chain: Chain) -> str:
     return "rate" if chain.time == "continuous" else "probability"
+
+
+def spell_query(query: q.Query) -> str:
+    match query:
+        case q.Measure(name, node):
+            return name if node is None else f"{name}[{node}]"
+        case q.DelayedWait(node):
+            return spell_query(q.Measure("Wd", node))
+        case q.Tail(time, t, relation):
+            return f"P({time} {relation} {spell(t)})"
+        case q.Probability(event):
+            return f"P({spell(event)})"
+        case q.StateProbability(state):
+            return f"P({', '.join(map(spell, state))})"
+        case q.Mean(of) | q.Variance(of):
+            return f"{'E' if isinstance(query, q.Mean) else 'Var'}[{spell(of)}]"
+        case q.Hit(event) | q.TimeTo(event):
+            return f"{'hit' if isinstance(query, q.Hit) else 'time_to'}({spell(event)})"
+        case q.ServiceMoment(order):
+            return "E[S]" if order == 1 else f"E[S^{order}]"
+        case q.ServiceVariance():
+            return "Var[S]"
+        case q.TimeTransform(time, s):
+            return f"E[exp(-{spell(s)}*{time})]"
+        case q.InUnit(of, unit):
+            return f"{spell_query(of)} in {unit}"
+        case q.Least(size):
+            return f"the least {size}"

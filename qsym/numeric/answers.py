@@ -16,15 +16,29 @@ from qsym.models.explore import is_explicit
 from qsym.models.kinds import is_about_passage, is_about_service, is_mg1, unbounded_variables
 from qsym.models.model import Model
 from qsym.models.network import Network
-from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.query import (
+    DelayedWait,
+    Hit,
+    InUnit,
+    Least,
+    Mean,
+    Measure,
+    Probability,
+    Query,
+    StateProbability,
+    Tail,
+    TimeTo,
+    Variance,
+)
 from qsym.models.queue import Queue
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.finite import FiniteLaw
+from qsym.numeric.labels import check_labels
 from qsym.numeric.law import DivergentError, Law
 from qsym.numeric.line import is_birth_death, recurrent_line
-from qsym.numeric.real import Real, add, divide, is_sharp, is_zero, multiply, real, subtract, to_sympy
+from qsym.numeric.real import DIGITS, Real, add, divide, is_sharp, is_zero, multiply, real, subtract, to_sympy
 
-_PRECISIONS = (384, 1536)  # bits; the second is for answers in which much cancels
+PRECISIONS = (384, 1536)  # bits; the second is for answers in which much cancels
 _LONGEST_LINE_AS_GRAPH = 500
 
 _Route = Callable[[Model, Sequence[Query]], list[sp.Expr]]
@@ -43,6 +57,14 @@ def _route(model: Model, query: Query) -> _Route:
     system = model.system
     if model.at is not None and not isinstance(system, Chain):
         raise UnsupportedError("answers at a given time need a chain: write out the states and rates as a [chain]")
+    if isinstance(query, Least):
+        raise UnsupportedError("sizing needs the model with its size left open: use `numeric.sizing.sizing`")
+    if isinstance(query, InUnit | DelayedWait):
+        return _derived_numbers
+    if isinstance(query, Tail):
+        from qsym.numeric.tails import tail_numbers
+
+        return tail_numbers
     if is_about_passage(query):
         return chain_numbers
     if is_about_service(query) or (isinstance(system, Queue) and is_mg1(system)):
@@ -60,8 +82,22 @@ def _route(model: Model, query: Query) -> _Route:
     return chain_numbers
 
 
+def _derived_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
+    """Answers that follow from others, whatever the model is."""
+    found = []
+    for query in queries:
+        if isinstance(query, InUnit):
+            found.append(numbers(model, [query.of])[0] * query.unit.per(model.unit or query.unit.unit))
+        elif isinstance(query, DelayedWait):
+            wait, delayed = numbers(model, [Measure("Wq", query.node), Measure("P_wait", query.node)])
+            if delayed == 0:
+                raise NoAnswerError("nobody has to wait, so those who do have no mean wait")
+            found.append(wait / delayed)
+    return [x.evalf(DIGITS) if x.has(sp.Float) else x for x in found]
+
+
 def chain_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
-    for precision in _PRECISIONS:
+    for precision in PRECISIONS:
         with ctx.workprec(precision):
             measures = _Measures(model)
             answers = [measures.answer(query) for query in queries]
@@ -84,8 +120,15 @@ def law_at(chain: Chain, time: sp.Expr | None) -> Law:
 
 def steady_state(chain: Chain) -> Law:
     """In discrete time too: probabilities balance just as rates do."""
-    if is_birth_death(chain) and chain.spans[0].high - chain.spans[0].low >= _LONGEST_LINE_AS_GRAPH:
-        return BirthDeathLaw(recurrent_line(chain))
+    is_long_line = is_birth_death(chain) and chain.spans[0].high - chain.spans[0].low >= _LONGEST_LINE_AS_GRAPH
+    if chain.time == "discrete" and (is_long_line or not is_explicit(chain)):
+        check_labels(chain)
+    if is_long_line:
+        try:
+            return BirthDeathLaw(recurrent_line(chain))
+        except NoAnswerError:
+            if not (chain.start and is_explicit(chain)):  # a start decides between several closed classes
+                raise
     if is_explicit(chain):
         return FiniteLaw(chain)
     if len(unbounded_variables(chain)) > 1:
@@ -123,6 +166,7 @@ class _Measures:
                 return self.measure(name)
         from qsym.numeric.first_step import first_step
 
+        assert isinstance(query, Hit | TimeTo)
         return first_step(self.chain, query)
 
     def probability(self, event: sp.Basic) -> Real:

@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.span import Span
 
-Relation = Literal["=", "<", "<=", ">", ">="]
+Relation = Literal["=", "<", "<=", ">", ">=", "≈"]
 Status = Literal["proved", "tested", "cited", "given"]
 
 

@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 from qsym.algebra.atoms import parameter, variable
-from qsym.errors import InputError, LimitError, QsymError, UnsupportedError
+from qsym.errors import InputError, LimitError, QsymError
 from qsym.language.expressions import Scope, read_condition, read_expression
 from qsym.language.spelling import spell
 
@@ -125,7 +125,7 @@ def test_limits(text):
 
 
 def test_a_unit_is_no_symbol():
-    with pytest.raises(UnsupportedError, match="units"):
+    with pytest.raises(InputError, match="no unit may stand"):
         read_expression("1/(4 min)")
 
 

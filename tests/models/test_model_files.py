@@ -3,7 +3,7 @@
 import pytest
 import sympy as sp
 
-from qsym.errors import InputError, UnsupportedError
+from qsym.errors import InputError
 from qsym.language.spelling import spell
 from qsym.models.explore import explore
 from qsym.models.wording import spell_rule
@@ -203,6 +203,7 @@ def test_faults_in_a_file(load_text, text, cause):
         load_text(text)
 
 
-def test_questions_are_not_supported(load_text):
-    with pytest.raises(UnsupportedError, match="not supported"):
-        load_text(QUEUE + '[[question]]\nfind = "L"')
+def test_questions_are_read_in_order(load_text):
+    first, second = load_text(QUEUE + '[[question]]\nfind = "L"\n[[question]]\nfind = ["W", "Wq"]').questions
+    assert (first.find, second.find) == (("L",), ("W", "Wq"))
+    assert first.place != second.place

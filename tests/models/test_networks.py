@@ -112,7 +112,6 @@ def test_a_closed_network(load_text):
         (nodes("rate = 1; arrivals = 1; servers = 1.5"), "whole number"),
         (nodes("rate = 1; arivals = 1"), "did you mean `arrivals`"),
         (nodes("rate = 1; population = 1"), r"belongs under \[network\]"),
-        (nodes('rate = "10/h"; arrivals = 1'), "units"),
         (nodes("rate = 1"), "nobody enters"),
         (nodes('rate = 1; arrivals = 1; to = "a"', population=2), "no `arrivals`"),
         (nodes("rate = 1; to = { a = 0.9 }", population=2), "nobody leaves"),

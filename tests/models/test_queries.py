@@ -59,7 +59,7 @@ def test_faulty_queries(text, cause):
         read_query(text, load("M/M/1"))
 
 
-@pytest.mark.parametrize("text", ["E[W^2]", "P(Wq > t)", "Wq in min", "least c such that L < 1"])
+@pytest.mark.parametrize("text", ["E[W^2]", "Var[Wq]"])
 def test_queries_that_are_not_supported(text):
     with pytest.raises(UnsupportedError, match="not supported"):
         read_query(text, load("M/M/c"))

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from qsym.api.request import read_request
-from qsym.errors import InputError, UnsupportedError
+from qsym.errors import InputError
 from qsym.language.spelling import spell
 from qsym.models.load import load
 from qsym.models.query import Hit, Mean, Probability, TimeTo
@@ -65,9 +65,9 @@ def test_faulty_times(load_text, at, cause):
         read_request(load_text(FLIP), at=at)
 
 
-def test_a_time_has_no_unit():
-    with pytest.raises(UnsupportedError, match="units"):
-        read_request("M/M/1", at="2 h")
+def test_a_time_is_converted_with_the_rates():
+    request = read_request("M/M/1", values={"lambda": "1/min", "mu": "2/min"}, at="2 h")
+    assert request.with_values(request.settings)[0].at == 120
 
 
 def test_forms_of_a_start(boxes, grid):

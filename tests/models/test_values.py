@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 from qsym.algebra.atoms import parameter
-from qsym.errors import InputError, LimitError, UnsupportedError
+from qsym.errors import InputError, LimitError
 from qsym.language.spelling import spell
 from qsym.models.load import load
 from qsym.models.query_reader import read_query
@@ -85,12 +85,6 @@ def test_zero(load_chain):
 def test_faulty_values(settings, cause):
     with pytest.raises(InputError, match=cause):
         given("M/M/c/K", **settings)
-
-
-@pytest.mark.parametrize("value", ["40/h", "1/(4 min)", "40/s", "2 s", "3 per hour"])
-def test_units_are_not_read_as_symbols(value):
-    with pytest.raises(UnsupportedError, match="units"):
-        given("M/M/s", mu=value)
 
 
 def test_a_parameter_may_share_its_name_with_a_unit():

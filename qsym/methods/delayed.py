@@ -1,0 +1,47 @@
+"""The mean wait of those who do wait, for any model that has a mean wait and a probability of waiting."""
+
+from __future__ import annotations
+
+from qsym.algebra.atoms import Label, Quantity
+from qsym.errors import NoAnswerError
+from qsym.methods.choice import maker_for
+from qsym.methods.conclusion import conclude
+from qsym.methods.method import Method, once
+from qsym.models.model import Model
+from qsym.models.query import DelayedWait, Measure, Query
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Statement, Step, text
+
+
+class Delayed(Method):
+    def __init__(self, model: Model, board: Board) -> None:
+        super().__init__(model, board)
+        self.means = maker_for(model, Measure("Wq"))(model, board)
+
+    def present(self) -> None:
+        self.means.present()
+
+    def usual_queries(self) -> list[Query]:
+        return [DelayedWait()]
+
+    def answer(self, query: Query) -> Step:
+        assert isinstance(query, DelayedWait)
+        return self.wait(query.node)
+
+    @once
+    def wait(self, node: str | None) -> Step:
+        board = self.board
+        delayed, wait = (self.means.answer(Measure(name, node)).statement for name in ("P_wait", "Wq"))
+        if delayed.right == 0:
+            raise NoAnswerError("nobody has to wait, so those who do have no mean wait")
+        quantity = Quantity("W", [Label("d"), *([] if node is None else [Label(node)])])
+        board.meanings[quantity] = text("mean wait of those who wait")
+        board.section("Mean wait of those who wait")
+        board.say(
+            "A share {} of the customers waits, for a mean time {}, and the others add nothing to {}. So",
+            *(delayed.left, quantity, wait.left),
+        )
+        rule = "total expectation"
+        working = Working(board, board.cite(Statement(quantity, wait.left / delayed.left), rule, rule))
+        conclude(working)
+        return working.box()

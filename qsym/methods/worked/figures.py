@@ -1,0 +1,62 @@
+"""Numbers as a solution shows them. Nothing is computed from what is shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Context, Decimal
+
+import sympy as sp
+
+from qsym.algebra.atoms import Measured
+from qsym.language.units import SECONDS, TimePower, in_unit, time_power, units_in
+from qsym.numeric.real import decimal
+from qsym.proof.step import Relation
+
+ANSWER_DIGITS = 4
+WORKING_DIGITS = 6
+_LONGEST_FRACTION = 10**4
+
+
+@dataclass(frozen=True)
+class Figure:
+    number: sp.Expr
+    is_exact: bool
+
+    @property
+    def relation(self) -> Relation:
+        return "=" if self.is_exact else "≈"
+
+
+def rounded(value: sp.Expr, digits: int = ANSWER_DIGITS) -> Figure:
+    """A decimal, which keeps every digit before the point, and every digit of a short one that ends."""
+    if value.is_Integer and abs(value) < 10**9:
+        return Figure(value, True)
+    whole = Decimal(str(decimal(value)))
+    short = Context(prec=max(digits, WORKING_DIGITS)).create_decimal(whole)
+    if value.is_Rational and abs(whole.adjusted()) < 100 and sp.Rational(*short.as_integer_ratio()) == value:
+        return Figure(sp.Float(str(short), 20), True)
+    kept = max(digits, whole.adjusted() + 1 if whole.adjusted() < 9 else 0)
+    return Figure(sp.Float(str(Context(prec=kept).create_decimal(whole)), 20), False)
+
+
+def handy(value: sp.Expr, digits: int = WORKING_DIGITS) -> Figure:
+    """A decimal that ends, or else a short fraction, or else a rounded decimal."""
+    if not value.is_number or not value.is_finite:
+        return Figure(value, True)
+    figure = rounded(value, digits)
+    is_short = value.is_Rational and max(abs(value.p), value.q) < _LONGEST_FRACTION
+    return Figure(value, True) if is_short and not figure.is_exact else figure
+
+
+def measured(number: sp.Expr, unit: TimePower | None) -> sp.Expr:
+    return number if unit is None else Measured(number, str(unit).replace("^2", "²").replace("^3", "³"))
+
+
+def as_written(quantity: sp.Expr) -> sp.Expr:
+    """A value in the unit that it was given in; a mixed one, in the shortest of its units."""
+    units = sorted(units_in(quantity), key=lambda each: SECONDS[each.standard])
+    if not units:
+        return handy(quantity).number
+    name = units[0].standard
+    unit = time_power(sp.factor_terms(quantity.xreplace({each: in_unit(each, name) * units[0] for each in units})))
+    return measured(handy(in_unit(quantity, name)).number, unit)

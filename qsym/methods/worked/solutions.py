@@ -1,0 +1,219 @@
+"""Questions and their solutions, written on any board: below a derivation, or on an exercise sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from qsym.algebra.atoms import Label
+from qsym.errors import NoAnswerError, UnsupportedError
+from qsym.language.places import at
+from qsym.language.units import TimePower
+from qsym.methods.conclusion import by, definitions_in
+from qsym.methods.worked import sizing
+from qsym.methods.worked.arithmetic import Arithmetic, meaning_of, outcome_lines, record_derivations
+from qsym.methods.worked.data import kendall_name, sized_aside, state_data
+from qsym.methods.worked.figures import ANSWER_DIGITS, measured, rounded
+from qsym.methods.worked.formulas import Formulas, with_letters
+from qsym.methods.worked.wording import worded
+from qsym.models.parts import symbols_in
+from qsym.models.posing import Posed
+from qsym.models.problem import Problem
+from qsym.models.query import InUnit, Least, Query, StateProbability, measures_in
+from qsym.models.query_reader import query_symbols, specialise_query
+from qsym.models.references import resolve
+from qsym.models.sizes import left_open
+from qsym.models.wording import spell_query
+from qsym.numeric.problems import solved
+from qsym.numeric.sizing import Sizing
+from qsym.proof.board import Board
+from qsym.proof.derivation import Calculation, Equations, Paragraph, Table
+from qsym.proof.step import Statement, Step, Text, listed, text
+
+
+@dataclass(frozen=True)
+class Answer:
+    """For an answer key or a comparison. The value is exact, in its unit; there is none for a formula."""
+
+    quantity: sp.Expr
+    meaning: Text
+    value: sp.Expr | None
+    unit: TimePower | None = None
+
+    @property
+    def shown(self) -> Text:
+        return () if self.value is None else (measured(rounded(self.value).number, self.unit),)
+
+
+def solutions_on(board: Board, questions: Sequence[Posed], formulas: Formulas | None = None) -> list[list[Answer]]:
+    """Each question under its own heading, with its solution. Formulas that the board lacks are derived aside."""
+    formulas, key = formulas or Formulas(), []
+    for number, posed in enumerate(questions, 1):
+        question_on(board, posed, number if len(questions) > 1 else None)
+        key.append(solution_on(board, posed, formulas))
+    return key
+
+
+def question_on(board: Board, posed: Posed, number: int | None = None) -> None:
+    question, values = posed.question, posed.problem.written.values
+    heading = "Question" if number is None else f"Question {number}"
+    board.section(text("{}: {}", heading, worded(question.title, values)) if question.title else heading, level=2)
+    board.put(Paragraph(worded(question.text, values) or text("Find {}.", listed(question.find))))
+
+
+def solution_on(board: Board, posed: Posed, formulas: Formulas | None = None) -> list[Answer]:
+    """The answers to the question's own problem; none if it has none, which the solution then says."""
+    formulas, question = formulas or Formulas(), posed.question
+    with at(question.place):
+        board.put(Paragraph(text("Solution.")))
+        answers = _tried(board, posed.problem, formulas)
+        columns = [(question.name or kendall_name(posed.problem) or "this model", answers)]
+        for other, problem in zip(question.compare, posed.alternatives, strict=True):
+            name = other.name or kendall_name(problem) or problem.model.title or "the alternative"
+            board.put(Paragraph(text("Now for {}.", other.name or "the comparison")))
+            columns.append((name, _tried(board, problem, formulas, with_unit=False)))
+        if posed.before is not None and answers:
+            columns.insert(0, ("before the change", _before(posed.before, answers)))
+            columns[1] = (columns[1][0] if question.compare else "after it", answers)
+        _side_by_side(board, columns)
+        return answers
+
+
+def answers_on(
+    board: Board, problem: Problem, formulas: Formulas | None = None, *, with_unit: bool = True
+) -> list[Answer]:
+    """The data, and the working for each query of a problem."""
+    problem = with_letters(problem)
+    state_data(board, problem, with_unit=with_unit)
+    solution = _Solution(board, problem, formulas or Formulas())
+    answers = [solution.answer(query) for query in problem.queries]
+    record_derivations(board)
+    return answers
+
+
+def has_number(problem: Problem, query: Query) -> bool:
+    """Whether everything that the answer depends on has a value."""
+    if isinstance(query, StateProbability) and symbols_in(query) & set(problem.model.system.variables):
+        return False
+    problem = sized_aside(replace(problem, queries=(query,)))
+    values = resolve(problem.values)
+    needed = problem.model.parameters | query_symbols(query)
+    return symbols_in(tuple(values.get(symbol, symbol) for symbol in needed)) <= {getattr(query, "size", None)}
+
+
+def at_its_size(problem: Problem, least: Least, size: int) -> Problem:
+    opened = left_open(problem, least)
+    return replace(opened, queries=tuple(measures_in(least)), values={**opened.values, least.size: sp.Integer(size)})
+
+
+def _tried(board: Board, problem: Problem, formulas: Formulas, *, with_unit: bool = True) -> list[Answer]:
+    try:
+        return answers_on(board, problem, formulas, with_unit=with_unit)
+    except NoAnswerError as refusal:
+        board.say("With these values {}.", str(refusal))
+        return []
+
+
+def _before(problem: Problem, answers: list[Answer]) -> list[Answer]:
+    if not all(has_number(problem, query) for query in problem.queries):
+        return []
+    try:
+        found = [sp.Integer(x.size) if isinstance(x, Sizing) else x for x in solved(problem)]
+    except NoAnswerError:
+        return []
+    return [replace(answer, value=value) for answer, value in zip(answers, found, strict=True)]
+
+
+def _side_by_side(board: Board, columns: list[tuple[str, list[Answer]]]) -> None:
+    model = next((answers for _, answers in columns if answers), [])
+    if len(columns) < 2 or all(answer.value is None for answer in model):
+        return
+    board.say("Side by side:")
+    rows = (
+        (first.meaning or (first.quantity,), *(answers[i].shown if answers else ("none",) for _, answers in columns))
+        for i, first in enumerate(model)
+    )
+    board.put(Table(((), *((name,) for name, _ in columns)), tuple(rows)))
+
+
+class _Solution:
+    def __init__(self, board: Board, problem: Problem, formulas: Formulas) -> None:
+        self.board, self.problem, self.formulas = board, problem, formulas
+        self.values = resolve(problem.values)
+        self.arithmetic = Arithmetic(board, problem.model.unit)
+
+    def answer(self, query: Query) -> Answer:
+        if not isinstance(query, InUnit | Least) and not has_number(self.problem, query):
+            return self._formula(query)
+        (measure, *_), unit = measures_in(query), self.problem.unit_of_answer(query)
+        (number,) = solved(replace(self.problem, queries=(query if isinstance(query, Least) else measure,)))
+        if isinstance(number, Sizing):
+            assert isinstance(query, Least)
+            return self._sized(query, number)
+        return self._number(measure, number, unit)
+
+    def _named(self, query: Query) -> tuple[sp.Expr, Text]:
+        found = self.formulas.found(self.problem.model, query, self.values)
+        if found is None:
+            return Label(spell_query(specialise_query(query, self.values))), ()
+        return found.step.statement.left, meaning_of(found.board, found.step.statement.left)
+
+    def _number(self, query: Query, number: sp.Expr, unit: TimePower | None) -> Answer:
+        board, time_unit = self.board, self.problem.model.unit
+        found, (quantity, meaning) = self.formulas.found(self.problem.model, query, self.values), self._named(query)
+        if found is None or not self.arithmetic.answer(found, number, unit):
+            if found is None:
+                board.say("No formula for {} is within reach, so we solve the model numerically:", quantity)
+            else:
+                where = text("The formula {}", found.step) if found.board is board else text("The formula")
+                board.say("{} for {} is not one to work out by hand. Numerically,", where, quantity)
+            value = Step(Statement(quantity, number), "tested", "numerical solution")
+            board.put(Calculation(tuple(outcome_lines(value, ANSWER_DIGITS, unit, time_unit)), boxed=True))
+        return Answer(quantity, meaning, number * (unit.per(time_unit) if unit and time_unit else 1), unit)
+
+    def _sized(self, least: Least, found: Sizing) -> Answer:
+        problem = at_its_size(self.problem, least, found.size)
+        there = _Solution(self.board, problem, self.formulas)
+        quantities = [there._named(query)[0] for query in problem.queries]
+        units = list(map(problem.unit_of_answer, problem.queries))
+        asked = specialise_query(least, left_open(self.problem, least).values)
+        assert isinstance(asked, Least)
+        sizing.state_goal(self.board, asked, quantities, units)
+        self.board.say("Try {}.", Statement(least.size, sp.Integer(found.size)))
+        for query, number in dict(zip(problem.queries, found.trial(found.size).answers or (), strict=True)).items():
+            there._number(query, number, problem.unit_of_answer(query))
+        sizing.justify(self.board, asked, found, quantities, units)
+        return Answer(least.size, text("least {}", least.size), sp.Integer(found.size))
+
+    def _formula(self, query: Query) -> Answer:
+        """Where values are missing, the answer is the formula, in each of its cases."""
+        board = self.board
+        for source, asked in self.formulas.sources(self.problem.model, query, self.values):
+            theirs = source.solver.board
+            cases = {each.answer: each.trail for each in source.outcomes[asked] if isinstance(each.answer, Step)}
+            quantity = next(iter(cases)).statement.left
+            board.say("The {} is", meaning_of(theirs, quantity) or text("quantity {}", quantity))
+            used: list[Step] = []
+            for step, trail in cases.items():
+                quoted = _quoted(step, by(step) if theirs is board else ())
+                board.put(Equations((quoted,), True, theirs.worth_saying([*trail.needs, *trail.choices])))
+                used += [step, *definitions_in(step.statement.right, [x for x in trail.results if x is not step])]
+            if theirs is not board:
+                self._explain(theirs, [step for step in dict.fromkeys(used) if step not in cases], used)
+            return Answer(quantity, meaning_of(theirs, quantity), None)
+        raise UnsupportedError(f"no method gives a formula for {spell_query(query)}: give every parameter a value")
+
+    def _explain(self, theirs: Board, earlier: list[Step], used: list[Step]) -> None:
+        free = sp.Tuple(*(part for step in used for part in (step.statement.right, *step.conditions))).free_symbols
+        letters = [Statement(letter, value) for letter, value in theirs.abbreviations.items() if letter in free]
+        if letters:
+            self.board.say("Here {}.", listed(letters))
+        if earlier:
+            self.board.say("It rests on")
+            self.board.show(*(_quoted(step, ()) for step in earlier))
+
+
+def _quoted(step: Step, reason: Text) -> Step:
+    return Step(step.statement, step.status, "formula", reason, (step,), step.conditions)

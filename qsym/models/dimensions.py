@@ -1,0 +1,207 @@
+"""The power of time in each parameter, found from where it stands: 1 in a time, -1 in a rate, 0 in a count."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from qsym.errors import InputError
+from qsym.language.spelling import spell
+from qsym.language.units import Unit, units_in
+from qsym.models import laws
+from qsym.models import query as q
+from qsym.models.chain import Chain
+from qsym.models.model import Model
+from qsym.models.network import Network
+from qsym.models.parts import formulas_in
+from qsym.models.queue import Queue
+from qsym.models.wording import place_of
+
+TIME, RATE, PURE = 1, -1, 0
+
+_Role = tuple[str, sp.Basic, int]  # what a formula is, the formula, and its power of time
+
+_KINDS = {TIME: "a time", RATE: "a rate", PURE: "a pure number", 2: "the square of a time"}
+_EXAMPLES = {TIME: "4 min", RATE: "4/h", 2: "4 min^2"}
+
+
+def kind(power: sp.Expr | int) -> str:
+    return _KINDS.get(power, f"time to the power {power}")
+
+
+class _Clash(Exception):
+    """Two parts of a formula that should have one dimension have two."""
+
+
+class Dimensions:
+    """The powers are the unknowns of linear equations, which are solved as they come."""
+
+    def __init__(self, model: Model) -> None:
+        self._is_discrete = isinstance(model.system, Chain) and model.system.time == "discrete"
+        self._powers: dict[sp.Symbol, sp.Expr] = {}
+        for what, formula, power in _roles(model):
+            self.require(what, formula, power)
+        if model.at is not None:
+            self.require("the moment asked about", model.at, self._time)
+
+    @property
+    def _time(self) -> int:
+        return PURE if self._is_discrete else TIME
+
+    def power(self, formula: sp.Basic) -> int:
+        """What nothing has fixed is taken for a pure number."""
+        power = self._of(formula)
+        power = power.xreplace(dict.fromkeys(power.free_symbols, sp.S.Zero))
+        if not power.is_Integer:
+            raise InputError(f"`{spell(formula)}` is {kind(power)}, which has no unit")
+        return int(power)
+
+    def require(self, what: str, formula: sp.Basic, power: sp.Expr | int) -> None:
+        try:
+            found = self._of(formula)
+        except _Clash:
+            raise InputError(
+                f"{what} is `{spell(formula)}`, whose parts cannot have the same unit: "
+                "give every rate and time its unit, or none"
+            ) from None
+        try:
+            self._equate(found, sp.S(power))
+        except _Clash:
+            raise InputError(_complaint(what, formula, found, self._now(sp.S(power)))) from None
+
+    def assign(self, symbol: sp.Symbol, value: sp.Expr) -> None:
+        self.require(f"`{symbol}`", value, self._of(symbol))
+
+    def of_query(self, query: q.Query) -> int:
+        """The power of time in the answer."""
+        match query:
+            case q.Measure(name):
+                return {"W": self._time, "Wq": self._time, "throughput": -self._time}.get(name, PURE)
+            case q.DelayedWait() | q.TimeTo():
+                return self._time
+            case q.ServiceMoment(order):
+                return order
+            case q.ServiceVariance():
+                return 2 * TIME
+            case q.Mean(of) | q.Variance(of):
+                return self.power(of) * (2 if isinstance(query, q.Variance) else 1)
+            case q.InUnit(_, unit):
+                return unit.power
+        return PURE
+
+    def check(self, query: q.Query) -> None:
+        match query:
+            case q.Mean(of) | q.Variance(of):
+                self.require("the quantity", of, sp.Dummy())
+            case q.Tail(_, t):
+                self.require("what the wait is compared with", t, TIME)
+            case q.TimeTransform(_, s):
+                self.require("the argument of the transform", s, RATE)
+            case q.InUnit(of, unit):
+                self.check(of)
+                if (power := self.of_query(of)) != unit.power:
+                    raise InputError(f"the answer is {kind(power)}, so it cannot be given in the unit {unit}")
+            case q.Least(_, requirements):
+                for each in requirements:
+                    self.check(each.of)
+                    self.require("the bound", each.bound, self.of_query(each.of))
+
+    def _of(self, x: sp.Basic) -> sp.Expr:
+        if isinstance(x, Unit):
+            return sp.S.One
+        if x.is_Symbol:
+            return self._now(self._powers.setdefault(x, sp.S.Zero if x.is_integer else sp.Dummy()))
+        if x in (sp.S.Zero, sp.oo):
+            return sp.Dummy()  # these are the same in every unit
+        if x.is_Mul:
+            return self._now(sp.Add(*map(self._of, x.args)))
+        if x.is_Pow and x.exp.is_Rational:
+            return x.exp * self._of(x.base)
+        if isinstance(x, sp.Piecewise):
+            self._common((condition for _, condition in x.args), sp.S.Zero)
+            return self._common(value for value, _ in x.args)
+        if isinstance(x, sp.Add | sp.Min | sp.Max | sp.Abs | sp.Mod):
+            return self._common(x.args)
+        self._common(x.args, *([] if isinstance(x, Relational) else [sp.S.Zero]))
+        return sp.S.Zero
+
+    def _common(self, parts: Iterable[sp.Basic], *others: sp.Expr) -> sp.Expr:
+        powers = [*others, *map(self._of, parts)]
+        for one, other in pairwise(powers):
+            self._equate(one, other)
+        return self._now(powers[0])
+
+    def _now(self, power: sp.Expr) -> sp.Expr:
+        """A power in terms of the unknowns that are still open."""
+        return power.xreplace(self._powers)
+
+    def _equate(self, one: sp.Expr, other: sp.Expr) -> None:
+        gap = self._now(one - other)
+        if gap.is_number:
+            if gap != 0:
+                raise _Clash
+            return
+        unknown = max(gap.free_symbols, key=lambda dummy: dummy.dummy_index)
+        solved = {unknown: unknown - gap / gap.coeff(unknown)}
+        self._powers = {key: power.xreplace(solved) for key, power in self._powers.items()} | solved
+
+
+def _complaint(what: str, formula: sp.Basic, found: sp.Expr, wanted: sp.Expr) -> str:
+    written = f"`{spell(formula)}`"
+    if wanted == PURE and units_in(formula):
+        return f"{what} is a count, a probability or a ratio, and takes no unit; but it is given as {written}"
+    if found == PURE and not units_in(formula):
+        example = f", as in `{_EXAMPLES[wanted]}`" if wanted in _EXAMPLES else ""
+        return (
+            f"{what} is {kind(wanted)}, and {written} has no unit, though other values have one: "
+            f"give every rate and time its unit{example}, or none"
+        )
+    hint = f"; did you mean `1/({spell(formula)})`?" if found == -wanted == TIME else ""
+    return f"{what} must be {kind(wanted)}, but by its unit {written} is {kind(found)}{hint}"
+
+
+def _roles(model: Model) -> Iterator[_Role]:
+    system = model.system
+    if isinstance(system, Chain):
+        for rule in system.transitions:
+            word, power = ("rate", RATE) if system.time == "continuous" else ("probability", PURE)
+            yield f"{place_of(system, rule)}: the {word}", rule.rate, power
+        yield from (("the probability of a start", chance, PURE) for _, chance in system.start)
+    elif isinstance(system, Queue):
+        yield "the rate of arrivals", system.arrivals.rate, RATE
+        yield from _service_roles(system.service)
+        yield from (("the law of a batch", part, PURE) for part in formulas_in(system.batch))
+    elif isinstance(system, Network):
+        for node in system.nodes:
+            yield f"the rate of service (one over the mean) at `{node.name}`", node.rate, RATE
+            yield f"the rate of arrivals at `{node.name}`", node.arrivals, RATE
+            yield f"the number of servers at `{node.name}`", node.servers, PURE
+            yield from ((f"the probability of a route from `{node.name}`", chance, PURE) for _, chance in node.to)
+        yield from (("the population", part, PURE) for part in formulas_in(system.population))
+
+
+def _service_roles(law: laws.Law) -> Iterator[_Role]:
+    times: tuple[sp.Expr, ...] = ()
+    rates = chances = times
+    match law:
+        case laws.Listed():
+            times, chances = law.values, law.probabilities
+        case laws.Indexed():
+            times, chances = (law.value,), (law.probability,)
+        case laws.Density():
+            times = (law.variable, law.low, law.high)
+        case laws.Erlang():
+            rates = (law.rate,)
+        case laws.Hyperexponential():
+            rates, chances = law.rates, law.probabilities
+        case laws.Moments():
+            times = (law.mean,)
+            yield "the mean square of the service time", law.square, 2 * TIME
+    yield from (("the service time", time, TIME) for time in times)
+    yield from (("the rate of service", rate, RATE) for rate in rates)
+    yield from (("a probability of the service time", chance, PURE) for chance in chances)
+    if isinstance(law, laws.Density):
+        yield "the density of the service time", law.density, RATE

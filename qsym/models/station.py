@@ -1,0 +1,51 @@
+"""An M/M/c/K/N queue as its sizes and its two rates, for what depends on who is served when."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.errors import NoAnswerError, UnsupportedError
+from qsym.models.chain import Chain
+from qsym.models.model import Model
+
+
+@dataclass(frozen=True)
+class Station:
+    arrival: sp.Expr  # with a finite population, of each customer outside
+    service: sp.Expr
+    servers: sp.Expr
+    most: sp.Expr  # the greatest number present
+    population: sp.Expr
+
+    def arrivals(self, n: sp.Expr) -> sp.Expr:
+        """The rate of arrivals while n are present."""
+        return self.arrival * (1 if self.population == sp.oo else self.population - n)
+
+
+def station(model: Model) -> Station | None:
+    kendall, chain = model.kendall, model.system
+    if kendall is None or not isinstance(chain, Chain) or model.at is not None or len(chain.transitions) != 2:
+        return None
+    (n, _, most), (up, down) = chain.spans[0], chain.transitions
+    outside = 1 if kendall.population == sp.oo else kendall.population - n
+    return Station(sp.cancel(up.rate / outside), down.rate.subs(n, 1), kendall.servers, most, kendall.population)
+
+
+def first_come_first_served(model: Model) -> Station:
+    """The station, if the law of its waiting times is within reach."""
+    if model.at is not None:
+        raise UnsupportedError("tails of the waiting times are for the steady state: leave out the time")
+    if model.kendall is None or not isinstance(model.system, Chain):
+        raise UnsupportedError(
+            "tails of the waiting times are known only for M/M/c, M/M/c/K and M/M/c/K/N, given as a Kendall string"
+        )
+    if model.kendall.discipline != "FCFS":
+        raise UnsupportedError(
+            f"tails depend on the order of service, and are known for FCFS but not for {model.kendall.discipline}"
+        )
+    found = station(model)
+    if found is None or found.most == 0:
+        raise NoAnswerError("no customer is admitted and served in the steady state, so there are no waiting times")
+    return found

@@ -1,0 +1,28 @@
+"""The numbers that answer a problem, sizing included."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from qsym.models.problem import Problem
+from qsym.models.query import Least, Query
+from qsym.models.values import require_values
+from qsym.numeric.answers import numbers
+from qsym.numeric.sizing import Sizing, sizing
+
+
+def solved(problem: Problem) -> list[sp.Expr | Sizing]:
+    """An answer for each query, in its unit."""
+    plain = tuple(query for query in problem.queries if not isinstance(query, Least))
+    found: dict[Query, sp.Expr] = {}
+    if plain:
+        model, asked = replace(problem, queries=plain).specialised()
+        require_values(model, asked)
+        found = dict(zip(plain, numbers(model, asked), strict=True))
+    return [sizing(problem, query) if isinstance(query, Least) else found[query] for query in problem.queries]
+
+
+def answers(problem: Problem) -> list[sp.Expr]:
+    return [sp.Integer(answer.size) if isinstance(answer, Sizing) else answer for answer in solved(problem)]

@@ -1,0 +1,75 @@
+"""Which way a measure moves as a size grows, where a theorem tells, and what it tends to.
+
+More servers lower the ratio of the rate up to the rate down in every state, and more room only adds states at the top.
+Either way the laws of the number present, and of the number that an arrival finds, are ordered by likelihood ratio.
+By Jackson's theorem a node of an open network is such a queue, whose servers leave the other nodes as they are.
+"""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import sympy as sp
+
+from qsym.errors import LimitError, NoAnswerError, UnsupportedError
+from qsym.models.model import Model
+from qsym.models.network import Network
+from qsym.models.parts import symbols_in
+from qsym.models.query import Measure, Query, Tail
+from qsym.models.station import station
+from qsym.models.values import specialise
+from qsym.numeric.answers import numbers
+
+Role = Literal["servers", "lines", "room"]  # lines are servers with no room to wait
+
+_DELAYS = ("Lq", "W", "Wq", "P_wait", "tail")
+_TRENDS: dict[Role, dict[str, int]] = {
+    "servers": dict.fromkeys((*_DELAYS, "L", "P_block", "utilisation"), -1) | {"P0": 1, "throughput": 1},
+    "lines": dict.fromkeys((*_DELAYS, "P0", "P_block", "utilisation"), -1) | {"L": 1, "throughput": 1},
+    "room": dict.fromkeys((*_DELAYS, "L", "throughput", "utilisation"), 1) | {"P0": -1, "P_block": -1},
+}
+
+
+def role(model: Model, size: sp.Symbol) -> Role | None:
+    """What the size is to a model that has no other parameter, if it is just one thing."""
+    system, kendall, queue = model.system, model.kendall, station(model)
+    if isinstance(system, Network):
+        rest = tuple((node.rate, node.arrivals, node.to) for node in system.nodes)
+        is_plain = all(node.servers == size or node.servers.is_number for node in system.nodes)
+        return "servers" if system.population is None and is_plain and not symbols_in(rest) else None
+    if kendall is None or queue is None or symbols_in((queue.arrival, queue.service, queue.population)):
+        return None
+    if kendall.servers == size and kendall.room.is_number:
+        return "servers"
+    if kendall.servers == size == kendall.room and queue.population == sp.oo:
+        return "lines"
+    return "room" if kendall.servers.is_number and (kendall.room - size).is_number else None
+
+
+def trend(model: Model, size: sp.Symbol, query: Query) -> int | None:
+    """1 if the answer never falls as the size grows, and -1 if it never rises."""
+    part = role(model, size)
+    if part is None or symbols_in(query):
+        return None
+    if isinstance(query, Tail):
+        return _TRENDS[part]["tail"] * (1 if query.relation in (">", ">=") else -1)
+    return _TRENDS[part].get(query.name) if isinstance(query, Measure) else None
+
+
+def limit(model: Model, size: sp.Symbol, query: Query) -> sp.Expr | None:
+    """What an answer that has a trend tends to, where that is known."""
+    queue, part = station(model), role(model, size)
+    name = query.name if isinstance(query, Measure) else "tail"
+    if queue and part == "room" and queue.population == sp.oo and queue.arrival >= queue.servers * queue.service:
+        # The room fills up, and the servers are never idle.
+        capacity, one = queue.servers * queue.service, sp.S.One
+        if isinstance(query, Tail):
+            return one if query.relation in (">", ">=") else sp.S.Zero
+        full = {"P0": 0 * one, "P_block": 1 - capacity / queue.arrival, "throughput": capacity}
+        return (full | {"utilisation": one, "P_wait": one}).get(name, sp.oo)
+    if queue and part != "room" and name == "utilisation":
+        return sp.S.Zero
+    try:
+        return numbers(specialise(model, {size: sp.oo}), [query])[0]
+    except (NoAnswerError, UnsupportedError, LimitError):
+        return None
