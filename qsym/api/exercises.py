@@ -1,0 +1,175 @@
+"""`exercises`: a sheet of the questions of model files, in variants if need be, and its key."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import get_args
+
+from qsym.api.derivations import WRITERS, writer_for
+from qsym.api.files import ending_of, write_whole
+from qsym.api.request import Settings
+from qsym.api.spreadsheet import Cell, spreadsheet
+from qsym.api.style import Folder, Letters, read_style
+from qsym.errors import InputError, LimitError
+from qsym.language.names import canonical, moment_name
+from qsym.language.places import at, quoted
+from qsym.methods.sheets import variants as drawing
+from qsym.methods.sheets.answers import Answer
+from qsym.methods.sheets.sheets import Sheets, Show
+from qsym.models.load import load
+from qsym.models.model import Model
+from qsym.models.posing import letters_of_questions
+from qsym.models.query_reader import query_symbols
+from qsym.models.values import read_values
+from qsym.numeric.varied import symbol_of
+from qsym.proof import derivation as proof
+from qsym.render.html import html_fragment
+from qsym.render.options import Detail, Style
+from qsym.render.terminal import terminal
+
+MOST_VARIANTS = 1000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Exercises:
+    """A sheet, or one for each variant. `str` gives it as text, and `caveats` are what its author should look into."""
+
+    caveats: tuple[str, ...]
+    _sheets: Sheets
+    _show: Show
+    _style: Style
+
+    def latex(self, *, fragment: bool = False) -> str:
+        r"""A whole LaTeX document, or a fragment for \input."""
+        return str(writer_for(Path("sheet.tex"), fragment=fragment)(self._notes, self._style))
+
+    def save(self, path: str | os.PathLike[str], *, fragment: bool = False) -> None:
+        """Write a .tex, .pdf, .html or .md file, by the ending of its name."""
+        self._write(Path(path), writer_for(Path(path), fragment=fragment)(self._notes, self._style))
+
+    def save_key(self, path: str | os.PathLike[str]) -> None:
+        """Write the drawn values and the answers, as a .csv file or in any format of `save`."""
+        ending = key_ending(Path(path))
+        if ending == ".csv":
+            self._write(Path(path), spreadsheet(self._key_rows()))
+        else:
+            self._write(Path(path), WRITERS["the output"][ending](self._sheets.key(), self._style))
+
+    def __str__(self) -> str:
+        return terminal(self._notes, min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120), self._style)
+
+    def __repr__(self) -> str:
+        return f"<Exercises {self._sheets.title!r}: {self._show}>"
+
+    def _repr_html_(self) -> str:
+        return html_fragment(self._notes, self._style)
+
+    @cached_property
+    def _notes(self) -> proof.Derivation:
+        return self._sheets.document(self._show)
+
+    def _write(self, path: Path, content: str | bytes) -> None:
+        write_whole(path, content, inputs=[Path(variant.model.origin) for variant in self._sheets.sheets[0]])
+
+    def _key_rows(self) -> Iterator[Sequence[Cell]]:
+        yield "variant", "part", "question", "case", "quantity", "value", "unit", "remark"
+        for number, sheet in enumerate(self._sheets.sheets, 1):
+            parts = [part for part, variant in enumerate(sheet, 1) for _ in variant.questions]
+            for part, variant in enumerate(sheet, 1):
+                for each, value in variant.drawn:
+                    yield number, part, None, None, each.name, value, str(each.grid.unit or ""), "drawn"
+            for part, (question, found) in zip(parts, self._sheets.answers(sheet), strict=True):
+                yield from (
+                    (number, part, question, x.case, x.asked, x.value, str(x.unit or ""), _remark(x)) for x in found
+                )
+
+
+def exercises(
+    *models: object,
+    show: Show = "questions",
+    variants: int | None = None,
+    seed: int = 0,
+    values: Settings | None = None,
+    title: str | None = None,
+    detail: Detail = "normal",
+    notation: Letters = None,
+    templates: Folder = None,
+) -> Exercises:
+    """The questions of the model files, alone or with their "answers" or "solutions".
+
+    Each of the `variants` has its own values, drawn from the files' [ranges]. The same seed gives the same variants.
+    """
+    style = read_style(detail, notation, templates)
+    _check(show, variants, seed)
+    loaded = _with_values([_with_questions(load(model)) for model in models], {} if values is None else values)
+    heading = str(title or (loaded[0].title if len(loaded) == 1 else "") or "Exercises")
+    if variants is None:
+        return Exercises((), Sheets(heading, [tuple(map(drawing.as_given, loaded))], None), show, style)
+    if not any(model.ranges for model in loaded):
+        raise InputError('variants need values to draw: give the file [ranges], with lines like lambda = "30..50/h"')
+    drawn = [
+        drawing.variants(model, variants, f"{seed}:{part}") if model.ranges else [drawing.as_given(model)]
+        for part, model in enumerate(loaded)
+    ]
+    sheets = [tuple(found[number % len(found)] for found in drawn) for number in range(variants)]
+    return Exercises(tuple(_caveats(loaded, drawn, variants)), Sheets(heading, sheets, seed), show, style)
+
+
+def key_ending(path: Path) -> str:
+    return ending_of(path, [".csv", *WRITERS["the output"]], "the key")
+
+
+def _check(show: object, variants: object, seed: object) -> None:
+    if show not in get_args(Show):
+        raise InputError(f"`show` is 'questions', 'answers' or 'solutions', not {quoted(str(show))}")
+    if type(seed) is not int:
+        raise InputError(f"the seed is a whole number, not {quoted(repr(seed))}")
+    if variants is not None and (type(variants) is not int or variants < 1):
+        raise InputError(f"the number of variants is a whole number from 1 up, not {quoted(repr(variants))}")
+    if isinstance(variants, int) and variants > MOST_VARIANTS:
+        raise LimitError(f"{variants:,} variants are more than the limit of {MOST_VARIANTS:,}")
+
+
+def _with_questions(model: Model) -> Model:
+    if not model.questions:
+        raise InputError(f"{model.origin}: there are no exercises here: they are the [[question]]s of a model file")
+    return model
+
+
+def _with_values(models: list[Model], values: Settings) -> list[Model]:
+    """A value goes to each model that has a use for it, and is no longer drawn there."""
+    if not models:
+        raise InputError("a sheet needs a model file with a [[question]]")
+    if not isinstance(values, Mapping):
+        raise InputError(f"`values` maps names to values, as in {{'lambda': 2}}, and is no {type(values).__name__}")
+    homes = {name: [model for model in models if _has(model, str(name))] or models for name in values}
+    return [_set(model, {k: v for k, v in values.items() if any(x is model for x in homes[k])}) for model in models]
+
+
+def _has(model: Model, name: str) -> bool:
+    letters = model.parameters.union(model.values, *map(query_symbols, letters_of_questions(model)))
+    return (moment_name(name) or canonical(name)) in {letter.name for letter in letters}
+
+
+def _set(model: Model, values: Settings) -> Model:
+    queries = letters_of_questions(model)
+    with at(model.origin):
+        settings = read_values(model, values, queries, resolved=False)
+    ranges = tuple(each for each in model.ranges if not settings or symbol_of(model, queries, each) not in settings)
+    return replace(model, values={**model.values, **settings}, ranges=ranges)
+
+
+def _caveats(models: Sequence[Model], drawn: Sequence[Sequence[drawing.Variant]], wanted: int) -> Iterator[str]:
+    for model, found in zip(models, drawn, strict=True):
+        if model.ranges and len(found) < wanted:
+            yield f"{model.origin}: [ranges] hold only {len(found)} of the {wanted} variants, so these repeat in turn"
+        yield from dict.fromkeys(drawing.stale_words(found[0], model))
+
+
+def _remark(answer: Answer) -> str:
+    return "a formula: see the key as a document" if answer.formula else answer.fault

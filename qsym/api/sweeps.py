@@ -1,0 +1,216 @@
+"""`table` and `plot`: queries over a range of values."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import sympy as sp
+
+from qsym.api.derivations import WRITERS, Writer
+from qsym.api.files import ending_of, write_whole
+from qsym.api.request import Settings
+from qsym.api.spreadsheet import spreadsheet
+from qsym.api.style import Folder, Letters, read_style
+from qsym.errors import InputError
+from qsym.language.spelling import spell
+from qsym.methods.opening import title
+from qsym.methods.sheets.curves import as_float, plot_of, table_blocks
+from qsym.models.load import load
+from qsym.models.query import InUnit
+from qsym.models.sweep import Range, Scale, Sweep
+from qsym.models.sweep_reader import named_range, range_of, scale
+from qsym.numeric.sweeps import Column, Swept, swept
+from qsym.proof import derivation as proof
+from qsym.proof.step import Text
+from qsym.render import export, html, pdf
+from qsym.render.options import Style
+from qsym.render.sketch import sketch
+from qsym.render.terminal import terminal
+
+Ranges = str | Mapping[str, object] | Sequence[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Numbers:
+    _found: Swept
+    _style: Style
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The name of what varies, and then one for each curve."""
+        axis = self._found.axis
+        first = f"{axis.name} in {axis.grid.unit}" if axis.grid.unit else axis.name
+        return first, *map(self._heading, self._found.columns)
+
+    @property
+    def rows(self) -> tuple[tuple[float | None, ...], ...]:
+        """A point with no answer is None."""
+        return tuple(tuple(None if x is None else as_float(x) for x in row) for row in self._exact_rows())
+
+    def csv(self) -> str:
+        """The numbers, to 15 digits. A point with no answer is an empty cell."""
+        return spreadsheet([self.columns, *self._exact_rows()])
+
+    def latex(self, *, fragment: bool = False) -> str:
+        r"""A whole LaTeX document, or a fragment for \input."""
+        return str(self._content(".tex", fragment))
+
+    def save(self, path: str | os.PathLike[str], *, fragment: bool = False) -> None:
+        """Write a .csv, .tex, .pdf, .html or .md file, or a plot as .svg, by the ending of its name."""
+        content = self._content(ending_for(Path(path), isinstance(self, Plot), fragment), fragment)
+        write_whole(Path(path), content, inputs=[Path(self._found.problem.model.origin)])
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {', '.join(self.columns[1:])} over {self.columns[0]}>"
+
+    def _repr_html_(self) -> str:
+        return html.html_fragment(self._page(()), self._style)
+
+    @property
+    def _blocks(self) -> Sequence[proof.Block]:
+        return table_blocks(self._found)
+
+    @property
+    def _notes(self) -> proof.Derivation:
+        return self._page(title(self._found.problem.model))
+
+    def _page(self, heading: Text) -> proof.Derivation:
+        return proof.Derivation(heading, (proof.Section((), tuple(self._blocks)),))
+
+    def _content(self, ending: str, fragment: bool) -> str | bytes:
+        if ending == ".csv":
+            return self.csv()
+        writer: Writer = WRITERS["a fragment" if fragment else "the output"][ending]
+        return writer(self._page(()) if fragment else self._notes, self._style)
+
+    def _exact_rows(self) -> list[tuple[sp.Expr | None, ...]]:
+        return list(zip(self._found.axis.grid.numbers, *(each.values for each in self._found.columns), strict=True))
+
+    def _heading(self, column: Column) -> str:
+        unit = None if isinstance(column.query, InUnit) else self._found.problem.unit_of_answer(column.query)
+        choice = [
+            f"{each.name}={spell(number) if number.is_Integer or not number.is_finite else f'{as_float(number):.12g}'}"
+            + (f" {each.grid.unit}".replace(" 1/", "/") if each.grid.unit else "")
+            for each, number in column.choice
+            if len(each.values) > 1
+        ]
+        return column.text.strip() + (f" in {unit}" if unit else "") + (f" for {' '.join(choice)}" if choice else "")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table(_Numbers):
+    """Answers over a range. `str` gives the table as text, and a notebook shows it."""
+
+    def __str__(self) -> str:
+        return terminal(self._page(()), _width(), self._style)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plot(_Numbers):
+    """Curves over a range. `str` sketches them in characters, and a notebook draws them."""
+
+    _log: Scale
+
+    def svg(self) -> str:
+        """The picture, without its caption."""
+        return export.plot_svg(self._plot, self._style)
+
+    def __str__(self) -> str:
+        return sketch(self._plot, _width(), self._style)
+
+    @cached_property
+    def _plot(self) -> proof.Plot:
+        return plot_of(self._found, self._log)
+
+    @property
+    def _blocks(self) -> Sequence[proof.Block]:
+        return [self._plot]
+
+    def _content(self, ending: str, fragment: bool) -> str | bytes:
+        if ending == ".svg":
+            return self.svg()
+        if ending == ".tex" and fragment:
+            return export.plot_pgf(self._plot, self._style)
+        if ending == ".pdf" and fragment:
+            if pdf.route() != "tex":
+                raise InputError("a PDF of the picture alone needs pdflatex: write an .svg file, or a whole page")
+            return pdf.run_pdflatex(export.plot_pgf(self._plot, self._style, standalone=True))
+        return super()._content(ending, fragment)
+
+
+def table(
+    model: object,
+    *queries: str,
+    over: Ranges,
+    each: Ranges = (),
+    values: Settings | None = None,
+    at: object = None,
+    start: object = None,
+    notation: Letters = None,
+    templates: Folder = None,
+) -> Table:
+    """A row for each value of `over`, such as "rho=0..2 step 0.1"; a column for each query and value of `each`.
+
+    `each` is written like "c=1,2,5" or {"c": [1, 2, 5]}. A point with no steady state is left empty.
+    """
+    style = read_style(None, notation, templates)
+    return Table(swept(load(model), _sweep("table", queries, over, each, values, at, start, "")), style)
+
+
+def plot(
+    model: object,
+    *queries: str,
+    over: Ranges,
+    each: Ranges = (),
+    log: Scale = "",
+    values: Settings | None = None,
+    at: object = None,
+    start: object = None,
+    notation: Letters = None,
+    templates: Folder = None,
+) -> Plot:
+    """Like `table`, with a curve for each column. `log` names the logarithmic axes: "x", "y" or "xy"."""
+    style, axes = read_style(None, notation, templates), scale(log)
+    return Plot(swept(load(model), _sweep("plot", queries, over, each, values, at, start, axes)), style, axes)
+
+
+def ending_for(path: Path, is_plot: bool, fragment: bool) -> str:
+    if fragment:
+        return ending_of(path, [".tex", ".html", *[".pdf", ".svg"] * is_plot], "a fragment")
+    return ending_of(path, [".csv", *WRITERS["the output"], *[".svg"] * is_plot], "a plot" if is_plot else "a table")
+
+
+def _sweep(
+    form: Literal["table", "plot"],
+    queries: tuple[str, ...],
+    over: Ranges,
+    each: Ranges,
+    values: Settings | None,
+    at: object,
+    start: object,
+    log: Scale,
+) -> Sweep:
+    if values is not None and not isinstance(values, Mapping):
+        raise InputError(f"`values` maps names to values, as in {{'lambda': 2}}, and is no {type(values).__name__}")
+    if len(axes := _ranges(over, "over")) != 1:
+        raise InputError("`over` names one quantity, as in 'rho=0..2'; give any other to `each`")
+    return Sweep(form, queries, axes[0], _ranges(each or (), "each"), values or {}, at, start, log)
+
+
+def _ranges(written: Ranges, name: str) -> tuple[Range, ...]:
+    if isinstance(written, Mapping):
+        return tuple(range_of(str(key), values) for key, values in written.items())
+    texts = written if isinstance(written, list | tuple) else [written]
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError(f"`{name}` is written like 'c=1,2,5' or {{'c': [1, 2, 5]}}")
+    return tuple(named_range(str(text)) for text in texts)
+
+
+def _width() -> int:
+    return min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120)

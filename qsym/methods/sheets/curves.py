@@ -1,0 +1,164 @@
+"""A table or a plot of queries over a range, with the words that say what it shows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import sympy as sp
+
+from qsym.errors import InputError, NoAnswerError, QsymError
+from qsym.language.places import at
+from qsym.methods.opening import state_start
+from qsym.methods.sheets.labels import data, datum, described, label, stated, unit_words
+from qsym.methods.worked.figures import WORKING_DIGITS, handy, rounded
+from qsym.methods.worked.wording import worded
+from qsym.models.chain import Chain
+from qsym.models.model import Model
+from qsym.models.parts import symbols_in
+from qsym.models.query import Hit, Least, StateProbability, TimeTo, measures_in
+from qsym.models.sweep import Scale
+from qsym.models.values import Values
+from qsym.numeric.real import decimal
+from qsym.numeric.sizing import Sizing
+from qsym.numeric.sweeps import Column, Outcome, Swept, swept
+from qsym.proof.board import Board
+from qsym.proof.derivation import Block, Curve, Paragraph, Plot, Table
+from qsym.proof.step import Statement, Text, listed, text
+
+_MOST_MARKS, _MOST_BARS = 41, 64
+
+
+def sweeps_on(board: Board, model: Model, settings: Values) -> None:
+    """The tables and plots of a model file."""
+    model = replace(model, values={**model.values, **settings})
+    forms = {f"{sweep.form}s" for sweep in model.sweeps}
+    board.section(" and ".join(sorted(forms, reverse=True)).capitalize(), level=1)
+    for sweep in model.sweeps:
+        with at(sweep.place):
+            found = swept(model, sweep)
+        if sweep.title:
+            board.section(worded(sweep.title, found.fixed), level=2)
+        if sweep.text:
+            board.put(Paragraph(worded(sweep.text, found.fixed)))
+        for block in table_blocks(found) if sweep.form == "table" else [plot_of(found, sweep.log)]:
+            board.put(block)
+
+
+def table_blocks(found: Swept) -> list[Block]:
+    header = (_axis_label(found), *(_legend(found, x) or _name(found, x) for x in found.columns))
+    cells = ([() if x is None else (rounded(x, WORKING_DIGITS).number,) for x in c.values] for c in found.columns)
+    places = [(handy(number).number,) for number in found.axis.grid.numbers]
+    notes = _notes("A cell is empty", [outcome for column in found.columns for outcome in column.outcomes])
+    table = Table(header, tuple(zip(places, *cells, strict=True)))
+    return [Paragraph(_caption(found)), table, *([Paragraph((notes,))] if notes else [])]
+
+
+def plot_of(found: Swept, log: Scale) -> Plot:
+    places = list(map(as_float, found.axis.grid.numbers))
+    curves = tuple(
+        Curve(_legend(found, column), tuple(sorted(zip(places, map(as_float, column.values), strict=True))))
+        for column in found.columns
+    )
+    # Nobody misses a point at a load of 0, so that one needs no excuse.
+    outcomes = [x for column in found.columns for place, x in zip(places, column.outcomes, strict=True) if place]
+    caption = _caption(found) + ((f" {notes}",) if (notes := _notes("Nothing is drawn", outcomes)) else ())
+    return Plot(_axis_label(found), _ordinate(found), curves, _kind(found, log), "x" in log, "y" in log, caption)
+
+
+def as_float(number: sp.Expr | None) -> float:
+    if number is None:
+        return math.nan
+    return float(str(decimal(number))) if number.is_finite and number != 0 else float(number)
+
+
+def _kind(found: Swept, log: Scale) -> Literal["lines", "marks", "bars"]:
+    points = len(found.axis.values)
+    is_law = all(isinstance(query, StateProbability) for query in found.problem.queries)
+    if not found.axis.is_count or points > _MOST_MARKS:
+        return "lines"
+    is_by_state = is_law and found.axis.symbol not in found.problem.model.parameters
+    return "bars" if is_by_state and not log and points * len(found.columns) <= _MOST_BARS else "marks"
+
+
+def _axis_label(found: Swept) -> Text:
+    return (found.axis.shown, *unit_words(found.axis.grid.unit))
+
+
+def _name(found: Swept, column: Column) -> Text:
+    problem = found.problem
+    written = problem.written.queries[problem.queries.index(column.query)]
+    name = text("least {}", written.size) if _is_only_sizing(found) and isinstance(written, Least) else ()
+    return (*(name or label(written, problem.written.model)), *unit_words(problem.unit_of_answer(column.query)))
+
+
+def _is_only_sizing(found: Swept) -> bool:
+    return len(found.problem.queries) == 1 and isinstance(found.problem.queries[0], Least)
+
+
+def _legend(found: Swept, column: Column) -> Text:
+    """What tells this column from the others."""
+    parts: list[object] = [_name(found, column)] if len(found.problem.queries) > 1 else []
+    parts += [datum(each.shown, number, each.grid.unit) for each, number in column.choice if len(each.values) > 1]
+    return text(", ".join(["{}"] * len(parts)), *parts)
+
+
+def _ordinate(found: Swept) -> Text:
+    if len(found.problem.queries) == 1:
+        return _name(found, found.columns[0])
+    kinds = {described(query, found.problem.written.model)[0] for query in found.problem.written.queries}
+    return text("probability") if all("probability" in str(kind) for kind in kinds) else ()
+
+
+def _caption(found: Swept) -> Text:
+    problem, board = found.problem, Board()
+    model = problem.written.model
+    subjects = [
+        (*described(written, model), *unit_words(problem.unit_of_answer(query)))
+        for written, query in zip(problem.written.queries, problem.queries, strict=True)
+    ]
+    axis = text("the time {}", found.axis.shown) if found.axis.shown == model.at else found.axis.shown
+    given = list(_given(found))
+    board.say("The {} against {}{}.", listed(subjects), axis, text(", for {}", listed(given)) if given else ())
+    if model.at not in (None, found.axis.shown):
+        board.say("The time is {}.", stated(model.at))
+    for each in (found.axis, *found.others):
+        if each.load is not None:
+            board.say("The load is {}.", Statement(each.shown, each.load))
+    asked = [each for query in problem.queries for each in measures_in(query)]
+    needs_start = model.at is not None or any(isinstance(query, Hit | TimeTo) for query in asked)
+    if isinstance(model.system, Chain) and needs_start:
+        state_start(board, model.system)
+    (paragraph,) = board.derivation(()).sections[0].blocks
+    assert isinstance(paragraph, Paragraph)
+    return paragraph.text
+
+
+def _given(found: Swept) -> Iterator[Statement]:
+    """The values that are the same throughout."""
+    problem = found.problem
+    needed = problem.model.parameters | symbols_in(problem.queries)
+    sizes = {query.size for query in problem.queries if isinstance(query, Least) and _is_only_sizing(found)}
+    yield from data({symbol: value for symbol, value in found.fixed.items() if symbol in needed - sizes})
+    yield from (datum(x.shown, x.grid.numbers[0], x.grid.unit) for x in found.others if len(x.values) == 1)
+
+
+def _notes(opening: str, outcomes: Sequence[Outcome]) -> str:
+    reasons = list(dict.fromkeys(_reason(gap) for gap in outcomes if isinstance(gap, QsymError)))
+    notes = [f"{opening} where {', and where '.join(reasons)}."] if reasons else []
+    if any(isinstance(outcome, Sizing) and outcome.grounds == "trend" for outcome in outcomes):
+        notes.append("Not every smaller size was tried; those that were follow one trend.")
+    return " ".join(notes)
+
+
+def _reason(gap: QsymError) -> str:
+    """The same words for all the points that lack an answer for the same cause."""
+    message = str(gap)
+    for cause in ("there is no steady state", "there is no unique steady state"):
+        if isinstance(gap, NoAnswerError) and message.startswith(cause):
+            return cause
+    if isinstance(gap, InputError):
+        return "the model does not allow the values"
+    return "no customer is admitted" if "no customer" in message else "the question has no answer"

@@ -1,0 +1,166 @@
+"""What a student is told: the model and the data, and nothing that is worked out from them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from qsym.methods import opening
+from qsym.methods.sheets.labels import data, label, stated
+from qsym.methods.worked.data import plural, sized_aside
+from qsym.methods.worked.wording import worded
+from qsym.models import laws, routing
+from qsym.models.chain import Chain
+from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
+from qsym.models.model import Kendall, Model
+from qsym.models.network import Network, Node
+from qsym.models.parts import symbols_in
+from qsym.models.posing import Posed
+from qsym.models.problem import Problem, problem
+from qsym.models.query import Hit, InUnit, Query, TimeTo, measures_in
+from qsym.models.queue import Queue
+from qsym.models.references import resolve
+from qsym.models.values import Values, specialise
+from qsym.proof.board import Board
+from qsym.proof.derivation import Paragraph, Table
+from qsym.proof.step import Statement, Text, listed, text
+
+
+def state_model(board: Board, model: Model) -> None:
+    system = model.system
+    if model.description:
+        board.put(Paragraph(worded(model.description, model.values)))
+    if isinstance(system, Network):
+        _network(board, system)
+    elif isinstance(system, Queue):
+        _queue(board, model, system)
+    elif model.kendall:
+        board.say("The model is {}.", _kendall(model))
+        _rates(board, model.kendall)
+    else:
+        plain = problem(replace(model, at=None), [], {}).model
+        if plain.unit:
+            board.say("In the rates, time is measured in {}.", plural(plain.unit))
+        opening.present(board, replace(plain, description=""))
+
+
+def state_data(board: Board, posed: Posed) -> None:
+    """A what-if states the values before the change, since working out the new ones is part of the question."""
+    own, question = posed.problem, posed.question
+    first = posed.before or own
+    sentences = Board()
+    if given := data(_given(first)):
+        sentences.say("Data: {}.", listed(given))
+    if posed.before and (changed := _changes(first, own)):
+        sentences.say("After the change, {}.", listed(changed))
+    model = own.written.model
+    if model.at is not None and not model.at.is_Symbol:
+        sentences.say("The time is {}." if _is_continuous(model) else "The number of steps is {}.", stated(model.at))
+    is_passage = any(isinstance(each, Hit | TimeTo) for query in own.queries for each in measures_in(query))
+    if isinstance(own.model.system, Chain) and (model.at is not None or is_passage):
+        opening.state_start(sentences, specialise(own.model, sized_aside(own).values).chain)
+    for other, rival in zip(question.compare, posed.alternatives, strict=True):
+        name = _kendall(rival.model) if rival.model.kendall else rival.model.title or "the same model"
+        values = data(_given(rival))
+        whole = text("{}, {}", other.name, name) if other.name else name
+        sentences.say("Compare with {}{}.", whole, text(", with {}", listed(values)) if values else ())
+    if question.text:
+        sentences.say("Find {}.", listed(_wanted(own, query) for query in own.written.queries))
+    for block in (block for section in sentences.derivation(()).sections for block in section.blocks):
+        board.put(block)
+
+
+def _wanted(posed: Problem, query: Query) -> Text:
+    """A query as it was written, with the unit that it asks for."""
+    words = label(query, posed.written.model)
+    words = words if isinstance(words[0], sp.Basic) else text("the {}", words)
+    return text("{} in {}", words, str(query.unit)) if isinstance(query, InUnit) else words
+
+
+def _is_continuous(model: Model) -> bool:
+    return not isinstance(model.system, Chain) or model.system.time == "continuous"
+
+
+def _given(posed: Problem) -> Values:
+    """A size that is looked for is not given away."""
+    kept = sized_aside(posed).values
+    needed = posed.model.parameters | symbols_in(posed.queries)
+    written = resolve({symbol: posed.written.values[symbol] for symbol in kept})
+    return {symbol: value for symbol, value in written.items() if symbol in needed}
+
+
+def _changes(before: Problem, after: Problem) -> list[Statement]:
+    old = _given(before)
+    return data({symbol: value for symbol, value in _given(after).items() if old.get(symbol) != value})
+
+
+def _kendall(model: Model) -> Text:
+    name = opening.title(replace(model, title=""))
+    return (str(name[0]).replace("The", "the"), *name[1:])
+
+
+def _rates(board: Board, queue: Kendall) -> None:
+    who = "Customers arrive" if queue.population == sp.oo else "Each customer who is outside arrives"
+    board.say(f"{who} at rate {{}}, and a busy server works at rate {{}}.", ARRIVAL_RATE, SERVICE_RATE)
+    if queue.room not in (sp.oo, queue.servers):
+        board.say("The room for {} includes those in service.", queue.room)
+
+
+def _queue(board: Board, model: Model, queue: Queue) -> None:
+    if model.kendall:
+        board.say("The model is {}.", _kendall(model))
+    who = "Customers" if queue.batch is None else "Batches"
+    whose = "" if queue.population == sp.oo else " for each customer outside"
+    board.say(f"{who} arrive at the mean rate {{}}{whose}.", stated(queue.arrivals.rate))
+    if queue.batch:
+        board.say("The size of a batch {}.", _law(queue.batch))
+    board.say("A service time {}.", _law(queue.service))
+    if queue.group != 1:
+        rule = "does not wait" if queue.partial_groups else "waits"
+        board.say(f"Up to {{}} are served together, and the server {rule} for a full group.", queue.group)
+
+
+def _law(law: laws.Law) -> Text:
+    match law:
+        case laws.Listed((value,)):
+            return text("is always {}", stated(value))
+        case laws.Listed(values, chances):
+            cases = (text("{} with probability {}", stated(x), p) for x, p in zip(values, chances, strict=True))
+            return text("is {}", listed(cases, "or"))
+        case laws.Indexed(value, chance, over):
+            return text("is {} with probability {}, for {}", stated(value), chance, over)
+        case laws.Density(density, variable, low, high):
+            return text("{} has the density {} from {} to {}", variable, *map(stated, (density, low, high)))
+        case laws.Erlang(stages, rate):
+            shape = text("exponential") if stages == 1 else text("Erlang with {} stages, and", stages)
+            return text("is {} with mean {}", shape, stated(1 / rate))
+        case laws.Hyperexponential(chances, rates):
+            cases = (text("{} with probability {}", stated(x), p) for x, p in zip(rates, chances, strict=True))
+            return text("is exponential, with the rate {}", listed(cases, "or"))
+        case laws.Branches(count):
+            return text("is hyperexponential, with {} branches", count)
+        case laws.Moments(mean, square):
+            return text("has the mean {} and the mean square {}", stated(mean), stated(square))
+
+
+def _network(board: Board, network: Network) -> None:
+    is_open = network.population is None
+    if is_open:
+        board.say("Customers come from outside in Poisson streams.")
+    else:
+        board.say("A fixed population of {} circulates.", network.population)
+    board.say(
+        "Service times are exponential. After a service, the next node is drawn with the probabilities in the table{}.",
+        ", and the rest leave" if is_open else "",
+    )
+    header = ["node", "customers", "servers", "mean service time", "then to", *["arrivals"] * is_open]
+    rows = (_node(network, node)[: len(header)] for node in network.nodes)
+    board.put(Table(tuple(map(text, header)), tuple(rows)))
+
+
+def _node(network: Network, node: Node) -> tuple[Text, ...]:
+    onward = [text("{} ({})", network.nodes[i].name, stated(p)) for i, p in routing.routes(node).items()]
+    arrivals = (stated(node.arrivals),) if node.arrivals != 0 else ()
+    places = text(", ".join(["{}"] * len(onward)), *onward)
+    return (node.name,), (node.variable,), (node.servers,), (stated(1 / node.rate),), places, arrivals
