@@ -32,6 +32,13 @@ def _entries(statement: Statement) -> list[Statement]:
     return [replace(statement, left=a, right=b) for a, b in zip(statement.left, statement.right, strict=True)]
 
 
+def proves(claim: Statement, premises: Sequence[Statement] = (), conditions: Iterable[Boolean] = ()) -> bool:
+    """Whether the claim follows symbolically. Nothing is sampled."""
+    with contextlib.suppress(*SYMPY_FAULTS):
+        return follows(claim, premises, facts(conditions))
+    return False
+
+
 def judge(claim: Statement, premises: Sequence[Statement] = (), conditions: Iterable[Boolean] = ()) -> Verdict:
     known = facts(conditions)
     if isinstance(claim.left, sp.MatrixBase) and isinstance(claim.right, sp.MatrixBase):
@@ -40,9 +47,8 @@ def judge(claim: Statement, premises: Sequence[Statement] = (), conditions: Iter
         entries = (judge(entry, premises, known.conditions) for entry in _entries(claim))
         return max(entries, key=lambda verdict: _FROM_BEST_TO_WORST.index(verdict.outcome))
     premises = [entry for premise in premises for entry in _entries(premise)]
-    with contextlib.suppress(*SYMPY_FAULTS):
-        if follows(claim, premises, known):
-            return Verdict("proved")
+    if proves(claim, premises, known.conditions):
+        return Verdict("proved")
     tried = trial(claim, premises, known)
     if tried.passed is None:
         return Verdict("undecided")
