@@ -9,7 +9,7 @@ from typing import Any
 
 from qsym.proof.derivation import Derivation, Figure
 from qsym.render import layout
-from qsym.render.chapters import BOOK_TITLE, bound
+from qsym.render.chapters import BOOK_TITLE, Parts, bound, part_headings
 from qsym.render.document import Graph, Mark, Page, Reference, Run, document
 from qsym.render.escape import MATH_SIGNS, escape
 from qsym.render.heights import fits_page
@@ -30,11 +30,13 @@ def article(derivation: Derivation, style: Style = DEFAULT) -> str:
     return fill("article.tex.j2", filters(), style, page=page, has_plots=has_plots([page]))
 
 
-def book(derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT) -> str:
+def book(
+    derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT, parts: Parts | None = None
+) -> str:
     """A chapter for each derivation. The table of contents needs a second run of pdflatex."""
     whole = bound(derivations, style)
     values = {"title": (title,), "pages": whole.pages, "sheet": whole.sheet, "has_plots": has_plots(whole.pages)}
-    return fill("book.tex.j2", filters(), style, **values)
+    return fill("book.tex.j2", filters(), style, openings=part_headings(parts), **values)
 
 
 def fragment(derivation: Derivation, style: Style = DEFAULT) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -15,6 +15,7 @@ from qsym.render.document import Composer, Page, Reference
 from qsym.render.options import DEFAULT, Style
 
 BOOK_TITLE = "Queues and Markov chains"
+Parts = Mapping[int, str]  # the title of each part, by the number of the chapter that opens it
 _FEWEST_LINES = 3  # of a section that is worth replacing by a reference
 
 
@@ -36,6 +37,10 @@ def bound(derivations: Iterable[d.Derivation], style: Style = DEFAULT) -> Book:
         sheet.append(composer.sheet())
         earlier.learn(draft, composer.numbers)
     return Book(tuple(pages), tuple(page for page in sheet if page.parts))
+
+
+def part_headings(parts: Parts | None) -> dict[int, tuple[str]]:
+    return {chapter: (f"Part {n}: {title}",) for n, (chapter, title) in enumerate(sorted((parts or {}).items()), 1)}
 
 
 class _Earlier:

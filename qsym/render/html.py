@@ -15,7 +15,7 @@ from qsym.proof.step import Text
 from qsym.render import notation as n
 from qsym.render import svg_figures
 from qsym.render.breaking import extent, pieces
-from qsym.render.chapters import BOOK_TITLE, bound
+from qsym.render.chapters import BOOK_TITLE, Parts, bound, part_headings
 from qsym.render.document import Display, Line, Mark, Reference, Run, document
 from qsym.render.mathml import mathml
 from qsym.render.notation import Node
@@ -35,9 +35,19 @@ def html(derivation: Derivation, style: Style = DEFAULT) -> str:
     return fill("article.html.j2", _filters(), style, page=document(derivation, style))
 
 
-def html_book(derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT) -> str:
+def html_book(
+    derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT, parts: Parts | None = None
+) -> str:
     whole = bound(derivations, style)
-    return fill("book.html.j2", _filters(), style, title=(title,), pages=whole.pages, sheet=whole.sheet)
+    return fill(
+        "book.html.j2",
+        _filters(),
+        style,
+        title=(title,),
+        pages=whole.pages,
+        sheet=whole.sheet,
+        openings=part_headings(parts),
+    )
 
 
 def html_fragment(derivation: Derivation, style: Style = DEFAULT) -> str:

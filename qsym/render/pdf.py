@@ -13,6 +13,7 @@ from pathlib import Path
 from qsym.errors import InputError, LimitError, QsymError
 from qsym.proof.derivation import Derivation
 from qsym.render.article import BOOK_TITLE, article, book
+from qsym.render.chapters import Parts
 from qsym.render.options import DEFAULT, Style
 from qsym.render.slides import slides
 from qsym.render.typst import typst, typst_book
@@ -25,11 +26,13 @@ def pdf(derivation: Derivation, style: Style = DEFAULT) -> bytes:
     return run_pdflatex(article(derivation, style)) if route() == "tex" else run_typst(typst(derivation, style))
 
 
-def book_pdf(derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT) -> bytes:
+def book_pdf(
+    derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT, parts: Parts | None = None
+) -> bytes:
     if route() == "typst":
-        return run_typst(typst_book(derivations, title, style))
+        return run_typst(typst_book(derivations, title, style, parts))
     # The table of contents is written by one run, set by the next, and may move the pages it lists.
-    return run_pdflatex(book(derivations, title, style), runs=3)
+    return run_pdflatex(book(derivations, title, style, parts), runs=3)
 
 
 def slides_pdf(derivation: Derivation, style: Style = DEFAULT) -> bytes:

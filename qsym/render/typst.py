@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from qsym.proof.derivation import Derivation, Figure
 from qsym.render import layout, svg_figures
-from qsym.render.chapters import BOOK_TITLE, bound
+from qsym.render.chapters import BOOK_TITLE, Parts, bound, part_headings
 from qsym.render.document import Graph, Mark, Reference, Run, document
 from qsym.render.heights import fits_page
 from qsym.render.latex import write
@@ -23,9 +23,19 @@ def typst(derivation: Derivation, style: Style = DEFAULT) -> str:
     return fill("article.typ.j2", _FILTERS, style, page=document(derivation, style))
 
 
-def typst_book(derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT) -> str:
+def typst_book(
+    derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT, parts: Parts | None = None
+) -> str:
     whole = bound(derivations, style)
-    return fill("book.typ.j2", _FILTERS, style, title=(title,), pages=whole.pages, sheet=whole.sheet)
+    return fill(
+        "book.typ.j2",
+        _FILTERS,
+        style,
+        title=(title,),
+        pages=whole.pages,
+        sheet=whole.sheet,
+        openings=part_headings(parts),
+    )
 
 
 def _math(node: Node) -> str:
