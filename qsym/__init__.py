@@ -28,19 +28,22 @@ __all__ = [
     "check",
     "derive",
     "evaluate",
+    "export",
     "formula",
     "load",
+    "render_template",
 ]
 
 if TYPE_CHECKING:
     from qsym.api.checking import Report, check
     from qsym.api.course import build
     from qsym.api.derivations import Derivation, Step, derive
+    from qsym.api.exports import export
     from qsym.api.formulas import Formula, formula
+    from qsym.api.models import Model, load
     from qsym.api.numbers import Number, evaluate
+    from qsym.api.templates import render_template
     from qsym.check.verdicts import Finding
-    from qsym.models.load import load
-    from qsym.models.model import Model
 else:
     # Each name is imported when it is first used, so that `qsym --help` does not wait for SymPy.
     _HOMES = {
@@ -55,8 +58,10 @@ else:
         "formula": "qsym.api.formulas",
         "Number": "qsym.api.numbers",
         "evaluate": "qsym.api.numbers",
-        "load": "qsym.models.load",
-        "Model": "qsym.models.model",
+        "load": "qsym.api.models",
+        "Model": "qsym.api.models",
+        "export": "qsym.api.exports",
+        "render_template": "qsym.api.templates",
     }
 
     def __getattr__(name):

@@ -85,7 +85,7 @@ def test_eval_says_whether_a_number_is_exact():
         (["eval", "M/M/1", "L", *LOADED, "--start", "-1"], "not a state"),
         (["eval", "M/M/1", "Pn", *LOADED], "name one state"),
         (["eval", "missing.toml", "L"], "missing.toml"),
-        (["derive", "M/M/1", "-o", "notes.docx"], ".tex or .pdf"),
+        (["derive", "M/M/1", "-o", "notes.docx"], ".tex, .pdf, .html or .md"),
         (["build", "nowhere"], "nowhere"),
     ],
 )

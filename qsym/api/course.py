@@ -2,145 +2,140 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import pickle
-import signal
-import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from qsym import progress
+from qsym.api.book import Plan, read_plan
 from qsym.api.files import write_whole
 from qsym.api.request import read_request
-from qsym.api.shipping import packed
+from qsym.api.style import Folder, Letters, read_style
+from qsym.api.workers import attempt, on_all_cores
 from qsym.errors import InputError, QsymError
 from qsym.methods.notes import notes
 from qsym.proof.derivation import Derivation
 from qsym.render import pdf as typesetting
 from qsym.render.article import article, book
+from qsym.render.html import html, html_book
+from qsym.render.markdown import markdown
+from qsym.render.options import Detail, Style
+from qsym.render.slides import slides
 
 BOOK = "course"
+_FORMATS: dict[str, tuple[str, Callable[[Derivation, Style], str]]] = {
+    "latex": (".tex", article),
+    "slides": ("-slides.tex", slides),
+    "html": (".html", html),
+    "md": (".md", markdown),
+}
 
 
 @dataclass(frozen=True)
 class _Page:
     source: Path
     derivation: Derivation
-    latex: str
+    texts: dict[str, str]  # by format
+
+    def name(self, form: str) -> str:
+        return self.source.stem + _FORMATS[form][0]
 
 
 def build(
-    source: str | os.PathLike[str] = "derivations", output: str | os.PathLike[str] = "output", *, pdf: bool = True
+    source: str | os.PathLike[str] = "derivations",
+    output: str | os.PathLike[str] = "output",
+    *,
+    formats: Iterable[str] = ("latex",),
+    pdf: bool = True,
+    detail: Detail | None = None,
+    notation: Letters = None,
+    templates: Folder = None,
 ) -> list[Path]:
-    """Write NAME.tex and NAME.pdf for every NAME.toml, and the book course.tex and course.pdf. Return their paths.
+    """Write a page for every NAME.toml, and the book `course`, as latex, slides, html or md. Return their paths.
 
     A file at fault does not stop the others: one QsymError at the end names them all.
     """
-    course = _Course(_model_files(Path(source)), Path(output))
-    if pdf:
-        typesetting.route()  # with no way to a PDF, say so before the work
-    pages = course.derive()
-    course.write_latex(pages)
-    if pdf:
-        course.write_pdfs(pages)
+    plan, forms = read_plan(Path(source)), _known(formats)
+    course = _Course(plan, read_style(detail, notation, templates, over=plan.style), Path(output))
+    on_paper = [form for form in forms if pdf and form in ("latex", "slides")]
+    if on_paper and typesetting.route() != "tex" and "slides" in on_paper:  # say so before the work
+        raise QsymError("slides are set by Beamer, which needs pdflatex: install TeX, or ask for no PDF")
+    pages = on_all_cores(partial(_page, forms=forms, style=course.style), plan.models, "deriving", course.faults)
+    course.write_texts(pages, forms)
+    course.write_pdfs(pages, on_paper)
     if course.faults:
-        raise QsymError("\n".join([*course.faults, f"files written to {output} all the same: {len(course.written)}"]))
+        summary = f"files written to {output} all the same: {len(course.written)}"
+        raise QsymError("\n".join([*course.faults.values(), summary]))
     return sorted(course.written)
 
 
-def _model_files(folder: Path) -> list[Path]:
-    try:
-        files = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".toml" and path.name[0] != ".")
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read as a folder of model files: {error.strerror}") from error
-    if not files:
-        raise InputError(f"{folder}: there are no .toml model files in this folder")
-    return files
+def _known(formats: Iterable[str]) -> list[str]:
+    forms = [formats] if isinstance(formats, str) else list(dict.fromkeys(formats))
+    if not forms or any(form not in _FORMATS for form in forms):
+        raise InputError(f"the formats of a course are {', '.join(_FORMATS)}, not {forms}")
+    return forms
+
+
+def _page(source: Path, forms: list[str], style: Style) -> _Page:
+    if source.stem.lower() == BOOK:
+        raise InputError(f"{source}: the name `{BOOK}` is the book's; give this file another")
+    request = read_request(source)
+    derivation = notes(request.model, request.queries, request.settings)
+    return _Page(source, derivation, {form: _FORMATS[form][1](derivation, style) for form in forms})
 
 
 @dataclass
 class _Course:
-    sources: list[Path]
+    plan: Plan
+    style: Style
     output: Path
     written: list[Path] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
+    faults: dict[str, str] = field(default_factory=dict)
 
-    def derive(self) -> list[_Page]:
-        pages = []
-        with _workers(len(self.sources)) as workers:
-            jobs = [workers.submit(_packed_page, source) for source in self.sources]
-            for number, (source, job) in enumerate(zip(self.sources, jobs, strict=True), 1):
-                progress.report(f"deriving {source.name}, {number} of {len(jobs)}")
-                with self._attempt(source):
-                    pages.append(pickle.loads(job.result()))
-        return pages
-
-    def write_latex(self, pages: list[_Page]) -> None:
+    def write_texts(self, pages: list[_Page], forms: list[str]) -> None:
         for page in pages:
-            self._write(f"{page.source.stem}.tex", page.latex.encode)
-        if pages:
-            self._write(f"{BOOK}.tex", lambda: book(page.derivation for page in pages).encode())
+            for form, text in page.texts.items():
+                self._write(page.name(form), text.encode)
+        if "latex" in forms:
+            self._write_book(pages, ".tex", book)
+        if "html" in forms:
+            self._write_book(pages, ".html", html_book)
 
-    def write_pdfs(self, pages: list[_Page]) -> None:
+    def write_pdfs(self, pages: list[_Page], forms: list[str]) -> None:
         # Threads only wait for pdflatex: SymPy stays in this one.
-        threads, has_tex = ThreadPoolExecutor(os.cpu_count()), typesetting.route() == "tex"
+        threads = ThreadPoolExecutor(os.cpu_count())
         try:
             jobs = [
-                threads.submit(typesetting.run_pdflatex, page.latex).result
-                if has_tex
-                else partial(typesetting.pdf, page.derivation)
+                (
+                    page.name(form).removesuffix(".tex") + ".pdf",
+                    threads.submit(typesetting.run_pdflatex, page.texts[form]).result
+                    if typesetting.route() == "tex"
+                    else partial(typesetting.pdf, page.derivation, self.style),
+                )
+                for form in forms
                 for page in pages
             ]
-            if pages:
-                self._write(f"{BOOK}.pdf", lambda: typesetting.book_pdf([page.derivation for page in pages]))
-            for page, job in zip(pages, jobs, strict=True):
-                self._write(f"{page.source.stem}.pdf", job)
+            if "latex" in forms:
+                self._write_book(pages, ".pdf", typesetting.book_pdf)
+            for name, job in jobs:
+                self._write(name, job)
         finally:
             threads.shutdown(cancel_futures=True)
 
-    def _write(self, name: str, content: Callable[[], bytes]) -> None:
+    def _write_book(self, pages: list[_Page], ending: str, binder: Callable[..., str | bytes]) -> None:
+        derived = {page.source: page.derivation for page in pages}
+        if chapters := [chapter for chapter in self.plan.chapters if chapter in derived]:
+            contents, parts = [derived[chapter] for chapter in chapters], self.plan.openings(chapters)
+            self._write(BOOK + ending, partial(binder, contents, self.plan.title, self.style, parts))
+
+    def _write(self, name: str, content: Callable[[], str | bytes]) -> None:
         progress.report(f"writing {name}")
-        with self._attempt(self.output / name):
-            write_whole(self.output / name, content(), inputs=self.sources)
-            self.written.append(self.output / name)
-
-    @contextmanager
-    def _attempt(self, path: Path) -> Iterator[None]:
-        try:
-            yield
-        except QsymError as error:
-            self.faults.append(str(error) if str(error).startswith(str(path)) else f"{path}: {error}")
-        except Exception as error:
-            if os.environ.get("QSYM_DEBUG"):
-                raise
-            self.faults.append(f"{path}: internal error: {type(error).__name__}: {error}")
-
-
-@contextmanager
-def _workers(jobs: int) -> Iterator[ProcessPoolExecutor]:
-    # A forked worker has SymPy loaded already. Ctrl-C ends it at once, with no traceback.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(jobs, os.cpu_count() or 1), context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
-    try:
-        yield pool
-    except BaseException:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
-        raise
-    finally:
-        pool.shutdown()
-
-
-def _packed_page(source: Path) -> bytes:
-    if source.stem.lower() == BOOK:
-        raise InputError(f"{source}: the name `{BOOK}` is the book's; give this file another")
-    with progress.listening(lambda message: None):
-        request = read_request(source)
-        derivation = notes(request.model, request.queries, request.settings)
-        return packed(_Page(source, derivation, article(derivation)))
+        path = self.output / name
+        with attempt(path, self.faults):
+            if path in self.written:
+                raise InputError("two model files would both be written here; rename one")
+            write_whole(path, content(), inputs=self.plan.models)
+            self.written.append(path)

@@ -10,19 +10,25 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from qsym.api.files import write_whole
+from qsym.api.files import ending_of, write_whole
 from qsym.api.request import Settings, read_request
-from qsym.errors import InputError, UnsupportedError
+from qsym.api.style import Folder, Letters, read_style
+from qsym.errors import InputError
 from qsym.methods.notes import notes
 from qsym.proof import derivation as proof
-from qsym.render.article import article
+from qsym.render import article, html, pdf
 from qsym.render.latex import latex
-from qsym.render.pdf import pdf
+from qsym.render.markdown import markdown
+from qsym.render.options import Detail, Style
+from qsym.render.slides import slides
 from qsym.render.terminal import terminal
 
-_FORMATS: dict[str, Callable[[proof.Derivation], bytes]] = {
-    ".tex": lambda derivation: article(derivation).encode(),
-    ".pdf": pdf,
+Writer = Callable[[proof.Derivation, Style], str | bytes]
+
+WRITERS: dict[str, dict[str, Writer]] = {
+    "the output": {".tex": article.article, ".pdf": pdf.pdf, ".html": html.html, ".md": markdown},
+    "slides": {".tex": slides, ".pdf": pdf.slides_pdf},
+    "a fragment": {".tex": article.fragment, ".html": html.html_fragment},
 }
 
 
@@ -37,43 +43,54 @@ class Step:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Derivation:
-    """A checked derivation. `str` gives it as text for a terminal."""
+    """A checked derivation. `str` gives it as text for a terminal, and a notebook shows it as a page."""
 
     _notes: proof.Derivation
     _origin: str
+    _style: Style
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        """Every step, in reading order."""
+        """Every step, in reading order, and in the model's own letters."""
         return tuple(Step(step.rule, latex(step.statement), step.status) for step in self._notes.steps)
 
-    def latex(self) -> str:
-        """A whole LaTeX document."""
-        return article(self._notes)
+    def latex(self, *, slides: bool = False, fragment: bool = False) -> str:
+        r"""A whole LaTeX document, Beamer slides, or a fragment for \input."""
+        return str(writer_for(Path("notes.tex"), slides, fragment)(self._notes, self._style))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .tex or a .pdf file, by the ending of its name."""
-        write_whole(Path(path), writer_for(Path(path))(self._notes), inputs=[Path(self._origin)])
+    def save(self, path: str | os.PathLike[str], *, slides: bool = False, fragment: bool = False) -> None:
+        """Write a .tex, .pdf, .html or .md file, by the ending of its name."""
+        content = writer_for(Path(path), slides, fragment)(self._notes, self._style)
+        write_whole(Path(path), content, inputs=[Path(self._origin)])
 
     def __str__(self) -> str:
-        return terminal(self._notes, min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120))
+        return terminal(self._notes, min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120), self._style)
 
     def __repr__(self) -> str:
         return f"<Derivation for {self._origin}, of {sum(1 for _ in self._notes.steps)} steps>"
 
+    def _repr_html_(self) -> str:
+        return html.html_fragment(self._notes, self._style)
+
 
 def derive(
-    model: object, *queries: str, values: Settings | None = None, at: object = None, start: object = None
+    model: object,
+    *queries: str,
+    values: Settings | None = None,
+    at: object = None,
+    start: object = None,
+    detail: Detail | None = None,
+    notation: Letters = None,
+    templates: Folder = None,
 ) -> Derivation:
     """Derive the answers to the queries; with none, the model's own or the usual measures."""
+    style = read_style(detail, notation, templates)
     request = read_request(model, queries, values, at, start)
-    return Derivation(notes(request.model, request.queries, request.settings), request.model.origin)
+    return Derivation(notes(request.model, request.queries, request.settings), request.model.origin, style)
 
 
-def writer_for(path: Path) -> Callable[[proof.Derivation], bytes]:
-    ending, known = path.suffix.lower(), " or ".join(_FORMATS)
-    if ending in (".html", ".md"):
-        raise UnsupportedError(f"{path}: {ending} is not supported yet; write {known}")
-    if ending not in _FORMATS:
-        raise InputError(f"{path}: the name of the output must end in {known}")
-    return _FORMATS[ending]
+def writer_for(path: Path, slides: bool = False, fragment: bool = False) -> Writer:
+    if slides and fragment:
+        raise InputError("slides are a whole document: ask for slides or for a fragment, not both")
+    kind = "slides" if slides else "a fragment" if fragment else "the output"
+    return WRITERS[kind][ending_of(path, WRITERS[kind], kind)]

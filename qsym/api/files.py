@@ -10,7 +10,7 @@ from pathlib import Path
 from qsym.errors import InputError
 
 
-def write_whole(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None:
+def write_whole(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
     target = Path(os.path.realpath(path))
     draft = target.parent / f".qsym-{os.urandom(8).hex()}.part"
     try:
@@ -19,7 +19,7 @@ def write_whole(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: this is not an ordinary file, and qsym does not write over it")
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
         draft.replace(target)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error

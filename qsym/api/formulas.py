@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy as sp
 
+from qsym.api.python_text import python_text
 from qsym.api.request import Settings, read_request
+from qsym.api.spelling import Spelling
+from qsym.api.style import Letters, read_style
 from qsym.api.sympy_text import sympy_text, with_plain_symbols
+from qsym.errors import UnsupportedError
 from qsym.methods.closed_form import ClosedForm, closed_form
-from qsym.render.latex import latex
+from qsym.models.model import Model
+from qsym.models.query import InUnit, Least
+from qsym.render.options import Style
+
+_SIDES = (("if", "conditions"), ("where", "definitions"))
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,6 +26,20 @@ class Formula:
     """The answer to a query, and the conditions under which it holds. `str` gives text that `sympify` reads."""
 
     _form: ClosedForm = field(hash=False)
+    _query: str
+    _model: Model = field(compare=False)
+    _style: Style
+    unit: str | None = None  # of the answer
+    time_unit: str | None = None  # of the times and rates that are still symbols
+
+    @property
+    def note(self) -> str | None:
+        """What a reader must know of the units."""
+        if self.time_unit is None:
+            return None
+        parts = [f"times in {self.time_unit} and rates per {self.time_unit}"] * bool(self._form.expanded.free_symbols)
+        parts += [f"the result in {self.unit}"] * bool(self.unit)
+        return f"with {', and '.join(parts)}" if parts else None
 
     @cached_property
     def expression(self) -> sp.Expr:
@@ -32,16 +54,30 @@ class Formula:
     @property
     def latex(self) -> str:
         """As a textbook has it, with the usual abbreviations."""
-        return latex(self._form.short)
+        return spelling_of(self).formula("latex")
 
     @property
     def latex_conditions(self) -> tuple[str, ...]:
-        return tuple(map(latex, self._form.conditions))
+        return spelling_of(self).conditions("latex")
 
     @property
     def latex_definitions(self) -> tuple[str, ...]:
         """What the abbreviations in `latex` and `latex_conditions` stand for."""
-        return tuple(map(latex, self._form.where))
+        return spelling_of(self).definitions("latex")
+
+    @property
+    def mathml(self) -> str:
+        return spelling_of(self).formula("mathml")
+
+    @property
+    def typst(self) -> str:
+        return spelling_of(self).formula("typst")
+
+    @property
+    def python(self) -> str:
+        """The source of a function of the parameters, which checks the conditions and needs no package."""
+        about = ", ".join(filter(None, [f"{self._query} of {self._model.origin}, as derived by qsym", self.note]))
+        return python_text(self._query, self._form.expanded, self._form.expanded_conditions, f"{about}.")
 
     def __str__(self) -> str:
         return sympy_text(self.expression)
@@ -49,11 +85,40 @@ class Formula:
     def __repr__(self) -> str:
         return f"<Formula {self}>"
 
+    def _repr_latex_(self) -> str:
+        parts = spelling_of(self).parts()
+        sides = [rf"\text{{{word} }} {parts[key]}" for word, key in _SIDES if parts[key]]
+        return "$\\displaystyle " + r", \qquad ".join([parts["formula"], *sides]) + "$"
+
+
+def spelling_of(found: Formula, style: Style | None = None) -> Spelling:
+    return Spelling(found._form, found._model.system, style or found._style, found.note)
+
 
 def formula(
-    model: object, query: str, values: Settings | None = None, *, at: object = None, start: object = None
+    model: object,
+    query: str,
+    values: Settings | None = None,
+    *,
+    at: object = None,
+    start: object = None,
+    notation: Letters = None,
 ) -> Formula:
     """The formula for a query. It obeys `values`, and ignores the model's own so as to stay symbolic."""
+    style = read_style(notation=notation)
     request = read_request(model, [query], values, at, start)
-    special, (asked,) = request.with_values(request.settings)
-    return Formula(closed_form(special, asked))
+    problem = request.problem(request.settings)
+    special, (asked,) = problem.specialised()
+    if isinstance(asked, Least):
+        raise UnsupportedError("the least size has no formula: `eval` finds it, and `derive` shows why")
+    form = closed_form(special, asked.of if isinstance(asked, InUnit) else asked)
+    unit = problem.unit_of_answer(problem.queries[0])
+    if unit and special.unit and (factor := unit.per(special.unit)) != 1:
+        form = replace(form, short=_scaled(form.short, factor), expanded=_scaled(form.expanded, factor))
+    return Formula(form, query, special, style, str(unit) if unit else None, special.unit)
+
+
+def _scaled(value: sp.Expr, factor: sp.Expr) -> sp.Expr:
+    if isinstance(value, sp.Piecewise):
+        return sp.Piecewise(*((factor * branch, condition) for branch, condition in value.args))
+    return factor * value

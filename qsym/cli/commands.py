@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
 import qsym
+from qsym.cli import exporting
 from qsym.cli.checking import check
 from qsym.cli.console import Commands, say
+from qsym.cli.options import model_options, notation_option, style_options
 from qsym.models.topics import TOPICS
 
 
@@ -32,48 +33,38 @@ def main() -> None:
       qsym derive M/M/1 -o notes.pdf
       qsym formula M/M/1/K P_block
       qsym eval M/M/4 Lq Wq --set lambda=40 --set mu=15
+      qsym check homework.tex --model M/M/1
     """
-
-
-def _read_settings(context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
-    values: dict[str, str] = {}
-    for setting in settings:
-        name, _, value = (part.strip() for part in setting.partition("="))
-        if not (name and value):
-            raise click.BadParameter(f"`{setting}` is not of the form NAME=VALUE, as in lambda=2")
-        if name in values:
-            raise click.BadParameter(f"`{name}` is given twice")
-        values[name] = value
-    return values
-
-
-def _model_options(command: Callable[..., None]) -> Callable[..., None]:
-    start = "The state at time 0, or a law such as up=0.3,down=0.7."
-    command = click.option("--start", metavar="STATE", help=start)(command)
-    time = "Ask about this time, or number of steps, and not the steady state. A number or a symbol."
-    command = click.option("--at", metavar="TIME", help=time)(command)
-    explanation = "Give a parameter a value. Repeatable; wins over [values]."
-    settings = click.option(
-        "--set", "values", metavar="NAME=VALUE", multiple=True, callback=_read_settings, help=explanation
-    )
-    return settings(command)
 
 
 @main.command()
 @click.argument("model")
 @click.argument("queries", metavar="[QUERY]...", nargs=-1)
-@click.option("-o", "--output", metavar="FILE", type=Path, help="Write a .tex or a .pdf file.")
+@click.option("-o", "--output", metavar="FILE", type=Path, help="Write a .tex, .pdf, .html or .md file.")
+@click.option("--slides", is_flag=True, help="Make it Beamer slides, as .tex or .pdf.")
+@click.option("--fragment", is_flag=True, help="Make it a piece for your own document, as .tex or .html.")
 @click.option("--json", "as_json", is_flag=True, help="Print the steps as JSON.")
-@_model_options
-def derive(model: str, queries: tuple[str, ...], output: Path | None, as_json: bool, **options: Any) -> None:
+@model_options
+@style_options
+def derive(
+    model: str,
+    queries: tuple[str, ...],
+    output: Path | None,
+    slides: bool,
+    fragment: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
     """The derivation, step by step."""
     from qsym.api.derivations import writer_for
 
     if output:
-        writer_for(output)  # refuse a wrong ending before the work
+        writer_for(output, slides, fragment)  # refuse a wrong ending before the work
+    elif slides or fragment:
+        raise click.UsageError(f"--{'slides' if slides else 'fragment'} needs a file to write: add -o FILE.tex")
     derivation = qsym.derive(model, *queries, **options)
     if output:
-        derivation.save(output)
+        derivation.save(output, slides=slides, fragment=fragment)
     if as_json:
         say(json.dumps({"steps": [asdict(step) for step in derivation.steps]}))
     elif not output:
@@ -83,25 +74,43 @@ def derive(model: str, queries: tuple[str, ...], output: Path | None, as_json: b
 @main.command()
 @click.argument("model")
 @click.argument("query")
-@click.option("--format", "style", type=click.Choice(["latex", "sympy"]), default="latex", show_default=True)
-@_model_options
-def formula(model: str, query: str, style: str, **options: Any) -> None:
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["latex", "sympy", "mathml", "typst", "python"]),
+    default="latex",
+    show_default=True,
+)
+@model_options
+@notation_option
+def formula(
+    model: str, query: str, form: Literal["latex", "sympy", "mathml", "typst", "python"], **options: Any
+) -> None:
     """One formula, with its conditions on standard error."""
+    from qsym.api.formulas import spelling_of
     from qsym.api.sympy_text import sympy_text
 
+    if options["notation"] and form in ("sympy", "python"):
+        raise click.UsageError(f"--format {form} keeps the model's own names, and takes no --notation")
     found = qsym.formula(model, query, **options)
-    say(found.latex if style == "latex" else str(found))
-    for condition in found.latex_conditions if style == "latex" else map(sympy_text, found.conditions):
-        say(f"if {condition}", aside=True)
-    for definition in found.latex_definitions if style == "latex" else ():
-        say(f"where {definition}", aside=True)
+    if form == "python":
+        say(found.python.rstrip("\n"))
+        return
+    if form == "sympy":
+        text, conditions, definitions = str(found), tuple(map(sympy_text, found.conditions)), tuple[str, ...]()
+    else:
+        spelt = spelling_of(found)
+        text, conditions, definitions = spelt.formula(form), spelt.conditions(form), spelt.definitions(form)
+    say(text)
+    for remark in [*(f"if {x}" for x in conditions), *(f"where {x}" for x in definitions), *filter(None, [found.note])]:
+        say(remark, aside=True)
 
 
 @main.command("eval")
 @click.argument("model")
 @click.argument("queries", metavar="QUERY...", nargs=-1, required=True)
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
-@_model_options
+@model_options
 def evaluate(model: str, queries: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Numbers, exact where possible."""
     from qsym.cli.results import as_json_text, as_lines
@@ -113,13 +122,22 @@ def evaluate(model: str, queries: tuple[str, ...], as_json: bool, **options: Any
 @main.command()
 @click.argument("source", metavar="[FOLDER]", default="derivations")
 @click.option("-o", "--output", metavar="FOLDER", default="output", show_default=True, help="Where to write.")
-@click.option("--no-pdf", is_flag=True, help="Write only the .tex files.")
-def build(source: str, output: str, no_pdf: bool) -> None:
+@click.option(
+    "--format",
+    "formats",
+    type=click.Choice(["latex", "slides", "html", "md"]),
+    multiple=True,
+    default=["latex"],
+    help="What to write; latex unless given. Repeatable.",
+)
+@click.option("--no-pdf", is_flag=True, help="Leave LaTeX and slides as .tex files.")
+@style_options
+def build(source: str, output: str, no_pdf: bool, **options: Any) -> None:
     """Every model file of a folder, and one book of them all.
 
-    FOLDER is `derivations` unless given.
+    FOLDER is `derivations` unless given. A file book.toml in it can give the book's title, order, parts and style.
     """
-    say("\n".join(map(str, qsym.build(source, output, pdf=not no_pdf))))
+    say("\n".join(map(str, qsym.build(source, output, pdf=not no_pdf, **options))))
 
 
 @main.command("list")
@@ -129,4 +147,5 @@ def list_topics() -> None:
     say("\n".join(f"{name:<{width}}  {summary}" for name, summary in TOPICS))
 
 
-main.add_command(check)
+for command in (check, *exporting.COMMANDS):
+    main.add_command(command)

@@ -1,0 +1,38 @@
+"""`load`: a model that shows itself in a notebook, and its diagram."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+
+from qsym.api.request import Request
+from qsym.errors import UnsupportedError
+from qsym.methods.opening import title
+from qsym.models import model as models
+from qsym.models.load import load as read_model
+from qsym.proof.derivation import Figure
+from qsym.render.html import model_html
+
+
+class Model(models.Model):
+    """A queue or a Markov chain, as `qsym.load` returns it. Its attributes are internal."""
+
+    def __repr__(self) -> str:
+        return f"<Model {self.origin}>"
+
+    def _repr_html_(self) -> str:
+        figure = None if isinstance(self.system, models.Topic) else Figure(self.system, ())
+        return model_html(title(self) if self.title or self.kendall else (self.origin,), figure)
+
+
+def load(model: object) -> Model:
+    """Read a Kendall string, a topic, the path of a model file, a SymPy matrix or a networkx graph."""
+    found = read_model(model)
+    return Model(**{field.name: getattr(found, field.name) for field in fields(found)})
+
+
+def figure_of(request: Request) -> Figure:
+    """Like a formula, it obeys the settings and ignores the model's own values."""
+    system = request.with_values(request.settings)[0].system
+    if isinstance(system, models.Topic):
+        raise UnsupportedError(f"`{system.name}` is a topic, and has no diagram of its own")
+    return Figure(system, ())

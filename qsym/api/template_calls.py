@@ -1,0 +1,158 @@
+"""What a user's template can call. Every call returns finished text, so no object of qsym's enters the sandbox."""
+
+from __future__ import annotations
+
+import base64
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from qsym.api.formulas import formula, spelling_of
+from qsym.api.models import figure_of
+from qsym.api.numbers import evaluate
+from qsym.api.quoting import DIGITS, quoted_parameters, quoted_value
+from qsym.api.request import Settings, read_request
+from qsym.api.style import read_style
+from qsym.errors import InputError
+from qsym.language.names import canonical
+from qsym.language.places import advice, quoted
+from qsym.methods.notes import notes
+from qsym.models.load import load
+from qsym.models.model import Model
+from qsym.proof.derivation import Derivation, Figure
+from qsym.render import export
+from qsym.render.article import fragment
+from qsym.render.html import html_fragment
+from qsym.render.markdown import markdown
+from qsym.render.options import Detail, Style
+from qsym.render.svg import plain
+
+_PACKAGES = r"""\usepackage{amsmath,amssymb,array,booktabs,longtable,graphicx,tikz,pgfplots}
+\usetikzlibrary{arrows.meta}
+\pgfplotsset{compat=1.16}"""
+
+
+@dataclass(frozen=True)
+class Language:
+    page: Callable[[Derivation, Style], str]
+    mathematics: export.Form
+    number: Callable[[sp.Expr], str]  # for running text and for formulas alike
+    diagram: Callable[[Figure, Style], str]
+    preamble: str = ""
+
+
+def _number_in_tex(x: sp.Expr) -> str:
+    return rf"\ensuremath{{{export.formula(x)}}}"
+
+
+def _number_in_words(x: sp.Expr) -> str:
+    return plain(export.formula(x, "unicode"))
+
+
+def _inline_svg(figure: Figure, style: Style) -> str:
+    return export.diagram_svg(figure, style).partition("\n")[2]
+
+
+def _markdown_image(figure: Figure, style: Style) -> str:
+    return f"![Diagram](data:image/svg+xml;base64,{base64.b64encode(_inline_svg(figure, style).encode()).decode()})"
+
+
+LANGUAGES = {
+    ".tex": Language(fragment, "latex", _number_in_tex, export.diagram_tikz, _PACKAGES),
+    ".md": Language(markdown, "latex", _number_in_words, _markdown_image),
+    ".html": Language(html_fragment, "mathml", _number_in_words, _inline_svg),
+}
+
+
+@dataclass(frozen=True)
+class Calls:
+    folder: Path
+    language: Language
+    style: Style
+    _formulas: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def by_name(self) -> dict[str, Callable[..., str]]:
+        calls = (self.preamble, self.derivation, self.value, self.parameter, self.diagram)
+        named: dict[str, Callable[..., str]] = {call.__name__: call for call in calls}
+        named |= {part: self._part_of_formula(part) for part in ("formula", "conditions", "definitions")}
+        return {name: _checking_arguments(name, call) for name, call in named.items()}
+
+    def preamble(self) -> str:
+        return self.language.preamble
+
+    def derivation(
+        self,
+        model: str,
+        *queries: str,
+        values: Settings | None = None,
+        at: object = None,
+        start: object = None,
+        detail: Detail | None = None,
+    ) -> str:
+        style = read_style(detail, over=self.style)
+        request = read_request(self._model(model), queries, values, at, start)
+        return self.language.page(
+            Derivation((), notes(request.model, request.queries, request.settings).sections), style
+        )
+
+    def value(
+        self,
+        model: str,
+        query: str,
+        values: Settings | None = None,
+        at: object = None,
+        start: object = None,
+        digits: int = DIGITS,
+    ) -> str:
+        (number,) = evaluate(self._model(model), query, values=values, at=at, start=start)
+        return self.language.number(quoted_value(number, digits))
+
+    def parameter(self, model: str, name: str) -> str:
+        given = quoted_parameters(read_request(self._model(model)))
+        if canonical(name) not in given:
+            raise InputError(f"the model has no value for {quoted(name)}{advice(name, given, 'values')}")
+        return self.language.number(given[canonical(name)])
+
+    def diagram(self, model: str, values: Settings | None = None) -> str:
+        figure = figure_of(read_request(self._model(model), values=values))
+        return self.language.diagram(figure, self.style).strip()
+
+    def _part_of_formula(self, part: str) -> Callable[..., str]:
+        def call(
+            model: str, query: str, values: Settings | None = None, at: object = None, start: object = None
+        ) -> str:
+            if (key := repr((model, query, values, at, start))) not in self._formulas:
+                found = formula(self._model(model), query, values, at=at, start=start)
+                self._formulas[key] = spelling_of(found, self.style).parts(self.language.mathematics)
+            return self._formulas[key][part]
+
+        return call
+
+    def _model(self, name: str) -> Model:
+        return load(self.folder / name if str(name).lower().endswith((".toml", ".csv")) else name)
+
+
+def _checking_arguments(name: str, call: Callable[..., str]) -> Callable[..., str]:
+    signature = inspect.signature(call)
+    usage = ", ".join(f"*{p.name}" if p.kind == p.VAR_POSITIONAL else p.name for p in signature.parameters.values())
+
+    def checked(*arguments: Any, **keywords: Any) -> str:
+        from jinja2 import Undefined
+
+        for argument in (*arguments, *keywords.values()):
+            if isinstance(argument, Undefined):
+                str(argument)  # raises Jinja's own message, which has the name
+        try:
+            bound = signature.bind(*arguments, **keywords).arguments
+        except TypeError as error:
+            raise InputError(f"{name}({usage}): {error}") from None
+        texts = [*bound.get("queries", ()), *(bound[key] for key in ("model", "query", "name") if key in bound)]
+        if not all(isinstance(text, str) for text in texts):
+            raise InputError(f"{name}({usage}): a model, a query or a name is text in quotes")
+        return call(*arguments, **keywords)
+
+    return checked

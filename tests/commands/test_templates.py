@@ -1,0 +1,68 @@
+from pathlib import Path
+
+import pytest
+
+import qsym
+
+NOTES = r"""\documentclass{article}
+<< preamble() >>
+\begin{document}
+\input{greeting}
+At << parameter("../bank.toml", "lambda") >> the wait is << value("../bank.toml", "Wq in min") >>.
+\[ L = << formula("M/M/1", "L") >>, \qquad << conditions("M/M/1", "L") >> \]
+<< diagram("M/M/1/2") >>
+<< derivation("M/M/1/1", "P0", detail="brief") >>
+\end{document}
+"""
+
+
+@pytest.mark.tex
+def test_latex_notes_find_their_files_beside_the_template(bank, run, words_of):
+    Path("week").mkdir()
+    Path("week/notes.tex.j2").write_text(NOTES)
+    Path("week/greeting.tex").write_text("Good morning.")
+    run("render", "week/notes.tex.j2", "-o", "notes.pdf")
+    text = words_of("notes.pdf")
+    assert "Good morning. At 20/h the wait is 3.2 min." in text
+    assert "??" not in text
+
+
+def test_markdown_notes(run):
+    Path("a.md.j2").write_text(
+        '<% for rate in [1, 2] %>\n- << value("M/M/1", "L", {"lambda": rate, "mu": 4}, digits=2) >>\n<% endfor %>\n'
+        '$<< formula("M/M/1", "P0") >>$\n',
+        encoding="utf-16",
+    )
+    assert run("render", "a.md.j2").stdout == "- 0.33\n- 1\n$1-\\rho$\n"
+
+
+def test_html_notes():
+    Path("a.html.j2").write_text(
+        '<< definitions("M/M/1", "L") >><< diagram("M/M/1") >><< derivation("M/M/1/1", "L") >>'
+    )
+    text = qsym.render_template("a.html.j2", "a.html")
+    assert text.startswith("<math") and "<svg" in text and "<?xml" not in text
+    assert Path("a.html").read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ('<< value("M/M/1", "L") >>', "have no values"),
+        ('<< formula("missing.toml", "L") >>', "no such file"),
+        ('<< formula("M/M/1") >>', "formula(model, query, values, at, start): missing"),
+        ('<< formula("M/M/1", L) >>', "'L' is undefined"),
+        ('<< formla("M/M/1", "L") >>', "'formla' is undefined"),
+        ("<% if %>", "Expected an expression"),
+        ("<< value.__globals__ >>", "unsafe"),
+        ('<% include "../other.txt" %>', "there is no template"),
+    ],
+)
+def test_an_error_names_the_template_and_the_line(line, reason, run):
+    Path("week").mkdir()
+    Path("other.txt").write_text("outside")
+    Path("week/a.md.j2").write_text(f"A title\n\n{line}\n")
+    complaint = run("render", "week/a.md.j2", "-o", "a.md", status=2).stderr
+    assert complaint.startswith("qsym: week/a.md.j2, line 3: ")
+    assert reason in complaint
+    assert not Path("a.md").exists()
