@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -13,15 +12,12 @@ import sympy as sp
 from qsym.errors import InputError
 from qsym.language.exact import exact
 from qsym.language.expressions import Scope
-from qsym.language.places import at, enumerated
-from qsym.language.spelling import spell
+from qsym.language.places import at
 from qsym.models.chain import Chain, State, Transition
 from qsym.models.listed import named_space, numbered_space, state_name
+from qsym.models.matrices import Matrix, chain_of
+from qsym.models.parts import symbols_in
 from qsym.models.soundness import sound, with_label_conditions
-
-_ROUNDING = sp.Rational(1, 10**12)  # of floats, relative to the largest entry of their line
-
-Entries = dict[tuple[int, int], sp.Expr]
 
 
 def read_matrix(matrix: Any) -> Chain:
@@ -31,55 +27,13 @@ def read_matrix(matrix: Any) -> Chain:
         raise InputError(f"the matrix must be square, but has {size} rows and {matrix.cols} columns")
     written = matrix.todok()
     entries = {(i, j): _entry(value, f"row {i}, column {j}") for (i, j), value in sorted(written.items())}
-    slack = _ROUNDING if any(value.has(sp.Float) for value in written.values()) else sp.S.Zero
-    discrete = _row_total(entries, size, slack) == 1
-    if discrete and slack:
-        totals = [sp.Add(*row) for row in _lines(entries, size, 0)]
-        entries = {(i, j): value / totals[i] if totals[i].is_Rational else value for (i, j), value in entries.items()}
-    rules = [
-        Transition((sp.Integer(i),), (sp.Integer(j),), value, place=f"row {i}, column {j}")
-        for (i, j), value in entries.items()
-        if discrete or i != j
-    ]
-    space = numbered_space([(i,) for i in range(size)], _symbols(entries.values()))
-    chain = replace(space, transitions=tuple(rules), time="discrete" if discrete else "continuous")
-    return with_label_conditions(sound(chain))
+    floats = frozenset(position for position, value in written.items() if value.has(sp.Float))
+    return chain_of(Matrix([str(i) for i in range(size)], entries, floats))
 
 
 def _entry(value: object, place: str) -> sp.Expr:
     with at(place):
         return exact(value, Scope())
-
-
-def _symbols(labels: Iterable[sp.Expr]) -> set[sp.Symbol]:
-    return {symbol for label in labels for symbol in label.free_symbols}
-
-
-def _lines(entries: Entries, size: int, axis: int) -> list[list[sp.Expr]]:
-    lines = defaultdict(list)
-    for position, value in entries.items():
-        lines[position[axis]].append(value)
-    return [lines[index] for index in range(size)]
-
-
-def _total(line: list[sp.Expr], slack: sp.Rational) -> sp.Expr:
-    total = sp.Add(*line)
-    total = total if total.is_Rational else sp.cancel(total)
-    if slack and total.is_Rational:
-        scale = max((abs(value) for value in line if value.is_Rational), default=1)
-        return next((sp.Integer(whole) for whole in (0, 1) if abs(total - whole) <= slack * scale), total)
-    return total
-
-
-def _row_total(entries: Entries, size: int, slack: sp.Rational) -> sp.Expr:
-    rows = [_total(row, slack) for row in _lines(entries, size, 0)]
-    if set(rows) in ({0}, {1}):
-        return rows[0]
-    if {_total(column, slack) for column in _lines(entries, size, 1)} in ({0}, {1}):
-        raise InputError('the matrix seems transposed: its columns add up, but each row must be a state to move "from"')
-    usual = 1 if rows.count(1) > rows.count(0) else 0
-    odd = enumerated((f"row {i} sums to {spell(total)}" for i, total in enumerate(rows) if total != usual), most=5)
-    raise InputError(f"all rows must sum to 0 (rates), or all to 1 (probabilities), but {odd}")
 
 
 def is_graph(source: object) -> bool:
@@ -93,7 +47,7 @@ def read_graph(graph: Any) -> Chain:
         raise InputError("the graph has no nodes")
     edges = [(a, b, _rate(a, b, data)) for a, b, data in graph.edges(data=True)]
     edges += [] if graph.is_directed() else [(b, a, rate) for a, b, rate in edges]
-    space, states = _node_space(list(graph.nodes), _symbols(rate for _, _, rate in edges))
+    space, states = _node_space(list(graph.nodes), symbols_in(tuple(rate for _, _, rate in edges)))
     entries = {node: tuple(map(sp.Integer, state)) for node, state in states.items()}
     rules = tuple(Transition(entries[a], entries[b], rate, place=f"the edge {a} -> {b}") for a, b, rate in edges)
     return with_label_conditions(sound(replace(space, transitions=rules)))
@@ -106,7 +60,7 @@ def _rate(source: Hashable, target: Hashable, data: dict[str, object]) -> sp.Exp
     return _entry(data["rate"] if "rate" in data else data["weight"], place)
 
 
-def _node_space(nodes: list[Hashable], taken: set[sp.Symbol]) -> tuple[Chain, dict[Hashable, State]]:
+def _node_space(nodes: list[Hashable], taken: Collection[sp.Symbol]) -> tuple[Chain, dict[Hashable, State]]:
     parts: dict[Hashable, tuple[Any, ...]] = {node: node if isinstance(node, tuple) else (node,) for node in nodes}
     if all(entries and all(isinstance(entry, Integral) for entry in entries) for entries in parts.values()):
         states = {node: tuple(map(int, entries)) for node, entries in parts.items()}

@@ -9,18 +9,22 @@ from pathlib import Path
 
 import sympy as sp
 
-from qsym.errors import InputError, UnsupportedError
+from qsym.errors import InputError
 from qsym.language.decoding import read_text
 from qsym.language.places import at, nearest, quoted
 from qsym.models.arcs import is_graph, read_graph, read_matrix
+from qsym.models.matrix_file import read_matrix_file
 from qsym.models.model import Model, Topic
 from qsym.models.model_file import read_model_file
 from qsym.models.queue_reader import kendall_model
 from qsym.models.topics import TOPIC_NAMES, topic_name
 
+MATRIX_ENDINGS = (".csv", ".tsv", ".txt")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+
 
 def load(source: object) -> Model:
-    """Read a Kendall string, a topic, the path of a model file, a SymPy matrix or a networkx graph."""
+    """Read a Kendall string, a topic, the path of a model file or a .csv matrix, a SymPy matrix or a networkx graph."""
     if isinstance(source, Model):
         return source
     if isinstance(source, os.PathLike):
@@ -46,9 +50,10 @@ def _is_path(text: str) -> bool:
 
 def _from_kendall(text: str) -> Model:
     if not re.search(r"[/|∕]", text):
-        close = f"{text}.toml" if os.path.exists(f"{text}.toml") else nearest(text, TOPIC_NAMES)
+        files = (text + ending for ending in (".toml", *MATRIX_ENDINGS))
+        close = next(filter(os.path.exists, files), None) or nearest(text, TOPIC_NAMES)
         raise InputError(
-            f"{quoted(text)} is neither a Kendall string, such as M/M/1, nor a .toml model file, "
+            f"{quoted(text)} is neither a Kendall string, such as M/M/1, nor a .toml or .csv file, "
             "nor a topic of `qsym list`" + (f"; did you mean `{close}`?" if close else "")
         )
     with at(quoted(text)):
@@ -57,9 +62,13 @@ def _from_kendall(text: str) -> Model:
 
 
 def _from_file(path: Path) -> Model:
-    if path.suffix.lower() == ".csv":
-        raise UnsupportedError(f"{path}: .csv matrices are not supported yet; write the transitions in a .toml file")
-    if path.suffix.lower() != ".toml":
-        kind = "this is a folder, not a model file" if os.path.isdir(path) else "the name of a model file ends in .toml"
-        raise InputError(f"{path}: {kind}")
-    return read_model_file(read_text(path), str(path))
+    ending = path.suffix.lower()
+    if os.path.isdir(path):
+        raise InputError(f"{path}: this is a folder, not a model file; `qsym build` takes a folder")
+    if ending in _WORKBOOKS:
+        raise InputError(f"{path}: qsym reads no workbooks; save the sheet as CSV")
+    if ending == ".toml" or path.name.lower().endswith(".toml.txt"):  # Notepad adds an ending of its own
+        return read_model_file(read_text(path), str(path))
+    if ending in MATRIX_ENDINGS:
+        return read_matrix_file(read_text(path), str(path))
+    raise InputError(f"{path}: the name of a model file ends in .toml, and that of a matrix in .csv, .tsv or .txt")
