@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import sympy as sp
 
@@ -38,7 +39,6 @@ class Factoriser:
     def __init__(self, form: NormalForm, facts: Facts, frozen: Powers) -> None:
         """`frozen` says what each stand-in symbol stands for."""
         self._form, self._facts, self._frozen = form, facts, frozen
-        self._factorisations: dict[Ratio, tuple[sp.Expr, list[tuple[Ratio, int]]]] = {}
         self._brackets: dict[Ratio, tuple[sp.Expr, sp.Expr]] = {}
 
     def __call__(self, value: Ratio, *, flip: bool = False) -> sp.Expr:
@@ -46,20 +46,14 @@ class Factoriser:
             return sp.S.Zero
         if len(value) > 10 * LONG:
             return self._form.expression(value).xreplace(self._frozen)
-        number, factors = self._factors(value)
-        return min((self._written(number, way, flip) for way in _groupings(factors)), key=size)
+        content, factors = value.factors()
+        return min((self._written(sp.Rational(*content), way, flip) for way in _groupings(factors)), key=size)
 
     def estimate(self, value: Ratio) -> float:
         """About the size of the written form, for a fraction of the work."""
         if not value or len(value) > 10 * LONG:
             return 4 * len(value)
-        return min(sum(map(_length, dict(way))) for way in _groupings(self._factors(value)[1]))
-
-    def _factors(self, value: Ratio) -> tuple[sp.Expr, list[tuple[Ratio, int]]]:
-        if value not in self._factorisations:
-            content, factors = value.factors()
-            self._factorisations[value] = sp.Rational(*content), factors
-        return self._factorisations[value]
+        return min(sum(_length(factor) for factor, _ in way) for way in _groupings(value.factors()[1]))
 
     def _written(self, number: sp.Expr, factors: list[tuple[Ratio, int]], flip: bool) -> sp.Expr:
         powers: Powers = defaultdict(lambda: sp.S.Zero)
@@ -133,6 +127,7 @@ class Factoriser:
                 trade(1, [(x_, 1), (y_, -1), (z_, -1)], sp.binomial(x, min(y, z, key=size)))
 
 
+@lru_cache(maxsize=4096)
 def _length(polynomial: Ratio) -> float:
     return sum(max(len(powers), 1) + 0.5 for powers, _ in polynomial.terms())
 

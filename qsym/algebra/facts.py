@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra import signs
-from qsym.algebra.inequalities import Inequality, above_zero, may_hold
+from qsym.algebra.inequalities import Inequality, above_zero, cleared, may_hold
 from qsym.algebra.normal import NormalForm
 from qsym.algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO, Signs
 from qsym.algebra.span import Span
@@ -25,11 +25,12 @@ def facts(conditions: Iterable[Boolean] = ()) -> Facts:
     return _shared(tuple(dict.fromkeys(parts)))
 
 
-def conjuncts(condition: Boolean) -> list[Boolean]:
+@lru_cache(maxsize=8192)
+def conjuncts(condition: Boolean) -> tuple[Boolean, ...]:
     condition = sp.S(condition)
     if not isinstance(condition, Relational):
         condition = sp.to_nnf(condition, simplify=False)
-    return sorted(set(sp.And.make_args(condition)) - {sp.true}, key=sp.default_sort_key)
+    return tuple(sorted(set(sp.And.make_args(condition)) - {sp.true}, key=sp.default_sort_key))
 
 
 @lru_cache(maxsize=4096)
@@ -47,6 +48,7 @@ class Facts:
         self.conditions = conditions
         self.substitution: dict[sp.Symbol, sp.Expr] = {}
         self._signs: dict[tuple[sp.Expr, bool], Signs] = {}
+        self._resolved: dict[sp.Basic, sp.Basic] = {}
         self._rest: list[Boolean] = []
         for condition in conditions:
             if not (isinstance(condition, sp.Eq) and self._eliminate(condition)):
@@ -97,7 +99,7 @@ class Facts:
             self._signs[key] = ANY  # a question that leads back to itself settles nothing
             if not split:
                 found = signs.of(written := self.expand(expression), self)
-                found -= ZERO if self._nonzero and sp.expand_mul(written) in self._nonzero else set()
+                found -= ZERO if self._nonzero and 0 in found and sp.expand_mul(written) in self._nonzero else Signs()
             elif len(found := self.signs(expression, split=False)) > 1 and self._branches:
                 each = (branch.signs(expression) for branch in self._branches if branch.consistent)
                 found &= Signs().union(*each)
@@ -115,8 +117,14 @@ class Facts:
 
     def resolve(self, expression: sp.Basic) -> sp.Basic:
         """The expression with each min, max, |x| and piecewise formula reduced as far as the facts allow."""
-        if not expression.has(sp.Min, sp.Max, sp.Abs, sp.Piecewise):
+        if expression.is_Atom:
             return expression
+        if expression not in self._resolved:
+            branches = expression.has(sp.Min, sp.Max, sp.Abs, sp.Piecewise)
+            self._resolved[expression] = self._resolve(expression) if branches else expression
+        return self._resolved[expression]
+
+    def _resolve(self, expression: sp.Basic) -> sp.Basic:
         if isinstance(expression, sp.Sum | sp.Product) and len(expression.limits) == 1:
             index, low, high = map(self.resolve, expression.limits[0])
             inner = self.given(*Span(index, low, high).conditions)
@@ -150,22 +158,15 @@ class Facts:
         return not self.given(sp.Not(condition)).consistent
 
     def _eliminate(self, equation: sp.Eq) -> bool:
-        difference = sp.numer(sp.together(self.expand(equation.lhs - equation.rhs)))
-        # The left side first, so that an abbreviation goes and not what it abbreviates; counts last.
-        order = sorted(difference.free_symbols, key=lambda s: (s != equation.lhs, bool(s.is_integer), s.name))
-        for symbol in order:
-            slope = difference.diff(symbol) if difference.is_polynomial(symbol) else sp.S.Zero
-            if slope.has(symbol) or not (slope.is_positive or slope.is_negative):
-                continue
-            value = self.expand(equation.rhs) if symbol == equation.lhs else -difference.subs(symbol, 0) / slope
-            if value.has(symbol) or (symbol.is_integer and not value.is_integer):
-                continue
-            self.substitution = {old: new.xreplace({symbol: value}) for old, new in self.substitution.items()}
-            self.substitution[symbol] = value
-            if symbol.is_nonnegative:
-                self._rest.append(value > 0 if symbol.is_positive else value >= 0)
-            return True
-        return False
+        solution = _solved(equation.lhs, self.expand(equation.lhs), self.expand(equation.rhs))
+        if solution is None:
+            return False
+        symbol, value = solution
+        self.substitution = {old: new.xreplace({symbol: value}) for old, new in self.substitution.items()}
+        self.substitution[symbol] = value
+        if symbol.is_nonnegative and not value.is_positive:
+            self._rest.append(value > 0 if symbol.is_positive else value >= 0)
+        return True
 
     @cached_property
     def remaining(self) -> list[Boolean]:
@@ -175,15 +176,7 @@ class Facts:
     @cached_property
     def bounds(self) -> list[tuple[sp.Expr, bool]]:
         """Expressions known to be positive (True) or not negative (False), cleared of positive denominators."""
-        found = []
-        for condition in self.remaining:
-            if isinstance(condition, Relational):
-                difference, allowed = condition.lhs - condition.rhs, _ALLOWED[condition.rel_op]
-                top, bottom = sp.fraction(sp.together(difference))
-                difference = top if bottom.is_positive else difference
-                sides = (side * difference for side in (1, -1) if -side not in allowed)
-                found += [(bound, 0 not in allowed) for side in sides for bound in _each_extreme(side)]
-        return found
+        return [bound for c in self.remaining if isinstance(c, Relational) for bound in _bounds_of(c)]
 
     @cached_property
     def _nonzero(self) -> set[sp.Expr]:
@@ -204,6 +197,30 @@ class Facts:
         others = [condition for condition in self.conditions if condition != fork and condition not in ignored]
         options = fork.args if isinstance(fork, sp.Or) else (fork.lhs < fork.rhs, fork.lhs > fork.rhs)
         return [facts([*others, option]) for option in options]
+
+
+@lru_cache(maxsize=4096)
+def _solved(written: sp.Expr, left: sp.Expr, right: sp.Expr) -> tuple[sp.Symbol, sp.Expr] | None:
+    """A symbol that an equation gives outright, and its value. `written` is the left side before any elimination."""
+    if left.is_Symbol and right.is_Rational and (right.is_Integer or not left.is_integer):
+        return left, right
+    difference = sp.numer(sp.together(left - right))
+    # The left side first, so that an abbreviation goes and not what it abbreviates; counts last.
+    for symbol in sorted(difference.free_symbols, key=lambda s: (s != written, bool(s.is_integer), s.name)):
+        slope = difference.diff(symbol) if difference.is_polynomial(symbol) else sp.S.Zero
+        if slope.has(symbol) or not (slope.is_positive or slope.is_negative):
+            continue
+        value = right if symbol == written else -difference.subs(symbol, 0) / slope
+        if not value.has(symbol) and (value.is_integer or not symbol.is_integer):
+            return symbol, value
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _bounds_of(condition: Relational) -> tuple[tuple[sp.Expr, bool], ...]:
+    difference, allowed = cleared(condition.lhs - condition.rhs), _ALLOWED[condition.rel_op]
+    sides = (side * difference for side in (1, -1) if -side not in allowed)
+    return tuple((bound, 0 not in allowed) for side in sides for bound in _each_extreme(side))
 
 
 def _each_extreme(bound: sp.Expr) -> Iterator[sp.Expr]:

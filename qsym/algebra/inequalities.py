@@ -43,14 +43,30 @@ def above_zero(expression: sp.Expr, strict: bool) -> Inequality:
     return _lowest_terms(whole, constant, strict)
 
 
+@lru_cache(maxsize=20_000)
+def cleared(expression: sp.Expr) -> sp.Expr:
+    """The expression times its denominator if that is positive, so that 1 - λ/μ compares with μ - λ."""
+    if not any(power.exp.is_negative for power in expression.atoms(sp.Pow)):
+        return expression
+    top, bottom = sp.fraction(sp.together(expression))
+    return top if bottom.is_positive else expression
+
+
+_place = lru_cache(maxsize=4096)(sp.default_sort_key)
+
+
 def may_hold(inequalities: Iterable[Inequality]) -> bool:
     """False only if the inequalities contradict each other or the signs of their symbols."""
-    system = set(inequalities)
-    monomials = sorted({monomial for row in system for monomial, _ in row.terms}, key=sp.default_sort_key)
+    return _may_hold(frozenset(inequalities))
+
+
+@lru_cache(maxsize=20_000)
+def _may_hold(system: frozenset[Inequality]) -> bool:
+    monomials = sorted({monomial for row in system for monomial, _ in row.terms}, key=_place)
     system |= {above_zero(m, bool(m.is_positive)) for m in monomials if m.is_nonnegative}
     for monomial in monomials:
         rows = [(row, dict(row.terms).get(monomial, 0)) for row in system]
-        system = {row for row, coefficient in rows if not coefficient}
+        system = frozenset(row for row, coefficient in rows if not coefficient)
         system |= {_combined(p, -b, q, a) for p, a in rows if a > 0 for q, b in rows if b < 0}
         if len(system) > MOST_INEQUALITIES:
             return True

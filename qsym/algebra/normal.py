@@ -14,6 +14,7 @@ from functools import reduce
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity
+from qsym.algebra.packed import Packed
 from qsym.algebra.ratio import Ratio
 
 NEAR = 40  # factorials, products and sums whose bounds differ by more than this are taken as unrelated
@@ -81,6 +82,8 @@ class NormalForm:
             return Ratio.number(x.p, x.q)
         if x in (sp.nan, sp.zoo, sp.oo, -sp.oo):
             raise ZeroDivisionError
+        if isinstance(x, Packed):
+            return x.form(self.index)
         if x.is_Add:
             return reduce(operator.add, map(self, x.args))
         if x.is_Mul:

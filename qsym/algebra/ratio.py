@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import flint
@@ -26,7 +26,7 @@ def _widened(polynomial: Polynomial, ring: Any) -> Polynomial:
 class Ratio:
     """A quotient of polynomials in numbered generators. The ring grows as generators are taken."""
 
-    __slots__ = ("bottom", "top")
+    __slots__ = ("_generators", "_hash", "bottom", "top")
 
     def __init__(self, top: Polynomial, bottom: Polynomial | None = None) -> None:
         if bottom is None:
@@ -34,11 +34,15 @@ class Ratio:
         elif bottom.is_zero():
             raise ZeroDivisionError
         elif not bottom.is_one():
-            common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
-            top, bottom = top / common, bottom / common
+            common = top.gcd(bottom) if bottom.leading_coefficient() > 0 else -top.gcd(bottom)
+            if not common.is_one():
+                top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
+        self._hash: int | None = None
+        self._generators: list[int] | None = None
 
     @staticmethod
+    @lru_cache(maxsize=256)
     def number(numerator: int, denominator: int = 1) -> Ratio:
         ring = _ring_with(0)
         return Ratio(ring.constant(numerator), ring.constant(denominator))
@@ -49,6 +53,8 @@ class Ratio:
 
     def _beside(self, other: Ratio | int) -> list[Polynomial]:
         other = Ratio.number(other) if isinstance(other, int) else other
+        if self.top.context() is other.top.context():
+            return [self.top, self.bottom, other.top, other.bottom]
         ring = max(self.top.context(), other.top.context(), key=lambda ring: ring.nvars())
         return [_widened(part, ring) for part in (self.top, self.bottom, other.top, other.bottom)]
 
@@ -84,14 +90,16 @@ class Ratio:
         return bool(a == c and b == d)
 
     def __hash__(self) -> int:
-        return hash((str(self.top), str(self.bottom)))
+        if self._hash is None:
+            self._hash = hash((str(self.top), str(self.bottom)))
+        return self._hash
 
     def __len__(self) -> int:
         return len(self.top) + len(self.bottom)
 
     @property
     def numerator(self) -> Ratio:
-        return Ratio(self.top)
+        return self if self.bottom.is_one() else Ratio(self.top)
 
     @property
     def denominator(self) -> Ratio:
@@ -99,9 +107,10 @@ class Ratio:
 
     @property
     def generators(self) -> list[int]:
-        return [
-            i for i, pair in enumerate(zip(self.top.degrees(), self.bottom.degrees(), strict=True)) if max(pair) > 0
-        ]
+        if self._generators is None:
+            degrees = zip(self.top.degrees(), self.bottom.degrees(), strict=True)
+            self._generators = [i for i, (above, below) in enumerate(degrees) if above > 0 or below > 0]
+        return self._generators
 
     def degree(self, generator: int) -> int:
         """The degree of the numerator."""
@@ -127,13 +136,18 @@ class Ratio:
     def substitute(self, generator: int, value: Ratio) -> Ratio:
         if generator not in self.generators:
             return self
-        parts = []
-        for part in (self.numerator, self.denominator):
-            total = Ratio.number(0)
-            for coefficient in reversed(part.coefficients(generator)):
-                total = total * value + coefficient
-            parts.append(total)
-        return parts[0] / parts[1]
+        top, bottom, above, below = self._beside(value)
+        degree = max(top.degrees()[generator], bottom.degrees()[generator])
+
+        def cleared(polynomial: Polynomial) -> Polynomial:
+            """The polynomial at above/below, times below to the degree."""
+            total = polynomial.context().constant(0)
+            for power, coefficient in enumerate(Ratio(polynomial).coefficients(generator)):
+                if coefficient:
+                    total += coefficient.top * above**power * below ** (degree - power)
+            return total
+
+        return Ratio(cleared(top), cleared(bottom))
 
     def remainder(self, divisor: Ratio, generator: int) -> Ratio:
         """What is left of the numerator on division in one generator, over the same denominator."""
@@ -144,11 +158,16 @@ class Ratio:
 
     def factors(self) -> tuple[tuple[int, int], list[tuple[Ratio, int]]]:
         """The numeric content as (numerator, denominator), and the irreducible factors with signed powers."""
-        (above, tops), (below, bottoms) = _factored(self.top), _factored(self.bottom)
+        (above, tops), (below, bottoms) = _factored(self.numerator), _factored(self.denominator)
         return (above, below), tops + [(factor, -power) for factor, power in bottoms]
 
 
-def _factored(polynomial: Polynomial) -> tuple[int, list[tuple[Ratio, int]]]:
+@lru_cache(maxsize=4096)
+def _factored(value: Ratio) -> tuple[int, list[tuple[Ratio, int]]]:
+    polynomial = value.top
+    if len(polynomial) == 1:
+        ((powers, coefficient),) = value.terms()
+        return coefficient, [(Ratio.generator(i), power) for i, power in powers.items()]
     # Over the rationals, since the integer version fails to sort factors with large coefficients.
     ring = polynomial.context()
     content, factors = flint.fmpq_mpoly_ctx.get(ring.names(), "lex").from_dict(polynomial.to_dict()).factor()

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from collections.abc import Callable
+from functools import cache, reduce
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from qsym.algebra.atoms import Positive
+from qsym.algebra.inequalities import cleared
 from qsym.algebra.normal import NormalForm
 from qsym.algebra.ratio import Ratio
 from qsym.algebra.span import Span
@@ -29,10 +31,12 @@ def of(x: sp.Expr, facts: Facts) -> Signs:
     return found
 
 
+@cache
 def _times(first: Signs, second: Signs) -> Signs:
     return Signs(a * b for a in first for b in second)
 
 
+@cache
 def _plus(first: Signs, second: Signs) -> Signs:
     return Signs().union(*(ANY if a * b < 0 else {a or b} for a in first for b in second))
 
@@ -113,9 +117,7 @@ def _by_bounds(x: sp.Expr, facts: Facts) -> Signs:
         return facts.signs(resolved, split=False)
     if x.is_Mul or x.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
         return ANY
-    # Clearing a denominator first keeps 1 - lambda/mu comparable with mu > lambda.
-    top, bottom = sp.fraction(sp.together(x)) if x.has(sp.Pow) else (x, sp.S.One)
-    return facts.linear_signs(top if bottom.is_positive else x)
+    return facts.linear_signs(cleared(x))
 
 
 def _by_factors(x: sp.Expr, facts: Facts) -> Signs:
@@ -148,37 +150,46 @@ def _by_slack(polynomial: Ratio, form: NormalForm, facts: Facts) -> Signs:
     bounds = [(form(count - 1), False) for count in counts] + [(form(x) - 1, True) for x in growths] + bounds
     while bounds:
         bound, strict = bounds.pop(0)
-        slack = form(sp.Dummy(positive=True) if strict else sp.Dummy(nonnegative=True))
+        slack = form(_slack(len(bounds), strict))
         if change := _freed(bound, slack, form):
             polynomial = polynomial.substitute(*change)
             bounds = [(other.substitute(*change), strict) for other, strict in bounds]
     parts = (polynomial.numerator, polynomial.denominator)
-    return reduce(_times, (_of_terms(part, form, facts) for part in parts))
+    return reduce(_times, (_of_terms(part, form, lambda atom: facts.signs(atom, split=False)) for part in parts))
+
+
+@cache
+def _slack(number: int, strict: bool) -> sp.Symbol:
+    return sp.Dummy(positive=True) if strict else sp.Dummy(nonnegative=True)
 
 
 def _freed(bound: Ratio, slack: Ratio, form: NormalForm) -> tuple[int, Ratio] | None:
     """A symbol, and its value in terms of the slack, such that the bound holds by itself."""
-    if not form.expression(bound.denominator).is_positive:
+    if _declared_terms(bound.denominator, form) != POSITIVE:
         return None
     options = []
     for generator in bound.generators:
         symbol = form.atoms[generator]
         if (symbol.is_Symbol or symbol.is_Pow) and bound.degree(generator) == 1:
             rest, slope = bound.numerator.coefficients(generator)
-            rising, falling = form.expression(slope).is_positive, form.expression(slope).is_negative
-            if falling and symbol.is_positive and form.expression(rest).is_positive:
+            slope_signs, rest_signs = _declared_terms(slope, form), _declared_terms(rest, form)
+            if slope_signs == NEGATIVE and symbol.is_positive and rest_signs == POSITIVE:
                 options.append((0, generator, -rest / slope / (slack + 1)))
-            elif rising:
-                options.append((1 if form.expression(rest).is_nonpositive else 2, generator, (slack - rest) / slope))
+            elif slope_signs == POSITIVE:
+                options.append((2 if 1 in rest_signs else 1, generator, (slack - rest) / slope))
     return min(options, key=lambda option: option[:2])[1:] if options else None
 
 
-def _of_terms(polynomial: Ratio, form: NormalForm, facts: Facts) -> Signs:
+def _declared_terms(polynomial: Ratio, form: NormalForm) -> Signs:
+    return _of_terms(polynomial, form, lambda atom: POSITIVE if atom.is_positive else _declared(atom))
+
+
+def _of_terms(polynomial: Ratio, form: NormalForm, of_atom: Callable[[sp.Expr], Signs]) -> Signs:
     total = ZERO
     for powers, coefficient in polynomial.terms():
         term = POSITIVE if coefficient > 0 else NEGATIVE
         for generator, power in powers.items():
-            sign = facts.signs(form.atoms[generator], split=False)
+            sign = of_atom(form.atoms[generator])
             term = _times(term, sign if power % 2 else _times(sign, sign) - NEGATIVE)
         if (total := _plus(total, term)) == ANY:
             break

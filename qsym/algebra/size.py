@@ -7,11 +7,14 @@ from functools import lru_cache
 import sympy as sp
 
 from qsym.algebra.atoms import Unknown
+from qsym.algebra.packed import Packed
 
 
 @lru_cache(maxsize=50_000)
 def size(x: sp.Basic) -> float:
     """Roughly the number of signs on the page, with a surcharge for fractions within fractions."""
+    if isinstance(x, Packed):
+        return x.size
     if isinstance(x, Unknown):
         return 1.2
     if x.is_Rational:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from functools import lru_cache
 
 import sympy as sp
 
@@ -17,6 +18,7 @@ MOST_WRITTEN = 3
 _Change = list[tuple[int, Ratio]]
 
 
+@lru_cache(maxsize=2048, typed=True)
 def textbook(expression: sp.Expr, facts: Facts, *, split: bool = True) -> sp.Expr:
     """An equal expression, as short as can be found. With `split` it may be a sum of several fractions.
 
@@ -39,6 +41,7 @@ class _Writer:
         self._frozen = frozen
         self._factored = Factoriser(self._form, facts, frozen)
         self.value = self._form.reduced(self._form(expression.xreplace(stand_ins)))
+        self._known_versions: dict[Ratio, list[Ratio]] = {}
         self._changes = _changes_of_letters(self._form, facts)
 
     def best(self, depth: int) -> sp.Expr:
@@ -75,10 +78,14 @@ class _Writer:
         if len(letters) < 2 or any(abs(f.as_base_exp()[1]) > 3 for f in letters):
             return written
         rest = [f for f in factors if f not in letters]
-        others = (product([self._factored(version), *rest]) for version in self._versions(self._form(sp.Mul(*letters))))
-        return min(written, *others, key=size)
+        lone = self._form(sp.Mul(*letters))
+        shorter = (x for x in self._versions(lone) if self._factored.estimate(x) < self._factored.estimate(lone))
+        others = (product([self._factored(version), *rest]) for version in shorter)
+        return min([written, *others], key=size)
 
     def _versions(self, value: Ratio) -> list[Ratio]:
+        if value in self._known_versions:
+            return self._known_versions[value]
         versions = []
         for change in self._changes:
             version = value
@@ -88,7 +95,7 @@ class _Writer:
             except ZeroDivisionError:
                 continue
             versions.append(version)
-        return list(dict.fromkeys(versions)) or [value]
+        return self._known_versions.setdefault(value, list(dict.fromkeys(versions)) or [value])
 
     def _splits(self, value: Ratio) -> list[tuple[Ratio, Ratio]]:
         """For each power, sum or unknown: the part that is free of it, and the remainder."""

@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from qsym.algebra.atoms import DELTA_T, Dots, Label, LittleO, Measured, Quantity, Statistic, Substituted, Unknown
+from qsym.algebra.packed import Packed
 from qsym.algebra.roots import OverRoots
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
@@ -346,6 +347,11 @@ def _series(x: sp.Expr) -> Node:
         start = n.row(arrange(index), n.Sign("="), arrange(low))
         body = _applied(n.Big("Σ" if isinstance(x, sp.Sum) else "Π", start, arrange(high)), body)
     return body
+
+
+@arrange.register(Packed)
+def _packed(x: Packed) -> Node:
+    return arrange(x.unpacked())
 
 
 @arrange.register(OverRoots)
