@@ -60,11 +60,15 @@ def solve(solver: Solver, queries: Sequence[Query]) -> dict[Query, list[Outcome]
         if board.case:
             board.section(text("The case {}", listed(board.worth_saying(board.case))), level=1)
             board.say("Whatever depended on the case is worked out again here.")
+        written = board.block_count
+        fresh = []
         for query in pending.pop(board.case):
-            outcome = Outcome(*board.traced(partial(_attempt, solver.method(query), query)))
+            fresh.append(outcome := Outcome(*board.traced(partial(_attempt, solver.method(query), query))))
             outcomes[query].append(outcome)
             for case in board.other_cases(outcome.trail):
                 pending.setdefault(case, []).append(query)
+        if board.case and board.block_count == written and all(isinstance(o.answer, Step) for o in fresh):
+            board.drop_last_section()  # other cases have covered it
         if not pending:
             break
     else:

@@ -71,6 +71,13 @@ class Board(Cases):
         """Start a section. Within a special case it is a part of that case's section."""
         self._sections.append((_as_text(title), level or (2 if self.case else 1), []))
 
+    @property
+    def block_count(self) -> int:
+        return sum(len(blocks) for _, _, blocks in self._sections)
+
+    def drop_last_section(self) -> None:
+        self._sections.pop()
+
     def put(self, block: Block) -> None:
         self._sections[-1][2].append(block)
         self.omitted.update(block.steps if isinstance(block, Omitted) else ())
