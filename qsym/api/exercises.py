@@ -96,6 +96,7 @@ def exercises(
     seed: int = 0,
     values: Settings | None = None,
     title: str | None = None,
+    data: bool = True,
     detail: Detail = "normal",
     notation: Letters = None,
     templates: Folder = None,
@@ -103,13 +104,14 @@ def exercises(
     """The questions of the model files, alone or with their "answers" or "solutions".
 
     Each of the `variants` has its own values, drawn from the files' [ranges]. The same seed gives the same variants.
+    Without `data`, a sheet has the author's words alone, and leaves it to the student to find the model in them.
     """
     style = read_style(detail, notation, templates)
     _check(show, variants, seed)
     loaded = _with_values([_with_questions(load(model)) for model in models], {} if values is None else values)
     heading = str(title or (loaded[0].title if len(loaded) == 1 else "") or "Exercises")
     if variants is None:
-        return Exercises((), Sheets(heading, [tuple(map(drawing.as_given, loaded))], None), show, style)
+        return Exercises((), Sheets(heading, [tuple(map(drawing.as_given, loaded))], None, data), show, style)
     if not any(model.ranges for model in loaded):
         raise InputError('variants need values to draw: give the file [ranges], with lines like lambda = "30..50/h"')
     drawn = [
@@ -117,7 +119,7 @@ def exercises(
         for part, model in enumerate(loaded)
     ]
     sheets = [tuple(found[number % len(found)] for found in drawn) for number in range(variants)]
-    return Exercises(tuple(_caveats(loaded, drawn, variants)), Sheets(heading, sheets, seed), show, style)
+    return Exercises(tuple(_caveats(loaded, drawn, variants)), Sheets(heading, sheets, seed, data), show, style)
 
 
 def key_ending(path: Path) -> str:

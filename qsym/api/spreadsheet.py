@@ -6,6 +6,7 @@ import csv
 import io
 from collections.abc import Iterable
 from decimal import Context, Decimal
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -13,7 +14,7 @@ from qsym.numeric.real import decimal
 
 _DIGITS = 15
 
-Cell = str | int | sp.Expr | None
+Cell: TypeAlias = str | int | sp.Expr | None
 
 
 def spreadsheet(rows: Iterable[Iterable[Cell]]) -> str:

@@ -91,6 +91,7 @@ def _deliver(found: Table | Plot, output: Path | None, fragment: bool) -> None:
 @click.option(
     "--key", "keys", metavar="FILE", type=Path, multiple=True, help="Write the answer key: a page or .csv. Repeatable."
 )
+@click.option("--no-data", is_flag=True, help="Print your texts alone, without the model and the values.")
 @click.option("--title", metavar="TEXT", help="The title of the sheet.")
 @click.option(
     "--set",
@@ -126,6 +127,7 @@ def exercises(
         writer_for(output, fragment=fragment)  # refuse a wrong ending before the work
     for key in keys:
         sheets.key_ending(key)
+    options["data"] = not options.pop("no_data")
     given = {name: value for name, value in options.items() if value is not None}
     sheet = sheets.exercises(*models, **given, show=shown[0] if shown else "questions")
     if output:

@@ -31,5 +31,5 @@ class Sweep:
     start: object = None
     log: Scale = ""
     title: str = ""
-    text: str = ""  # the author's words before it
+    text: str = ""  # the author's words about it
     place: str = ""

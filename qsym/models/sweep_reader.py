@@ -38,8 +38,8 @@ def named_range(written: str) -> Range:
 
 def range_of(name: str, values: object, place: str = "") -> Range:
     """From the text of a range, one value, or a list of values."""
-    is_list = isinstance(values, Iterable) and not isinstance(values, str)
-    return Range(name, ", ".join(map(str, values if is_list else [values])), place)  # type: ignore[arg-type]
+    items = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    return Range(name, ", ".join(map(str, items)), place)
 
 
 def scale(written: object) -> Scale:

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -28,6 +29,7 @@ from qsym.models.sweep import Sweep
 from qsym.models.sweep_reader import range_of
 from qsym.models.timing import started, with_start, with_time
 from qsym.models.values import Values, read_values, require_values
+from qsym.numeric.geometric_tail import quick_measures
 from qsym.numeric.problems import solved
 from qsym.numeric.sizing import Sizing
 from qsym.numeric.varied import Varied, is_load, varied
@@ -35,7 +37,7 @@ from qsym.numeric.varied import Varied, is_load, varied
 MOST_CURVES = 40
 _ROWS, _POINTS, _CHOICES = Spacing(20, whole=100), Spacing(100, whole=200), Spacing(5)
 
-Outcome = sp.Expr | Sizing | QsymError  # an error leaves a gap
+Outcome: TypeAlias = sp.Expr | Sizing | QsymError  # an error leaves a gap
 
 
 @dataclass(frozen=True)
@@ -178,7 +180,7 @@ def _from_one_law(points: Sequence[Problem], letter: sp.Symbol) -> Sequence[Outc
 def _outcomes(point: Problem) -> Sequence[Outcome]:
     """Values that the model does not allow, such as more servers than room, leave a gap too."""
     try:
-        return solved(point)
+        return quick_measures(point) or solved(point)
     except (NoAnswerError, InputError) as gap:
         if len(point.queries) == 1:
             return [gap]

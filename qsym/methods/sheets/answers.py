@@ -62,8 +62,9 @@ def answers_after(board: Board, found: list[Answer], heading: str) -> None:
         alike = list(group)
         numbers = [answer.statement for answer in alike if not answer.formula]
         if case or numbers:
-            words = text("{}{}", f"{case[0].upper()}{case[1:]}: " if case else "", listed(numbers))
-            board.say("{}{}", words, "." if numbers else "")
+            first, *rest = text("{}{}", f"{case}: " if case else "", listed(numbers))
+            opening = first[0].upper() + first[1:] if isinstance(first, str) else first
+            board.say("{}{}", (opening, *rest), "." if numbers else "")
         for block in (block for answer in alike for block in answer.formula):
             board.put(block)
 

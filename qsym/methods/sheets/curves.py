@@ -12,13 +12,14 @@ import sympy as sp
 from qsym.errors import InputError, NoAnswerError, QsymError
 from qsym.language.places import at
 from qsym.methods.opening import state_start
-from qsym.methods.sheets.labels import data, datum, described, label, stated, unit_words
+from qsym.methods.sheets.labels import data, datum, described, is_probability, label, stated, unit_words
 from qsym.methods.worked.figures import WORKING_DIGITS, handy, rounded
 from qsym.methods.worked.wording import worded
 from qsym.models.chain import Chain
 from qsym.models.model import Model
 from qsym.models.parts import symbols_in
-from qsym.models.query import Hit, Least, StateProbability, TimeTo, measures_in
+from qsym.models.problem import Problem
+from qsym.models.query import Hit, Least, Probability, StateProbability, Tail, TimeTo, measures_in
 from qsym.models.sweep import Scale
 from qsym.models.values import Values
 from qsym.numeric.real import decimal
@@ -34,17 +35,16 @@ _MOST_MARKS, _MOST_BARS = 41, 64
 def sweeps_on(board: Board, model: Model, settings: Values) -> None:
     """The tables and plots of a model file."""
     model = replace(model, values={**model.values, **settings})
-    forms = {f"{sweep.form}s" for sweep in model.sweeps}
-    board.section(" and ".join(sorted(forms, reverse=True)).capitalize(), level=1)
     for sweep in model.sweeps:
         with at(sweep.place):
             found = swept(model, sweep)
-        if sweep.title:
-            board.section(worded(sweep.title, found.fixed), level=2)
-        if sweep.text:
-            board.put(Paragraph(worded(sweep.text, found.fixed)))
-        for block in table_blocks(found) if sweep.form == "table" else [plot_of(found, sweep.log)]:
-            board.put(block)
+            words = worded(sweep.text, found.fixed)
+            board.section(worded(sweep.title, found.fixed) or sweep.form.capitalize(), level=1)
+            # The author's words come last, so that no page ends between the heading and what it announces.
+            for block in table_blocks(found) if sweep.form == "table" else [plot_of(found, sweep.log)]:
+                board.put(block)
+        if words:
+            board.put(Paragraph(words))
 
 
 def table_blocks(found: Swept) -> list[Block]:
@@ -108,20 +108,23 @@ def _legend(found: Swept, column: Column) -> Text:
 def _ordinate(found: Swept) -> Text:
     if len(found.problem.queries) == 1:
         return _name(found, found.columns[0])
-    kinds = {described(query, found.problem.written.model)[0] for query in found.problem.written.queries}
-    return text("probability") if all("probability" in str(kind) for kind in kinds) else ()
+    return text("probability") if all(map(is_probability, found.problem.queries)) else ()
+
+
+def _subject(problem: Problem) -> Text:
+    model, queries = problem.written.model, problem.written.queries
+    if len(queries) > 1 and all(isinstance(query, StateProbability | Probability | Tail) for query in queries):
+        return text("probabilities {}", listed(label(query, model) for query in queries))
+    units = map(problem.unit_of_answer, problem.queries)
+    return listed((*described(query, model), *unit_words(unit)) for query, unit in zip(queries, units, strict=True))
 
 
 def _caption(found: Swept) -> Text:
     problem, board = found.problem, Board()
     model = problem.written.model
-    subjects = [
-        (*described(written, model), *unit_words(problem.unit_of_answer(query)))
-        for written, query in zip(problem.written.queries, problem.queries, strict=True)
-    ]
     axis = text("the time {}", found.axis.shown) if found.axis.shown == model.at else found.axis.shown
     given = list(_given(found))
-    board.say("The {} against {}{}.", listed(subjects), axis, text(", for {}", listed(given)) if given else ())
+    board.say("The {} against {}{}.", _subject(problem), axis, text(", for {}", listed(given)) if given else ())
     if model.at not in (None, found.axis.shown):
         board.say("The time is {}.", stated(model.at))
     for each in (found.axis, *found.others):

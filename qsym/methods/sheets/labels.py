@@ -5,7 +5,6 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
-from qsym.language.spelling import spell
 from qsym.language.units import TimePower, Unit, units_in
 from qsym.methods import names
 from qsym.methods.worked.figures import as_written, handy, measured
@@ -15,6 +14,7 @@ from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.values import Values
+from qsym.models.wording import spell_query
 from qsym.proof.step import Statement, Text, listed, text
 
 _SERVICE = names.named("S")
@@ -51,8 +51,12 @@ def data(values: Values) -> list[Statement]:
     ]
 
 
+def unit_name(unit: TimePower) -> str:
+    return str(unit).replace("^2", "²").replace("^3", "³")
+
+
 def unit_words(unit: TimePower | None) -> Text:
-    return text(" ({})", str(unit).replace("^2", "²").replace("^3", "³")) if unit else ()
+    return text(" ({})", unit_name(unit)) if unit else ()
 
 
 def label(query: q.Query, model: Model) -> Text:
@@ -81,8 +85,14 @@ def described(query: q.Query, model: Model) -> Text:
         if query.node:
             meaning = text("{} at {},", str(meaning[0]).removesuffix(" in the system"), query.node)
         return text("{} {}", meaning, label(query, model))
-    is_probability = isinstance(query, q.StateProbability | q.Probability | q.Tail)
-    return text("probability {}" if is_probability else "{}", label(query, model))
+    is_plain = is_probability(query) and not isinstance(query, q.Hit)
+    return text("probability {}" if is_plain else "{}", label(query, model))
+
+
+def is_probability(query: q.Query) -> bool:
+    if isinstance(query, q.Measure):
+        return query.name in ("P0", "P_block", "P_wait")
+    return isinstance(query, q.StateProbability | q.Probability | q.Tail | q.Hit)
 
 
 def _requirement(requirement: q.Requirement, model: Model) -> Text:
@@ -116,7 +126,7 @@ def _quantity(query: q.Query, model: Model) -> sp.Expr:
             return Statistic("Var", _SERVICE)
         case q.TimeTransform(name, s):
             return Quantity("B*" if name == "S" else "W*", _TIMES[name].index, [stated(s)])
-    return Label(spell(query))
+    return Label(spell_query(query))
 
 
 def _as_read(x: sp.Basic, model: Model) -> sp.Basic:

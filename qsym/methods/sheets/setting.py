@@ -7,9 +7,8 @@ from dataclasses import replace
 import sympy as sp
 
 from qsym.methods import opening
-from qsym.methods.sheets.labels import data, label, stated
+from qsym.methods.sheets.labels import data, label, stated, unit_name
 from qsym.methods.worked.data import plural, sized_aside
-from qsym.methods.worked.wording import worded
 from qsym.models import laws, routing
 from qsym.models.chain import Chain
 from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
@@ -18,19 +17,20 @@ from qsym.models.network import Network, Node
 from qsym.models.parts import symbols_in
 from qsym.models.posing import Posed
 from qsym.models.problem import Problem, problem
-from qsym.models.query import Hit, InUnit, Query, TimeTo, measures_in
+from qsym.models.query import Hit, InUnit, Query, ServiceMoment, TimeTo, measures_in
 from qsym.models.queue import Queue
 from qsym.models.references import resolve
 from qsym.models.values import Values, specialise
 from qsym.proof.board import Board
-from qsym.proof.derivation import Paragraph, Table
+from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Text, listed, text
+
+# Parameters that may be asked for themselves, and are then no data.
+_MOMENTS: dict[Query, sp.Symbol] = {ServiceMoment(1): laws.MEAN_SERVICE, ServiceMoment(2): laws.MEAN_SQUARE_SERVICE}
 
 
 def state_model(board: Board, model: Model) -> None:
     system = model.system
-    if model.description:
-        board.put(Paragraph(worded(model.description, model.values)))
     if isinstance(system, Network):
         _network(board, system)
     elif isinstance(system, Queue):
@@ -46,18 +46,20 @@ def state_model(board: Board, model: Model) -> None:
 
 
 def state_data(board: Board, posed: Posed) -> None:
-    """A what-if states the values before the change, since working out the new ones is part of the question."""
+    """The values, the time and the start, whatever stands beside them, and what is to be found."""
     own, question = posed.problem, posed.question
     first = posed.before or own
     sentences = Board()
-    if given := data(_given(first)):
+    asked = [each for query in own.queries for each in measures_in(query)]
+    answers = {_MOMENTS.get(query) for query in asked} if question.text else set()
+    if given := data({symbol: value for symbol, value in _given(first).items() if symbol not in answers}):
         sentences.say("Data: {}.", listed(given))
     if posed.before and (changed := _changes(first, own)):
         sentences.say("After the change, {}.", listed(changed))
     model = own.written.model
     if model.at is not None and not model.at.is_Symbol:
         sentences.say("The time is {}." if _is_continuous(model) else "The number of steps is {}.", stated(model.at))
-    is_passage = any(isinstance(each, Hit | TimeTo) for query in own.queries for each in measures_in(query))
+    is_passage = any(isinstance(query, Hit | TimeTo) for query in asked)
     if isinstance(own.model.system, Chain) and (model.at is not None or is_passage):
         opening.state_start(sentences, specialise(own.model, sized_aside(own).values).chain)
     for other, rival in zip(question.compare, posed.alternatives, strict=True):
@@ -75,7 +77,7 @@ def _wanted(posed: Problem, query: Query) -> Text:
     """A query as it was written, with the unit that it asks for."""
     words = label(query, posed.written.model)
     words = words if isinstance(words[0], sp.Basic) else text("the {}", words)
-    return text("{} in {}", words, str(query.unit)) if isinstance(query, InUnit) else words
+    return text("{} in {}", words, unit_name(query.unit)) if isinstance(query, InUnit) else words
 
 
 def _is_continuous(model: Model) -> bool:

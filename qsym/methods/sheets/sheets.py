@@ -16,7 +16,7 @@ from qsym.methods.worked.formulas import Formulas
 from qsym.methods.worked.solutions import question_on, solution_on
 from qsym.methods.worked.wording import worded
 from qsym.proof.board import Board
-from qsym.proof.derivation import Derivation, Section
+from qsym.proof.derivation import Derivation, Paragraph, Section
 from qsym.proof.step import listed, text
 
 Show = Literal["questions", "answers", "solutions"]
@@ -28,6 +28,7 @@ class Sheets:
     title: str
     sheets: Sequence[Sheet]
     seed: int | None  # None where nothing was drawn
+    with_data: bool = True  # the model and the values, besides the author's own words
     formulas: Formulas = field(default_factory=Formulas)
 
     def document(self, show: Show) -> Derivation:
@@ -64,13 +65,17 @@ class Sheets:
         for part, variant in enumerate(sheet, 1):
             if len(sheet) > 1:
                 board.section(worded(variant.model.title, variant.model.values) or text("Part {}", part))
-            state_model(board, variant.model)
+            if variant.model.description:
+                board.put(Paragraph(worded(variant.model.description, variant.model.values)))
+            if self.with_data or show == "solutions":
+                state_model(board, variant.model)
             for posed in variant.questions:
                 question_on(board, posed, next(numbers))
                 if show == "solutions":
                     solution_on(board, posed, self.formulas)
                     continue
-                state_data(board, posed)
+                if self.with_data:
+                    state_data(board, posed)
                 if show == "answers":
-                    answers_after(board, short_answers(posed, self.formulas), "Answer:")
+                    answers_after(board, short_answers(posed, self.formulas), "Answer.")
         return board
