@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Derivation",
+    "Exercises",
     "Finding",
     "Formula",
     "InputError",
@@ -18,9 +19,11 @@ __all__ = [
     "Model",
     "NoAnswerError",
     "Number",
+    "Plot",
     "QsymError",
     "Report",
     "Step",
+    "Table",
     "UnsupportedError",
     "VerificationError",
     "__version__",
@@ -28,41 +31,43 @@ __all__ = [
     "check",
     "derive",
     "evaluate",
+    "exercises",
     "export",
     "formula",
     "load",
+    "plot",
     "render_template",
+    "table",
 ]
 
 if TYPE_CHECKING:
     from qsym.api.checking import Report, check
     from qsym.api.course import build
     from qsym.api.derivations import Derivation, Step, derive
+    from qsym.api.exercises import Exercises, exercises
     from qsym.api.exports import export
     from qsym.api.formulas import Formula, formula
     from qsym.api.models import Model, load
     from qsym.api.numbers import Number, evaluate
+    from qsym.api.sweeps import Plot, Table, plot, table
     from qsym.api.templates import render_template
     from qsym.check.verdicts import Finding
 else:
     # Each name is imported when it is first used, so that `qsym --help` does not wait for SymPy.
-    _HOMES = {
-        "Report": "qsym.api.checking",
-        "check": "qsym.api.checking",
-        "Finding": "qsym.check.verdicts",
-        "build": "qsym.api.course",
-        "Derivation": "qsym.api.derivations",
-        "Step": "qsym.api.derivations",
-        "derive": "qsym.api.derivations",
-        "Formula": "qsym.api.formulas",
-        "formula": "qsym.api.formulas",
-        "Number": "qsym.api.numbers",
-        "evaluate": "qsym.api.numbers",
-        "load": "qsym.api.models",
-        "Model": "qsym.api.models",
-        "export": "qsym.api.exports",
-        "render_template": "qsym.api.templates",
+    _NAMES = {
+        "api.checking": "Report check",
+        "api.course": "build",
+        "api.derivations": "Derivation Step derive",
+        "api.exercises": "Exercises exercises",
+        "api.exports": "export",
+        "api.formulas": "Formula formula",
+        "api.models": "Model load",
+        "api.numbers": "Number evaluate",
+        "api.sweeps": "Plot Table plot table",
+        "api.templates": "render_template",
+        "check.verdicts": "Finding",
     }
+    _HOMES = {name: f"qsym.{home}" for home, names in _NAMES.items() for name in names.split()}
 
     def __getattr__(name):
         if name not in _HOMES:

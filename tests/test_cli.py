@@ -100,7 +100,7 @@ def test_a_start_does_not_change_the_steady_state():
 
 
 def test_an_internal_error_has_no_traceback_unless_asked(monkeypatch):
-    monkeypatch.setattr("qsym.api.numbers.numbers", lambda *arguments: 1 / 0)
+    monkeypatch.setattr("qsym.api.numbers.solved", lambda *arguments: 1 / 0)
     assert "internal error: ZeroDivisionError" in run("eval", "M/M/1", "L", *LOADED, status=2).stderr
     monkeypatch.setenv("QSYM_DEBUG", "1")
     with pytest.raises(ZeroDivisionError):
@@ -180,7 +180,7 @@ def test_a_closed_pipe_ends_quietly():
 
 
 def test_ctrl_c_ends_quietly(monkeypatch):
-    monkeypatch.setattr("qsym.api.numbers.numbers", lambda *arguments: signal.default_int_handler(signal.SIGINT, None))
+    monkeypatch.setattr("qsym.api.numbers.solved", lambda *arguments: signal.default_int_handler(signal.SIGINT, None))
     assert run("eval", "M/M/1", "L", *LOADED, status=130).output == ""
 
 

@@ -3,6 +3,7 @@
 A page's blocks run in order, in a folder that holds a copy of derivations/:
 
     toml     is a model, and must load; if its first line is `# NAME.toml`, it is saved under that name
+    text, jinja  is saved as a file, if its first line is `# NAME`
     console  each `$ qsym ...` must print the lines that follow it; other commands are not run
     pycon    is a doctest
 
@@ -34,6 +35,11 @@ def load_model(block):
     qsym.load(path)
 
 
+def save_file(block):
+    if named := re.match(r"# (\S+\.\w+)\n", block):
+        Path(named[1]).write_text(block, encoding="utf-8")
+
+
 def run_commands(block):
     for example in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, _, shown = example.partition("\n")
@@ -42,7 +48,7 @@ def run_commands(block):
             result = CliRunner().invoke(main, arguments, prog_name="qsym", catch_exceptions=False)
             report = f"$ {command}\n{result.output}"
             assert doctest.OutputChecker().check_output(shown, result.output, LENIENT), report
-            assert result.exit_code == (2 if shown.startswith("qsym: ") else 0), report
+            assert result.exit_code == (2 if shown.startswith("qsym: ") else 1 if ": wrong: " in shown else 0), report
 
 
 def run_python(block, names):
@@ -60,6 +66,7 @@ def test_examples(page, tmp_path, monkeypatch):
         shutil.copytree(ROOT / "derivations", "derivations")
     names = {}
     runners = {"toml": load_model, "console": run_commands, "pycon": lambda block: run_python(block, names)}
+    runners |= {"text": save_file, "jinja": save_file}
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S):
         if language in runners:
             runners[language](block)

@@ -11,6 +11,7 @@ from typing import Any
 
 import sympy as sp
 
+from qsym.api import sweeps
 from qsym.api.formulas import formula, spelling_of
 from qsym.api.models import figure_of
 from qsym.api.numbers import evaluate
@@ -23,6 +24,7 @@ from qsym.language.places import advice, quoted
 from qsym.methods.notes import notes
 from qsym.models.load import load
 from qsym.models.model import Model
+from qsym.models.sweep import Scale
 from qsym.proof.derivation import Derivation, Figure
 from qsym.render import export
 from qsym.render.article import fragment
@@ -76,7 +78,7 @@ class Calls:
     _formulas: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def by_name(self) -> dict[str, Callable[..., str]]:
-        calls = (self.preamble, self.derivation, self.value, self.parameter, self.diagram)
+        calls = (self.preamble, self.derivation, self.value, self.parameter, self.diagram, self.table, self.plot)
         named: dict[str, Callable[..., str]] = {call.__name__: call for call in calls}
         named |= {part: self._part_of_formula(part) for part in ("formula", "conditions", "definitions")}
         return {name: _checking_arguments(name, call) for name, call in named.items()}
@@ -95,9 +97,7 @@ class Calls:
     ) -> str:
         style = read_style(detail, over=self.style)
         request = read_request(self._model(model), queries, values, at, start)
-        return self.language.page(
-            Derivation((), notes(request.model, request.queries, request.settings).sections), style
-        )
+        return self._untitled(notes(request.model, request.queries, request.settings), style)
 
     def value(
         self,
@@ -120,6 +120,38 @@ class Calls:
     def diagram(self, model: str, values: Settings | None = None) -> str:
         figure = figure_of(read_request(self._model(model), values=values))
         return self.language.diagram(figure, self.style).strip()
+
+    def table(
+        self,
+        model: str,
+        *queries: str,
+        over: sweeps.Ranges,
+        each: sweeps.Ranges = (),
+        values: Settings | None = None,
+        at: object = None,
+        start: object = None,
+    ) -> str:
+        found = sweeps.table(self._model(model), *queries, over=over, each=each, values=values, at=at, start=start)
+        return self._untitled(found._notes, self.style)
+
+    def plot(
+        self,
+        model: str,
+        *queries: str,
+        over: sweeps.Ranges,
+        each: sweeps.Ranges = (),
+        log: Scale = "",
+        values: Settings | None = None,
+        at: object = None,
+        start: object = None,
+    ) -> str:
+        found = sweeps.plot(
+            self._model(model), *queries, over=over, each=each, log=log, values=values, at=at, start=start
+        )
+        return self._untitled(found._notes, self.style)
+
+    def _untitled(self, derivation: Derivation, style: Style) -> str:
+        return self.language.page(Derivation((), derivation.sections), style)
 
     def _part_of_formula(self, part: str) -> Callable[..., str]:
         def call(

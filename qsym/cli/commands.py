@@ -10,7 +10,7 @@ from typing import Any, Literal
 import click
 
 import qsym
-from qsym.cli import exporting
+from qsym.cli import exporting, sheets
 from qsym.cli.checking import check
 from qsym.cli.console import Commands, say
 from qsym.cli.options import model_options, notation_option, style_options
@@ -147,5 +147,5 @@ def list_topics() -> None:
     say("\n".join(f"{name:<{width}}  {summary}" for name, summary in TOPICS))
 
 
-for command in (check, *exporting.COMMANDS):
+for command in (check, *exporting.COMMANDS, *sheets.COMMANDS):
     main.add_command(command)

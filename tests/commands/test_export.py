@@ -92,7 +92,8 @@ def test_sympy_reads_what_a_model_leaves_open():
 def test_a_package_keeps_a_paper_in_step(bank, run, pdflatex, words_of):
     run("export", bank, "mean_wait=Wq in min", "queue=Lq", "tail=P(n >= j)", "--set", "j=2", "-o", "bank.sty")
     run("export", "M/M/c/K", "lost=P_block", "-o", "other.sty")
-    body = r"\section{\qsymvalue{mean_wait}} \qsymvalue{queue}, \qsymvalue{tail}, \qsymvalue{lambda}, \qsymconditions{queue}"
+    body = r"\section{\qsymvalue{mean_wait}} \qsymvalue{queue}, \qsymvalue{tail}, "
+    body += r"\qsymvalue{lambda}, \qsymconditions{queue}"
     body += r"\[\qsymformula{lost}\] \[\qsymdefinitions{lost}\] \qsymdefinitions{mean_wait}"
     assert pdflatex(PAPER % ("bank,other", body)).returncode == 0
     assert "3.2 min 1.067, 0.5333, 20/h, ρ < 1" in words_of("paper.pdf")

@@ -11,6 +11,8 @@ NOTES = r"""\documentclass{article}
 At << parameter("../bank.toml", "lambda") >> the wait is << value("../bank.toml", "Wq in min") >>.
 \[ L = << formula("M/M/1", "L") >>, \qquad << conditions("M/M/1", "L") >> \]
 << diagram("M/M/1/2") >>
+<< table("M/M/1", "L", over="rho=0.2,0.9") >>
+<< plot("M/M/1", "L", over="rho=0.1,0.5,0.9") >>
 << derivation("M/M/1/1", "P0", detail="brief") >>
 \end{document}
 """
@@ -24,6 +26,7 @@ def test_latex_notes_find_their_files_beside_the_template(bank, run, words_of):
     run("render", "week/notes.tex.j2", "-o", "notes.pdf")
     text = words_of("notes.pdf")
     assert "Good morning. At 20/h the wait is 3.2 min." in text
+    assert "0.2 0.25 0.9 9" in text
     assert "??" not in text
 
 

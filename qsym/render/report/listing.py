@@ -45,7 +45,7 @@ class Annotated:
 
     @property
     def listings(self) -> list[Listing]:
-        items = (*self.report.findings, *self.report.notes)
+        items: list[Finding | Note] = [*self.report.findings, *self.report.notes]
         return list(map(self._listing, dict.fromkeys([self.report.name, *(item.file for item in items)])))
 
     def _listing(self, file: str) -> Listing:

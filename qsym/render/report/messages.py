@@ -14,8 +14,8 @@ _LONGEST_LINE = 300
 def messages(report: Report, verbose: bool = False) -> str:
     """Unless `verbose`, a sound claim is only counted."""
     shown = [finding for finding in report.findings if verbose or finding.verdict in NEED_ATTENTION]
-    files = list(dict.fromkeys([report.name, *(item.file for item in (*report.findings, *report.notes))]))
     items: list[Note | Finding] = [*report.notes, *shown]
+    files = list(dict.fromkeys([report.name, *(x.file for x in report.findings), *(x.file for x in items)]))
     items.sort(key=lambda item: (files.index(item.file), item.line))
     lines = [line for item in items for line in (_note(item) if isinstance(item, Note) else _finding(item))]
     lines.append(tidy(f"{report.name}: {tally(report.counts)}"))
