@@ -36,10 +36,12 @@ class Limit:
 
     @property
     def most(self) -> int:
-        return max(1, self.usual * self.setting // self.default)
+        if self.usual == self.default:
+            return self.setting
+        return max(self.usual, self.usual * self.setting // self.default)
 
     def scaled(self, usual: int, unit: str = "") -> Limit:
-        """The limit of one method, which grows in proportion with this one."""
+        """The limit of one method, which grows in proportion when this one is raised."""
         return replace(self, usual=usual, unit=unit or self.unit)
 
     def passed(self, fault: str) -> LimitError:
@@ -62,7 +64,7 @@ BYTES = _limit("QSYM_MAX_BYTES", 20_000_000, "bytes")  # of a file
 LENGTH = _limit("QSYM_MAX_LENGTH", 20_000, "characters")  # of an expression
 DEPTH = _limit("QSYM_MAX_DEPTH", 60, "levels")  # of brackets and operations in an expression
 DIGITS = _limit("QSYM_MAX_DIGITS", 4_000, "digits")  # of a number in an expression
-EXPONENT = _limit("QSYM_MAX_EXPONENT", 100_000, "for the power of a symbol")
+EXPONENT = _limit("QSYM_MAX_EXPONENT", 100_000, "as the exponent of a symbol")
 STATES = _limit("QSYM_MAX_STATES", 500_000, "states")  # that are written out
 SECONDS = _limit("QSYM_MAX_SECONDS", 120, "seconds of processor time")  # for one model
 

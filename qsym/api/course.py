@@ -16,6 +16,7 @@ from qsym.api.request import read_request
 from qsym.api.style import Folder, Letters, read_style
 from qsym.api.workers import attempt, on_all_cores
 from qsym.errors import InputError, QsymError
+from qsym.limits import limited
 from qsym.methods.notes import notes
 from qsym.proof.derivation import Derivation
 from qsym.render import pdf as typesetting
@@ -79,6 +80,7 @@ def _known(formats: Iterable[str]) -> list[str]:
     return forms
 
 
+@limited
 def _page(source: Path, forms: list[str], style: Style) -> _Page:
     if source.stem.lower() == BOOK:
         raise InputError(f"{source}: the name `{BOOK}` is the book's; give this file another")

@@ -14,6 +14,7 @@ from qsym.api.files import ending_of, write_whole
 from qsym.api.request import Settings, read_request
 from qsym.api.style import Folder, Letters, read_style
 from qsym.errors import InputError
+from qsym.limits import limited
 from qsym.methods.notes import notes
 from qsym.proof import derivation as proof
 from qsym.render import article, html, pdf
@@ -73,6 +74,7 @@ class Derivation:
         return html.html_fragment(self._notes, self._style)
 
 
+@limited
 def derive(
     model: object,
     *queries: str,

@@ -20,6 +20,7 @@ from qsym.api.style import Letters, read_style
 from qsym.errors import InputError, LimitError, QsymError, UnsupportedError
 from qsym.language.places import at as placed
 from qsym.language.places import quoted
+from qsym.limits import limited
 from qsym.methods.worked.solutions import has_number
 from qsym.models.parts import symbols_in
 from qsym.models.query import Query
@@ -31,6 +32,7 @@ from qsym.render.pdf import run_pdflatex
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 
 
+@limited
 def export(
     model: object,
     path: str | os.PathLike[str],

@@ -13,6 +13,7 @@ from qsym.api.spelling import Spelling
 from qsym.api.style import Letters, read_style
 from qsym.api.sympy_text import sympy_text, with_plain_symbols
 from qsym.errors import UnsupportedError
+from qsym.limits import limited
 from qsym.methods.closed_form import ClosedForm, closed_form
 from qsym.models.model import Model
 from qsym.models.query import InUnit, Least
@@ -95,6 +96,7 @@ def spelling_of(found: Formula, style: Style | None = None) -> Spelling:
     return Spelling(found._form, found._model.system, style or found._style, found.note)
 
 
+@limited
 def formula(
     model: object,
     query: str,

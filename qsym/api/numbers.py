@@ -10,6 +10,7 @@ import sympy as sp
 from qsym.api.request import Settings, read_request
 from qsym.errors import InputError, LimitError
 from qsym.language.units import TimePower
+from qsym.limits import limited
 from qsym.numeric.problems import solved
 from qsym.numeric.real import decimal
 from qsym.numeric.sizing import Sizing
@@ -32,6 +33,7 @@ class Number:
         return self.value
 
 
+@limited
 def evaluate(
     model: object, *queries: str, values: Settings | None = None, at: object = None, start: object = None
 ) -> list[Number]:

@@ -19,6 +19,7 @@ from qsym.api.spreadsheet import spreadsheet
 from qsym.api.style import Folder, Letters, read_style
 from qsym.errors import InputError
 from qsym.language.spelling import spell
+from qsym.limits import limited
 from qsym.methods.opening import title
 from qsym.methods.sheets.curves import as_float, plot_of, table_blocks
 from qsym.models.load import load
@@ -144,6 +145,7 @@ class Plot(_Numbers):
         return super()._content(ending, fragment)
 
 
+@limited
 def table(
     model: object,
     *queries: str,
@@ -163,6 +165,7 @@ def table(
     return Table(swept(load(model), _sweep("table", queries, over, each, values, at, start, "")), style)
 
 
+@limited
 def plot(
     model: object,
     *queries: str,

@@ -13,6 +13,7 @@ from qsym.api.style import Folder, Letters, read_style
 from qsym.api.template_calls import LANGUAGES, Calls
 from qsym.errors import InputError, QsymError
 from qsym.language.decoding import read_text
+from qsym.limits import limited
 from qsym.render.options import Detail
 from qsym.render.pdf import route, run_pdflatex
 from qsym.render.templating import blaming_templates, environment
@@ -40,14 +41,10 @@ def render_template(
     return text
 
 
+@limited
 def _filled(source: Path, calls: dict[str, Callable[..., str]]) -> str:
-    from jinja2 import ChoiceLoader, FunctionLoader
-
-    text, jinja = read_text(source), environment(source.parent)
-    assert jinja.loader is not None
-    # Read like any other input, so in whatever encoding it was saved.
-    itself = FunctionLoader(lambda name: (text, str(source), None) if name == source.name else None)
-    jinja.loader = ChoiceLoader([itself, jinja.loader])
+    read_text(source)  # a file that is missing gets its message here
+    jinja = environment(source.parent)
     jinja.globals.update(calls)
     with blaming_templates(source.parent), _naming_the_line():
         return jinja.get_template(source.name).render()

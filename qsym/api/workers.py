@@ -7,6 +7,7 @@ import os
 import pickle
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -51,10 +52,10 @@ def attempt(path: Path, faults: dict[str, str]) -> Iterator[None]:
 
 @contextmanager
 def _workers(jobs: int) -> Iterator[ProcessPoolExecutor]:
-    # A forked worker has SymPy loaded already. Ctrl-C ends it at once, with no traceback.
+    # A forked worker has SymPy loaded already.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(jobs, os.cpu_count() or 1), context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+    pool = ProcessPoolExecutor(min(jobs, os.cpu_count() or 1), context, _begin)
     try:
         yield pool
     except BaseException:
@@ -63,6 +64,18 @@ def _workers(jobs: int) -> Iterator[ProcessPoolExecutor]:
         raise
     finally:
         pool.shutdown()
+
+
+def _begin() -> None:
+    """Ctrl-C ends a worker at once, with no traceback, and so does the end of its parent."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _quietly(work: bytes, file: Path) -> bytes:

@@ -24,7 +24,7 @@ def main() -> None:
 
     \b
     MODEL is a Kendall string, such as M/M/c/K or M/G/1, a .toml model
-    file, or a topic of `qsym list`.
+    file, a .csv matrix, or a topic of `qsym list`.
     QUERY is P0, L, Lq, W, Wq, throughput, utilisation, P_block, P_wait,
     or has a form such as "P(n >= 11)", "P(up)", "E[n^2]", "Var[n]",
     "E[S^2]", "hit(down)", "time_to(down)" or "L[node]".

@@ -10,7 +10,7 @@ from qsym.errors import InputError
 
 _QUOTES = str.maketrans("“”„‟«»", '""""""')
 _COMMENT = re.compile(r"\s*#(?![,;\t]|[A-Z]{2}|N/A)")  # but `#REF!` is a cell, and so is a lone `#` in the corner
-_RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*")  # a line under a heading
+_RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*|```\w*\s*")  # a line under a heading, or a fence of Markdown
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)  # Excel's own first line
 
 

@@ -14,6 +14,7 @@ from qsym.algebra.nested import rectangular
 from qsym.algebra.roots import OverRoots
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
+from qsym.limits import limited
 from qsym.methods.conclusion import HOPELESS, expanded
 from qsym.methods.names import is_named, is_state_probability
 from qsym.methods.solution import Outcome, Solver, solve
@@ -40,6 +41,7 @@ class _Case:
     conditions: list[Boolean]
 
 
+@limited
 def closed_form(model: Model, query: Query) -> ClosedForm:
     solver = Solver(model, [query])
     outcomes = solve(solver, [query])[query]

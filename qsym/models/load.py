@@ -12,6 +12,7 @@ import sympy as sp
 from qsym.errors import InputError
 from qsym.language.decoding import read_text
 from qsym.language.places import at, nearest, quoted
+from qsym.limits import limited
 from qsym.models.arcs import is_graph, read_graph, read_matrix
 from qsym.models.matrix_file import read_matrix_file
 from qsym.models.model import Model, Topic
@@ -23,6 +24,7 @@ MATRIX_ENDINGS = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
 
+@limited
 def load(source: object) -> Model:
     """Read a Kendall string, a topic, the path of a model file or a .csv matrix, a SymPy matrix or a networkx graph."""
     if isinstance(source, Model):
@@ -49,7 +51,7 @@ def _is_path(text: str) -> bool:
 
 
 def _from_kendall(text: str) -> Model:
-    if not re.search(r"[/|∕]", text):
+    if not re.search(r"[/|∕⁄／\\]", text):
         files = (text + ending for ending in (".toml", *MATRIX_ENDINGS))
         close = next(filter(os.path.exists, files), None) or nearest(text, TOPIC_NAMES)
         raise InputError(

@@ -62,8 +62,9 @@ def chain_of(matrix: Matrix) -> Chain:
 
 
 def total(row: Iterable[sp.Expr]) -> sp.Expr:
-    added = sp.Add(*row)
-    return added if added.is_Rational else sp.cancel(in_unit(added, "s"))
+    added = in_unit(sp.Add(*row), "s")
+    is_linear = all(term.as_coeff_Mul()[1].is_Atom for term in sp.Add.make_args(added))
+    return added if is_linear else sp.cancel(added)
 
 
 def _space(names: Sequence[str], taken: Iterable[sp.Symbol]) -> tuple[Chain, list[State]]:
@@ -140,7 +141,7 @@ def _hint(row: list[sp.Expr], totals: list[sp.Expr], odd: list[int], wanted: int
     if first == 0:
         return "; a state that is never left has 1 on the diagonal"
     if not first.is_number:
-        return f"; a row must add up whatever its symbols are, so write one entry as {wanted} minus the others"
+        return f"; a row must add up whatever its symbols are, so write one entry as {'1 ' * wanted}minus the others"
     return ""
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 
 import sympy as sp
@@ -20,6 +21,7 @@ from qsym.models.matrix_layout import Layout, lay_out
 from qsym.models.model import Model
 
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_ACCOUNTED = re.compile(r"\(([0-9.]+%?)\)|([0-9.]+%?)-")  # negative numbers, in the formats for accounts
 _FLOAT_DIGITS = 15  # a spreadsheet shows no more, and nobody types so many
 _MISSING = re.compile(r"nan|n/?a|null|none|#.*|\?+", re.IGNORECASE)
 _MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
@@ -74,7 +76,7 @@ def _matrix(layout: Layout, numerals: Numerals, origin: str) -> Matrix:
                 phrases[cell] = parse_formula(text)
     values |= _symbolic(phrases, places, alone=not any(values.values()))
     entries = {position: values[cell] for position, cell in cells.items() if values[cell] != 0}
-    return Matrix(blank.states, entries, frozenset(at_ for at_ in entries if cells[at_] in floats), origin, blank.lines)
+    return replace(blank, entries=entries, floats=frozenset(spot for spot in entries if cells[spot] in floats))
 
 
 def _symbolic(phrases: dict[str, Phrase], places: dict[str, str], *, alone: bool) -> dict[str, sp.Expr]:
@@ -97,4 +99,6 @@ def _formula(cell: str, numerals: Numerals) -> str:
     if _DATE.fullmatch(cell):
         raise InputError("this is a date, as a spreadsheet makes of a fraction: type it as a formula, such as =1/2")
     text = plain(numerals.with_points(cell))
+    if negative := _ACCOUNTED.fullmatch(text):
+        return f"-{negative[1] or negative[2]}"
     return "0" if text in ("-", "--", ".") else text

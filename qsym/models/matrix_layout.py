@@ -14,7 +14,7 @@ from qsym.models.listed import state_name
 
 AddsUp = Callable[[Sequence[str]], bool]  # whether these cells can be read, and sum to 0 or 1
 
-_NUMBER = re.compile(r"[-+−–]?[\d.,/ %]*[\d¼-¾⅐-⅞][ %]*([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+−–]?[\d.,/ %]*[\d¼-¾⅐-⅞][ %]*([eE][-+]?\d+)?|\(\d+(\.\d+)?\)|[\d.,]+-")
 _TOTAL = re.compile(r"(row |column |col )?(sums?|totals?)|summe|somme|suma|[σ∑]", re.IGNORECASE)
 
 
@@ -31,7 +31,7 @@ def lay_out(rows: list[Row], adds_up: AddsUp) -> Layout:
     if _is_bare(rows, adds_up):
         return Layout("", _counted(len(rows)), rows)
     title, rows = _without_prose(rows, adds_up)
-    rows = _without_totals(_without_empty_columns(_even(rows)))
+    rows = _without_totals(_with_names_first(_without_empty_columns(_even(rows))))
     top, side = list(rows[0].cells), [row.cells[0] for row in rows]
     beside = [replace(row, cells=row.cells[1:]) for row in rows]
     if len(side) == len(top):
@@ -108,6 +108,15 @@ def _without_empty_columns(rows: list[Row]) -> list[Row]:
     return [replace(row, cells=tuple(row.cells[i] for i in kept)) for row in rows]
 
 
+def _with_names_first(rows: list[Row]) -> list[Row]:
+    """The column that names the rows may stand anywhere: it repeats the names of the other columns."""
+    top = rows[0].cells
+    for j in range(1, len(top) if len(top) == len(rows) > 2 and all(map(_is_word, filter(None, top))) else 0):
+        if {row.cells[j] for row in rows[1:]} == {*top[:j], *top[j + 1 :]}:
+            return [replace(row, cells=(row.cells[j], *row.cells[:j], *row.cells[j + 1 :])) for row in rows]
+    return rows
+
+
 def _without_totals(rows: list[Row]) -> list[Row]:
     """A last column or row of sums. A state that is called `total` would have both."""
     column, row = (bool(_TOTAL.fullmatch(cell)) for cell in (rows[0].cells[-1], rows[-1].cells[0]))
@@ -150,6 +159,8 @@ def _names(cells: Sequence[str], kind: str) -> list[str]:
     if "" in names:
         raise InputError(f"{kind} {names.index('') + 1} of the matrix has no name, though others have")
     for name, count in Counter(names).items():
+        if re.search("[\0-\x1f\x7f-\x9f]", name):
+            raise InputError(f"the name {quoted(name)} holds a control character")
         if count > 1:
             raise InputError(f"{count} {kind}s are called {quoted(name)}")
     return names

@@ -11,11 +11,11 @@ from flint import fmpq
 
 from qsym import progress
 from qsym.algebra.compiled import compiled
-from qsym.errors import LimitError
+from qsym.limits import SECONDS, STATES
 from qsym.numeric.real import Real, add, ball, divide, multiply, real
 
-MOST_STATES = 3_000_000  # of the nodes that one function depends on
-MOST_OPERATIONS = 2 * 10**7
+MOST_STATES = STATES.scaled(3_000_000)  # of the nodes that one function depends on
+MOST_OPERATIONS = SECONDS.scaled(2 * 10**7, "operations")
 MOST_EXACT_BITS = 4 * 10**10  # handled in one convolution; beyond it, balls take the place of fractions
 
 
@@ -32,8 +32,7 @@ class ClosedLaw:
     def __init__(self, stations: Sequence[Station], population: int) -> None:
         self.population = population
         operations = population * (1 + sum(s.servers + 1 for s in stations if s.servers < population))
-        if operations > MOST_OPERATIONS:
-            raise LimitError(f"the convolution would take more than {MOST_OPERATIONS:,} steps, which is qsym's limit")
+        MOST_OPERATIONS.require(operations, "the convolution would take too long")
         self.stations, self.unit = _rescaled(stations, population, operations)
         self._constants: dict[frozenset[Station], list[Real]] = {}
 
@@ -72,8 +71,8 @@ class ClosedLaw:
             return divide(
                 add(*(multiply(_number(value((k,))), w) for k, w in weights.items() if w != 0)), sum(weights.values())
             )
-        if math.comb(population + len(involved), len(involved)) > MOST_STATES:
-            raise LimitError(f"these nodes have more than {MOST_STATES:,} states among them, which is qsym's limit")
+        count = math.comb(population + len(involved), len(involved))
+        MOST_STATES.require(count, "these nodes have too many states among them")
         part, whole = (_Sum(involved, rest, x).over(population) for x in (function, sp.S.One))
         return divide(part, whole)
 

@@ -10,8 +10,9 @@ from flint import fmpq
 from qsym.algebra.compiled import compiled
 from qsym.algebra.facts import facts
 from qsym.algebra.span import Span
-from qsym.errors import LimitError, UnsupportedError
+from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
+from qsym.limits import STATES
 from qsym.models.axes import ADVICE, Axes, axes_of
 from qsym.models.chain import Chain, State, Transition
 from qsym.numeric.birth_death import BirthDeathLaw
@@ -21,7 +22,7 @@ from qsym.numeric.law import Law
 from qsym.numeric.line import recurrent_line
 from qsym.numeric.real import Real
 
-MOST_STATES = 1_000_000
+MOST_STATES = STATES.scaled(1_000_000)
 
 
 def reversible_law(chain: Chain) -> Law:
@@ -75,8 +76,8 @@ class _BalancedLaw(FiniteLaw):
             if len(found) > 1:
                 raise _UnbalancedError
             weights[state] = found.pop() if found else fmpq(1)
-            if len(weights) > MOST_STATES:
-                raise LimitError(f"the chain has more than {MOST_STATES:,} states, which is qsym's limit")
+            if len(weights) > MOST_STATES.usual:
+                MOST_STATES.require(len(weights), "the chain has too many states")
         self.states, self.weights = list(weights), list(weights.values())
         self.total = sum(self.weights)
 

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb, fmpq, fmpq_poly, fmpz
 
 from qsym import progress
-from qsym.errors import LimitError
+from qsym.limits import STATES
 from qsym.numeric.real import Real, ball
 from qsym.numeric.sequence import INDEX, rational_function, sequence
 
@@ -30,8 +30,7 @@ class Partial(NamedTuple):
 def finite_sum(ratio: sp.Expr, factor: sp.Expr, count: int) -> Partial:
     if not ratio.has(INDEX) and factor.is_polynomial(INDEX):
         return _geometric(sequence(ratio)(0), factor, count)
-    if count > MOST_TERMS:
-        raise LimitError(f"{count:,} states have to be summed one by one, and the limit is {MOST_TERMS:,}")
+    STATES.scaled(MOST_TERMS).require(count, f"{count:,} states have to be summed one by one")
     ratio_parts, factor_parts = rational_function(ratio), rational_function(factor)
     if ratio_parts and factor_parts:
         return hypergeometric_sum(ratio_parts, factor_parts, count)

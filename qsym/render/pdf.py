@@ -10,7 +10,8 @@ from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
 
-from qsym.errors import InputError, LimitError, QsymError
+from qsym.errors import InputError, QsymError
+from qsym.limits import SECONDS
 from qsym.proof.derivation import Derivation
 from qsym.render.article import BOOK_TITLE, article, book
 from qsym.render.chapters import Parts
@@ -18,7 +19,7 @@ from qsym.render.options import DEFAULT, Style
 from qsym.render.slides import slides
 from qsym.render.typst import typst, typst_book
 
-SECONDS = 300  # for one run of pdflatex
+TEX_SECONDS = SECONDS.scaled(300, "seconds")  # for one run of pdflatex
 _INSTALL = "install qsym's extra with `pip install 'qsym[pdf]'`"
 
 
@@ -64,12 +65,10 @@ def run_pdflatex(source: str, runs: int = 1) -> bytes:
         for _ in range(runs):
             try:
                 done = subprocess.run(
-                    command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=SECONDS
+                    command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=TEX_SECONDS.most
                 )
             except subprocess.TimeoutExpired:
-                raise LimitError(
-                    f"pdflatex did not finish in {SECONDS} s: write a .tex file and compile that"
-                ) from None
+                raise TEX_SECONDS.passed("pdflatex did not finish; write a .tex file and compile that") from None
             except OSError as error:
                 raise QsymError(f"pdflatex could not be run: {error}") from error
             if done.returncode or not Path(folder, "notes.pdf").exists():

@@ -5,10 +5,13 @@ from __future__ import annotations
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qsym.errors import InputError, QsymError
+from qsym.language.decoding import read_text
+from qsym.limits import limited
 from qsym.render.options import Style
 
 if TYPE_CHECKING:
@@ -19,6 +22,7 @@ OWN = Path(__file__).parent / "templates"
 _OPEN_PACKAGES = ("builtins", "jinja2", "markupsafe", "qsym.render")
 
 
+@limited
 def fill(template: str, filters: Mapping[str, Any], style: Style, **values: object) -> str:
     folder = None if style.templates is None else Path(style.templates)
     if folder:
@@ -31,7 +35,7 @@ def fill(template: str, filters: Mapping[str, Any], style: Style, **values: obje
 
 def environment(folder: Path | None) -> Environment:
     """A sandbox that looks in the user's folder first. qsym's own templates are also at qsym/NAME."""
-    from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined
+    from jinja2 import ChoiceLoader, FileSystemLoader, FunctionLoader, PrefixLoader, StrictUndefined
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 
     class Sandbox(ImmutableSandboxedEnvironment):
@@ -40,7 +44,7 @@ def environment(folder: Path | None) -> Environment:
 
     own = FileSystemLoader(OWN)
     return Sandbox(
-        loader=ChoiceLoader([PrefixLoader({"qsym": own}), *([FileSystemLoader(folder)] if folder else []), own]),
+        loader=ChoiceLoader([PrefixLoader({"qsym": own}), FunctionLoader(partial(_users, folder)), own]),
         block_start_string="<%",
         block_end_string="%>",
         variable_start_string="<<",
@@ -52,6 +56,14 @@ def environment(folder: Path | None) -> Environment:
         keep_trailing_newline=True,
         undefined=StrictUndefined,
     )
+
+
+def _users(folder: Path | None, name: str) -> tuple[str, str, None] | None:
+    """A user's template is read like any other input, so in whatever encoding it was saved."""
+    from jinja2.loaders import split_template_path
+
+    path = folder.joinpath(*split_template_path(name)) if folder else None
+    return (read_text(path), str(path), None) if path and path.is_file() else None
 
 
 def _refuse_misnamed(folder: Path) -> None:
@@ -81,7 +93,6 @@ def blaming_templates(folder: Path | None) -> Iterator[None]:
         users = [frame for frame in inside if Path(frame.filename).resolve().is_relative_to(folder.resolve())]
         place = next((f"{frame.filename}, line {frame.lineno}" for frame in reversed(users or inside)), str(folder))
         cause = f"there is no template `{error.name}`" if isinstance(error, TemplateNotFound) else str(error)
-        cause = "a template is not UTF-8 text" if isinstance(error, UnicodeDecodeError) else cause
         raise InputError(
             f"{place}: {'it calls itself without end' if isinstance(error, RecursionError) else cause}"
         ) from error

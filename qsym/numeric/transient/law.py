@@ -12,6 +12,7 @@ from qsym.algebra.compiled import compiled
 from qsym.algebra.facts import facts
 from qsym.errors import LimitError, NoAnswerError
 from qsym.language.spelling import spell
+from qsym.limits import STATES
 from qsym.models.chain import Chain
 from qsym.models.explore import is_explicit
 from qsym.numeric.law import Law
@@ -19,7 +20,7 @@ from qsym.numeric.real import Real, add, ball, is_zero, multiply, real
 from qsym.numeric.transient import contour, squaring, uniformisation
 from qsym.numeric.transient.region import Generator, Region
 
-MOST_STATES = 200_000
+MOST_STATES = STATES.scaled(200_000)
 MOST_BITS = 50_000
 _FIRST_STATES = 32
 _WHOLE_AT_ONCE = 2000  # of a larger finite chain, the start may reach only a part in the time
@@ -66,12 +67,11 @@ class _TransientLaw:
 
     def _widen(self, function: sp.Expr) -> None:
         count = self._region.rim.start
-        if count >= MOST_STATES:
-            raise LimitError(
-                f"the mean of {spell(function)} does not settle within the limit of {MOST_STATES:,} states: "
-                "the chain spreads too far by this time, or the mean is not finite"
+        if count >= MOST_STATES.most:
+            raise MOST_STATES.passed(
+                f"the mean of {spell(function)} does not settle; it is not finite, or the chain spreads too far"
             )
-        self._generator = self._region.grow(min(2 * count, MOST_STATES))
+        self._generator = self._region.grow(min(2 * count, MOST_STATES.most))
         self._law.cache_clear()
 
     def _deepen(self) -> bool:
