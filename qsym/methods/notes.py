@@ -107,7 +107,7 @@ def _lecture(whole: Problem, settings: Values, questions: Sequence[Posed]) -> De
             # For the values themselves, a method may leave out the usual measures that are infinite.
             _results(source := _Page(whole, needs).in_full(values), whole, numeric)
     else:
-        source = _Page(whole, needs).for_solutions()
+        source = _Page(with_letters(whole) if questions else whole, needs).for_solutions()
     board = source.solver.board
     if model.sweeps:
         from qsym.methods.sheets.curves import sweeps_on
@@ -115,8 +115,12 @@ def _lecture(whole: Problem, settings: Values, questions: Sequence[Posed]) -> De
         sweeps_on(board, whole.written.model, settings)
     if questions:
         board.section("Worked solutions" if len(questions) > 1 else "Worked solution")
-        origin = "come from the derivation above" if source.outcomes else "are quoted without their derivations"
-        board.say(f"The formulas {origin}. Numbers are rounded only as they are printed.")
+        board.say(
+            "A formula that was derived above comes with the number of its equation."
+            if source.outcomes
+            else "The formulas are quoted without their derivations."
+        )
+        board.say("Numbers are rounded only as they are printed.")
         solutions_on(board, questions, Formulas(source))
     return board.derivation(title(source.solver.model))
 

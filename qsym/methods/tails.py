@@ -47,7 +47,7 @@ class Tails(Method):
             return self.certain(query)
         return self.beyond(query.time, query.t) if query.relation in (">", ">=") else self.within(query.time, query.t)
 
-    def chance(self, time: str, relation: str, t: sp.Expr) -> Statistic:
+    def chance(self, time: str, relation: str, t: sp.Expr) -> sp.Expr:
         quantity = Statistic("P", sp.Rel(self.times[time], t, relation, evaluate=False))
         what = "waiting" if time == "Wq" else "staying"
         self.board.meanings[quantity] = text("probability of {} {} {}", what, _EXTENTS[relation], t)

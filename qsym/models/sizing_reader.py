@@ -82,7 +82,8 @@ def _requirements(clause: str, words: Vocabulary, read: _Read) -> Iterator[Requi
         if isinstance(measure, Least):
             raise InputError("a condition of sizing cannot hold another `least`")
         if isinstance(measure, InUnit):
-            measure, bound = measure.of, bound * unit(measure.unit.unit) ** measure.unit.power
+            bound *= unit(measure.unit.unit) ** measure.unit.power
+            measure = measure.of
         yield Requirement(measure, relation, bound)
 
 

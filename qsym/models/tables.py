@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import Any
 
 import sympy as sp
 
@@ -48,8 +49,8 @@ class Table:
 
     def tables(self, key: str) -> list[Table]:
         """Each table under a heading [[key]]."""
-        entries = self.entries.get(key, [])
-        entries = entries if isinstance(entries, list) else [entries]
+        written = self.entries.get(key, [])
+        entries: list[Any] = written if isinstance(written, list) else [written]
         if not all(isinstance(each, dict) for each in entries):
             raise InputError(f"{self.place(key)}: each `{key}` must be a table, under the heading [[{key}]]")
         headings = re.finditer(rf"(?m)^[ \t]*\[\[[ \t]*{re.escape(key)}[ \t]*\]\]", self.text)

@@ -80,7 +80,7 @@ def _searched(model: Model, least: Least) -> Sizing:
 def compared(value: sp.Expr, bound: sp.Expr) -> int:
     """The sign of the difference. A Float that agrees with the bound in all its digits is taken to equal it."""
     if value == bound or value == sp.oo or bound == sp.oo:
-        return (value == sp.oo) - (bound == sp.oo)
+        return int(value == sp.oo) - int(bound == sp.oo)
     if value.is_Rational and bound.is_Rational:
         return 1 if value > bound else -1
     gap = decimal(value) - decimal(bound)

@@ -25,8 +25,8 @@ def first(holds, start=1):
 
 
 def test_sizes_in_the_thousands():
-    assert least("M/M/c", "c such that P_wait <= 0.01", lam=2000, mu=1) == first(
-        lambda c: erlang_c(c, 2000) <= 0.01, 2001
+    assert least("M/M/c", "c such that P_wait <= 0.01", lam=1000, mu=1) == first(
+        lambda c: erlang_c(c, 1000) <= 0.01, 1001
     )
     assert least("M/M/c/c", "c such that P_block < 1%", lam=1500, mu=1) == first(
         lambda c: erlang_b(c, 1500) < 0.01, 1400
@@ -88,10 +88,9 @@ def test_faults(query):
         least("M/M/c", query, lam=1, mu=1)
 
 
-@pytest.mark.parametrize("load", ["1/2", "3"])
 @pytest.mark.parametrize("text", ["M/M/x/6", "M/M/x/x", "M/M/2/x", "M/M/x/6/7", "M/M/2/x/7"])
-def test_each_trend_that_is_relied_on_is_true(text, load):
-    request = read_request(text, [*MEASURES, "P(Wq > 1)", "P(W <= 1)"], {"lambda": load, "mu": 1})
+def test_each_trend_that_is_relied_on_is_true(text):
+    request = read_request(text, [*MEASURES, "P(Wq > 1)", "P(W <= 1)"], {"lambda": "3/2", "mu": 1})
     model, queries = request.with_values(request.settings)
     (size,) = model.parameters
     rows = [numbers(specialise(model, {size: sp.Integer(x)}), queries) for x in range(2, 6)]

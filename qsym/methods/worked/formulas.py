@@ -17,6 +17,7 @@ from qsym.models.chain import Chain
 from qsym.models.counts import count
 from qsym.models.explore import is_explicit
 from qsym.models.model import Model
+from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.problem import Problem, problem
 from qsym.models.query import InUnit, Least, Query, StateProbability, Tail
@@ -27,6 +28,7 @@ from qsym.proof.board import Board
 from qsym.proof.step import Step
 
 NEAR_STATES = 4
+FEW_NODES = 6
 
 Outcomes = dict[Query, list[Outcome]]
 
@@ -71,14 +73,14 @@ def truth_at(condition: Boolean, board: Board, values: Values) -> bool | None:
 
 
 def with_letters(posed: Problem) -> Problem:
-    """A time or a far state becomes a letter with that value, so that there is a formula to put it into."""
+    """A time, a far state or a node's rate becomes a letter with that value, for a formula to put it into."""
     model, values = posed.written.model, dict(posed.written.values)
     taken = symbols_in((model.system, model.at, posed.queries, *values))
 
     def named(number: sp.Expr, wish: str = "t", make: Callable[[str], sp.Symbol] = parameter) -> sp.Expr:
         if number == 0 or symbols_in(number):
             return number
-        made = (letter for letter in values.keys() - taken if values[letter] == number and letter.name[0] == wish)
+        made = (letter for letter in values.keys() - taken if values[letter] == number and letter.name.startswith(wish))
         letter = next(made, make(unused_name([wish], [*taken, *values])))
         values[letter] = number
         return letter
@@ -94,6 +96,12 @@ def with_letters(posed: Problem) -> Problem:
 
     if model.at is not None and isinstance(model.system, Chain) and model.system.time == "continuous":
         model = replace(model, at=named(model.at))
+    if isinstance(network := model.system, Network) and network.population is None and len(network.nodes) <= FEW_NODES:
+        nodes = (
+            replace(node, rate=named(node.rate, f"mu{i}"), arrivals=named(node.arrivals, f"gamma{i}"))
+            for i, node in enumerate(network.nodes, 1)
+        )
+        model = replace(model, system=replace(network, nodes=tuple(nodes)))
     queries = list(map(renamed, posed.written.queries))
     return posed if values == posed.written.values else problem(model, queries, values, posed.model.unit)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from qsym.algebra.atoms import Label
+from qsym.algebra.atoms import Label, Quantity, variable
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.language.places import at
 from qsym.language.units import TimePower
@@ -18,6 +18,7 @@ from qsym.methods.worked.data import kendall_name, sized_aside, state_data
 from qsym.methods.worked.figures import ANSWER_DIGITS, measured, rounded
 from qsym.methods.worked.formulas import Formulas, with_letters
 from qsym.methods.worked.wording import worded
+from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.posing import Posed
 from qsym.models.problem import Problem
@@ -85,7 +86,10 @@ def answers_on(
     board: Board, problem: Problem, formulas: Formulas | None = None, *, with_unit: bool = True
 ) -> list[Answer]:
     """The data, and the working for each query of a problem."""
-    problem = with_letters(problem)
+    given, problem = problem.model.system, with_letters(problem)
+    if isinstance(given, Network) and given != problem.model.system:
+        letters = (Quantity(name, [variable("i")]) for name in ("mu", "gamma"))
+        board.say("Node {} has servers of rate {}, and arrivals from outside at rate {}.", variable("i"), *letters)
     state_data(board, problem, with_unit=with_unit)
     solution = _Solution(board, problem, formulas or Formulas())
     answers = [solution.answer(query) for query in problem.queries]
