@@ -69,7 +69,8 @@ def closed_form(model: Model, query: Query) -> ClosedForm:
 
     values = [_written_out(expanded(case.step.statement.right, case.results).xreplace(letters)) for case in cases]
     whole = rectangular(_by_case(values, [when.xreplace(letters) for when in whens]))
-    in_parameters = (condition.xreplace(letters) for condition in conditions)
+    whole, roots = whole.xreplace(solver.board.spellings), solver.board.spellings
+    in_parameters = (condition.xreplace(letters) for condition in conditions if not condition.has(*roots))
     return ClosedForm(short, whole, tuple(conditions), tuple(c for c in in_parameters if c != sp.true), tuple(where))
 
 

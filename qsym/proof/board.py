@@ -44,6 +44,7 @@ class Board(Cases):
         self.abbreviations: dict[sp.Symbol, sp.Expr] = {}
         self._sections: list[tuple[Text, int, list[Block]]] = [((), 1, [])]
         self.meanings: dict[sp.Basic, Text] = {}  # what the closing table calls a boxed left side
+        self.spellings: dict[sp.Symbol, sp.Expr] = {}  # of roots that pages know by a letter, for machines
         self.omitted: set[Step] = set()  # these have no number to be referred to by
         self._count = 0
         self._settled = self._snapshot()
