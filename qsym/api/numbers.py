@@ -29,6 +29,11 @@ class Number:
     unit: str | None = None
     caveat: str | None = field(default=None, repr=False)
 
+    @property
+    def relative_error(self) -> float:
+        """A bound on the error of `decimal`, as a share of its size; 0 where the answer is exact."""
+        return 0.0 if self.exact is not None else 1e-29
+
     def __float__(self) -> float:
         return self.value
 

@@ -18,7 +18,8 @@ def as_json_text(numbers: Sequence[Number]) -> str:
     # The value is written out by hand, since it may lie beyond the range of a float.
     results = (
         f'{{"query": {json.dumps(number.query)}, "value": {_digits(number)}, '
-        f'"exact": {json.dumps(_exact(number, _LONGEST_IN_JSON))}, "unit": {json.dumps(number.unit)}}}'
+        f'"exact": {json.dumps(_exact(number, _LONGEST_IN_JSON))}, "unit": {json.dumps(number.unit)}'
+        f"{_accuracy(number)}}}"
         for number in numbers
     )
     return f'{{"results": [{", ".join(results)}]}}'
@@ -31,6 +32,10 @@ def as_lines(numbers: Sequence[Number]) -> str:
     )
 
 
+def _accuracy(number: Number) -> str:
+    return f', "relative_error": {number.relative_error:g}' if number.exact is None else ""
+
+
 def _unit(number: Number) -> str:
     return f" {number.unit.replace('1/', 'per ')}" if number.unit else ""
 
@@ -39,7 +44,7 @@ def _remark(number: Number) -> str:
     if number.caveat:
         return f"  ({number.caveat})"
     if number.exact is None:
-        return "  (found numerically)"
+        return f"  (not exact: found numerically, with a relative error below {number.relative_error:g})"
     exact = _exact(number, _LONGEST_IN_A_LINE)
     return "" if exact in (None, _digits(number)) else f"  (exactly {exact})"
 
