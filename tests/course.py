@@ -3,11 +3,12 @@
 from functools import cache
 from pathlib import Path
 
+from qsym.api.book import PLAN
 from qsym.methods.notes import notes
 from qsym.models.load import load
 
 ROOT = Path(__file__).parent.parent
-PAGES = sorted(path.stem for path in (ROOT / "derivations").glob("*.toml"))
+PAGES = sorted(path.stem for path in (ROOT / "derivations").glob("*.toml") if path.name != PLAN)
 
 
 @cache
