@@ -7,63 +7,119 @@ from __future__ import annotations
 
 import heapq
 import math
-import random
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, cmp_to_key
-from typing import Any, TypeAlias
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpz, fmpz_mpoly_ctx
+from flint import fmpq, fmpz
 
 from qsym import progress
+from qsym.algebra.polynomials import Element, Polynomials, Quotient, written_out
 from qsym.errors import LimitError
 
-Element: TypeAlias = Any  # an fmpz or an fmpz_mpoly
-Ratio: TypeAlias = tuple[Element, Element]
+Points: TypeAlias = Sequence[tuple[int, ...]]  # where each row lies on a lattice: a hint, which may help or not
+_Rows: TypeAlias = list[dict[int, Element]]
+_Link: TypeAlias = tuple[int, Element, Element]  # another row, and its weight over this one's
 
 MOST_WORK = 10**9  # roughly, products of two terms or of two machine words: some ten seconds
 MOST_OPERATIONS = 5 * 10**7  # in one elimination, whatever its numbers
+MOST_EXACT_OPERATIONS = 3 * 10**6
 MOST_TERMS = 500_000  # in the whole answer
 
 
-def null_vector(arcs: Sequence[Mapping[int, sp.Expr]]) -> list[sp.Expr]:
-    """Weights w with wQ = 0: polynomials with integer coefficients and no common factor, positive where the arcs are.
+@dataclass(frozen=True)
+class Weights:
+    """Polynomials with integer coefficients and no common factor, positive where the arcs are."""
 
-    Whatever is not a rational function of symbols, such as exp(-a), counts as one more variable.
-    """
+    polynomials: list[Element]
+    generators: tuple[sp.Expr, ...]
+
+    @property
+    def total(self) -> Element:
+        return sum(self.polynomials)
+
+    def shares(self) -> list[Quotient]:
+        """Each weight over the sum of all, in lowest terms."""
+        total = self.total
+        divisors = ((weight, weight.gcd(total)) for weight in self.polynomials)
+        return [(weight, total) if common == 1 else (weight / common, total / common) for weight, common in divisors]
+
+
+def null_vector(arcs: Sequence[Mapping[int, sp.Expr]]) -> list[sp.Expr]:
+    """`null_weights`, as SymPy's expressions."""
+    weights = null_weights(arcs)
+    return written_out(weights.polynomials, weights.generators)
+
+
+def null_weights(arcs: Sequence[Mapping[int, sp.Expr]], points: Points = ()) -> Weights:
+    """The weights w with wQ = 0."""
     rates = list(dict.fromkeys(rate for row in arcs for rate in row.values()))
-    ring = _Polynomials(rates)
+    ring = Polynomials(rates)
     if not ring.generators:
         numbers = {rate: fmpq(*map(int, sp.Rational(rate).as_numer_denom())) for rate in rates}
-        integers = integer_null_vector([{j: numbers[rate] for j, rate in row.items()} for row in arcs])
-        return [sp.Integer(int(weight)) for weight in integers]
+        integers = integer_null_vector([{j: numbers[rate] for j, rate in row.items()} for row in arcs], points)
+        return Weights([ring.one * weight for weight in integers], ())
     ratios = {rate: ring.ratio(rate) for rate in rates}
     homogeneous = _is_homogeneous(list(ratios.values()))
     if homogeneous:  # the unit of time is free, and FLINT is much quicker with one variable less
         ratios = {rate: (above.subs({0: 1}), below.subs({0: 1})) for rate, (above, below) in ratios.items()}
-    weights = _weights([{j: ratios[rate] for j, rate in row.items()} for row in arcs], ring.one)
+    weights = _weights([{j: ratios[rate] for j, rate in row.items()} for row in arcs], ring.one, points)
     if sum(map(len, weights)) > MOST_TERMS:
         raise _too_large(len(arcs))
     if homogeneous:
         weights = ring.homogenised(weights)
     if ring.is_negative(min(weights, key=len), rates):
         weights = [-weight for weight in weights]
-    return ring.expressions(weights)
+    return Weights(weights, ring.generators)
 
 
-def integer_null_vector(arcs: Sequence[Mapping[int, fmpq]]) -> list[fmpz]:
-    """`null_vector` for arcs that are positive numbers."""
-    return _weights([{j: (rate.p, rate.q) for j, rate in row.items()} for row in arcs], fmpz(1))
+def integer_null_vector(arcs: Sequence[Mapping[int, fmpq]], points: Points = ()) -> list[fmpz]:
+    """`null_weights` for arcs that are positive numbers."""
+    return _weights([{j: (rate.p, rate.q) for j, rate in row.items()} for row in arcs], fmpz(1), points)
 
 
-def elimination_order(arcs: Sequence[Mapping[int, object]]) -> list[tuple[int, set[int]]]:
+def is_null_vector(weights: Weights, arcs: Sequence[Mapping[int, sp.Expr]]) -> bool:
+    """Whether the flow into each row equals the flow out of it, multiplied out in full."""
+    rates = list(dict.fromkeys(rate for row in arcs for rate in row.values()))
+    ring = Polynomials(rates)
+    ratios = {rate: ring.ratio(rate) for rate in rates}
+    scale = _lcm([below for _, below in ratios.values()], ring.one)
+    cleared = {rate: above * (scale / below) for rate, (above, below) in ratios.items()}
+    gains = [ring.one * 0] * len(arcs)
+    for i, (weight, row) in enumerate(zip(weights.polynomials, arcs, strict=True)):
+        for j, rate in row.items():
+            flow = weight * cleared[rate]
+            gains[i], gains[j] = gains[i] - flow, gains[j] + flow
+    return weights.generators == ring.generators and weights.total != 0 and all(gain == 0 for gain in gains)
+
+
+def is_strongly_connected(arcs: Sequence[Mapping[int, object]]) -> bool:
+    backward: list[list[int]] = [[] for _ in arcs]
+    for i, row in enumerate(arcs):
+        for j in row:
+            backward[j].append(i)
+    for onward in (arcs, backward):
+        reached, seen = [0], {0}
+        for i in reached:
+            for j in onward[i]:
+                if j not in seen:
+                    seen.add(j)
+                    reached.append(j)
+        if len(reached) < len(arcs):
+            return False
+    return True
+
+
+def elimination_order(arcs: Sequence[Mapping[int, object]], most: int = MOST_OPERATIONS) -> list[tuple[int, set[int]]]:
     """Every row but one, with its neighbours when its turn comes. The row with the fewest goes first."""
     order, operations = [], 0
     for k, around in _by_least_degree(arcs):
         order.append((k, around))
         operations += len(around) ** 2
-        if operations > MOST_OPERATIONS:
-            raise LimitError(f"solving for these {len(arcs):,} states takes more than {MOST_OPERATIONS:,} operations")
+        if operations > most:
+            raise LimitError(f"solving for these {len(arcs):,} states takes more than {most:,} operations")
     return order
 
 
@@ -86,15 +142,19 @@ def _by_least_degree(arcs: Sequence[Mapping[int, object]]) -> Iterator[tuple[int
             yield k, around
 
 
-def _weights(arcs: Sequence[Mapping[int, Ratio]], one: Element) -> list[Element]:
+def _weights(arcs: Sequence[Mapping[int, Quotient]], one: Element, points: Points) -> list[Element]:
     # Multiplying a row by a number divides its weight by that number.
     scales = [_lcm([below for _, below in row.values()], one) for row in arcs]
     rows = [
-        {j: above * (scale / below) for j, (above, below) in row.items()}
+        {j: above if below == scale else above * (scale / below) for j, (above, below) in row.items()}
         for row, scale in zip(arcs, scales, strict=True)
     ]
     budget = _Budget(len(rows))
-    weights = _by_detailed_balance(rows, one, budget) or _by_elimination(rows, one, budget)
+    weights = (
+        _by_detailed_balance(rows, one, budget)
+        or _by_partial_balance(rows, points, one, budget)
+        or _by_elimination(rows, one, budget)
+    )
     weights = [weight * scale for weight, scale in zip(weights, scales, strict=True)]
     common = weights[0] if len(weights) == 1 else weights[0].gcd(weights[-1])
     for weight in weights:
@@ -103,27 +163,61 @@ def _weights(arcs: Sequence[Mapping[int, Ratio]], one: Element) -> list[Element]
     return weights if common == 1 else [weight / common for weight in weights]
 
 
-def _by_detailed_balance(rows: list[dict[int, Element]], one: Element, budget: _Budget) -> list[Element] | None:
+def _by_detailed_balance(rows: _Rows, one: Element, budget: _Budget) -> list[Element] | None:
     """The weights with w_i q_ij = w_j q_ji on every arc, if there are any."""
     if any(i not in rows[j] for i, row in enumerate(rows) for j in row):
         return None
-    ratios, reached = {0: (one, one)}, [0]
-    for i in reached:
+    return _linked(lambda i: ((j, rate, rows[j][i]) for j, rate in rows[i].items()), len(rows), one, budget)
+
+
+def _by_partial_balance(rows: _Rows, points: Points, one: Element, budget: _Budget) -> list[Element] | None:
+    """The weights that balance each customer's moves while all the others stay put, if there are any.
+
+    The arcs that leave the same customers in place make a small chain of their own. If one set of weights balances
+    every such chain, it balances their sum. This finds the product form of a network with any routing.
+    """
+    cells: dict[tuple[int, ...], dict[int, dict[int, Element]]] = defaultdict(lambda: defaultdict(dict))
+    for i, point in enumerate(points):
         for j, rate in rows[i].items():
-            budget.spend(rate, ratios[i])
-            above, below = ratios[i][0] * rate, ratios[i][1] * rows[j][i]
+            cells[tuple(map(min, point, points[j]))][i][j] = rate
+    if len(cells) < 2 or any(j not in cell for cell in cells.values() for row in cell.values() for j in row):
+        return None
+    links: list[list[_Link]] = [[] for _ in rows]
+    solved: dict[str, list[Element]] = {}  # most of the small chains are alike
+    for cell in cells.values():
+        place = {i: k for k, i in enumerate(cell)}
+        small = [{place[j]: rate for j, rate in row.items()} for row in cell.values()]
+        if (key := str(small)) not in solved:
+            if not is_strongly_connected(small):
+                return None
+            solved[key] = _by_elimination(small, one, budget)
+        (first, base), *others = zip(cell, solved[key], strict=True)
+        for j, weight in others:
+            links[first].append((j, weight, base))
+            links[j].append((first, base, weight))
+    return _linked(links.__getitem__, len(rows), one, budget)
+
+
+def _linked(links: Callable[[int], Iterable[_Link]], count: int, one: Element, budget: _Budget) -> list[Element] | None:
+    """The weights that have the given ratios, unless these contradict each other."""
+    ratios, reached, done = {0: (one, one)}, [0], set()
+    for i in reached:
+        for j, up, down in (link for link in links(i) if link[0] not in done):
+            budget.spend(up, ratios[i])
+            above, below = ratios[i][0] * up, ratios[i][1] * down
             if j not in ratios:
                 common = above.gcd(below)
                 ratios[j] = above / common, below / common
                 reached.append(j)
             elif above * ratios[j][1] != below * ratios[j][0]:
                 return None
+        done.add(i)
     common = _lcm([ratios[i][1] for i in reversed(reached)], one)
     budget.spend(common, [above for above, _ in ratios.values()])
-    return [ratios[i][0] * (common / ratios[i][1]) for i in range(len(rows))]
+    return [ratios[i][0] * (common / ratios[i][1]) for i in range(count)]
 
 
-def _by_elimination(rows: list[dict[int, Element]], one: Element, budget: _Budget) -> list[Element]:
+def _by_elimination(rows: _Rows, one: Element, budget: _Budget) -> list[Element]:
     """Remove the states one by one, sending the flow into each onward, and then put them back.
 
     This is Bareiss's elimination made sparse. The removed states form connected blocks, and a row is kept multiplied
@@ -161,11 +255,14 @@ def _by_elimination(rows: list[dict[int, Element]], one: Element, budget: _Budge
     return [weights[i] for i in range(len(rows))]
 
 
-def _affordable_order(rows: list[dict[int, Element]]) -> list[tuple[int, set[int]]]:
+def _affordable_order(rows: _Rows) -> list[tuple[int, set[int]]]:
     """Work that will pass the budget is refused before it starts, from a low guess of its numbers' lengths."""
     work = 0.0
     joined = [1] * len(rows)  # the size of the block that a row will head
-    order = elimination_order(rows)
+    try:
+        order = elimination_order(rows, MOST_EXACT_OPERATIONS)
+    except LimitError:
+        raise _too_large(len(rows)) from None
     turn = {k: position for position, (k, _) in enumerate(order)}
     for k, around in order:
         work += len(around) ** 2 * (50 + (joined[k] / 40) ** 1.6)
@@ -209,102 +306,6 @@ def _too_large(states: int) -> LimitError:
     )
 
 
-def _is_homogeneous(ratios: Sequence[Ratio]) -> bool:
+def _is_homogeneous(ratios: Sequence[Quotient]) -> bool:
     degrees = [[{sum(powers) for powers in part.monoms()} for part in ratio] for ratio in ratios]
     return len({a - b for above, below in degrees for a in above for b in below}) == 1
-
-
-class _Polynomials:
-    """The way from SymPy's expressions to FLINT's polynomials, and back."""
-
-    def __init__(self, expressions: Sequence[sp.Expr]) -> None:
-        found = {generator for expression in expressions for generator in self._generators(expression)}
-        self.generators = sorted(found, key=sp.default_sort_key)
-        self.context = fmpz_mpoly_ctx.get(("x", max(len(found), 1)), "lex")
-        self.one = self.context.constant(1)
-
-    @classmethod
-    def _generators(cls, expression: sp.Expr) -> Iterator[sp.Expr]:
-        if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
-            for part in expression.args:
-                yield from cls._generators(part)
-        elif not expression.is_Number:
-            yield expression
-
-    def ratio(self, expression: sp.Expr) -> Ratio:
-        """The numerator and the denominator."""
-        if expression.is_Number:
-            number = sp.Rational(expression)
-            return self.one * number.p, self.one * number.q
-        if expression.is_Pow and expression.exp.is_Integer:
-            above, below = (part ** abs(int(expression.exp)) for part in self.ratio(expression.base))
-            return (above, below) if expression.exp > 0 else (below, above)
-        if not (expression.is_Add or expression.is_Mul):
-            return self.context.gen(self.generators.index(expression)), self.one
-        above, below = self.ratio(expression.args[0])
-        for a, b in map(self.ratio, expression.args[1:]):
-            above, below = above * b + a * below if expression.is_Add else above * a, below * b
-        common = above.gcd(below)
-        return above / common, below / common
-
-    def homogenised(self, polynomials: Sequence[Element]) -> list[Element]:
-        """Put back the first generator, which was set to 1."""
-        degree = max(polynomial.total_degree() for polynomial in polynomials)
-        return [
-            self.context.from_dict({(degree - sum(powers), *powers[1:]): c for powers, c in polynomial.terms()})
-            for polynomial in polynomials
-        ]
-
-    def is_negative(self, polynomial: Element, positive: Sequence[sp.Expr]) -> bool:
-        """The sign of a polynomial that keeps one sign wherever the given expressions are all positive."""
-        doubtful = [expression for expression in positive if not expression.is_positive]
-        symbols = sorted(sp.Tuple(*self.generators).free_symbols, key=sp.default_sort_key)
-        chance = random.Random(0)
-        for _ in range(500):
-            point = {
-                symbol: sp.Rational(chance.randint(1, 2 ** chance.randint(1, 12)), 1 if symbol.is_integer else 67)
-                for symbol in symbols
-            }
-            if all(expression.xreplace(point).is_positive for expression in doubtful):
-                values = [generator.xreplace(point).evalf(200) for generator in self.generators]
-                if all(value.is_Number for value in values):
-                    numbers = [fmpq(value.p, value.q) for value in map(_simple_fraction, values)]
-                    terms = (c * math.prod(map(pow, numbers, map(int, powers))) for powers, c in polynomial.terms())
-                    return bool(sum(terms) < 0)
-        return bool(polynomial.leading_coefficient() < 0)
-
-    def expressions(self, polynomials: Sequence[Element]) -> list[sp.Expr]:
-        power = cache(lambda position, exponent: self.generators[position] ** exponent)
-        sums = [
-            [
-                [sp.Integer(int(c))] * (c != 1) + [power(at, int(e)) for at, e in enumerate(powers) if e]
-                for powers, c in polynomial.terms()
-            ]
-            for polynomial in polynomials
-        ]
-        if not all(generator.is_Symbol for generator in self.generators):  # their powers may combine
-            return [sp.Add(*(sp.Mul(*factors) for factors in terms)) for terms in sums]
-        return _assembled(sums)
-
-
-def _simple_fraction(number: sp.Expr) -> sp.Rational:
-    return sp.Rational(number).limit_denominator(10**30)
-
-
-def _assembled(sums: list[list[list[sp.Expr]]]) -> list[sp.Expr]:
-    """What Add and Mul would make of sums of distinct monomials, without their slow search for like terms."""
-    canonical = cmp_to_key(sp.Basic.compare)
-    leaves = {factor for terms in sums for factors in terms for factor in factors}
-    ordered = sorted((leaf for leaf in leaves if leaf.is_Integer), key=int)
-    ordered += sorted((leaf for leaf in leaves if not leaf.is_Integer), key=canonical)
-    place = {leaf: position for position, leaf in enumerate(ordered)}
-    rank = {leaf: position for position, leaf in enumerate(sorted(ordered, key=canonical))}
-
-    def assemble(terms: list[list[sp.Expr]]) -> sp.Expr:
-        products = [sorted(factors, key=place.__getitem__) for factors in terms if len(factors) > 1]
-        products.sort(key=lambda factors: (len(factors), [rank[factor] for factor in factors]))
-        simple = sp.Add(*(sp.Mul(*factors) for factors in terms if len(factors) <= 1))
-        head = sp.Add.make_args(simple) if simple != 0 else ()
-        return sp.Add._from_args([*head, *(sp.Mul._from_args(factors, True) for factors in products)], True)
-
-    return [assemble(terms) for terms in sums]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sympy.utilities.iterables import strongly_connected_components
 
+from qsym.algebra.kernel import is_strongly_connected
 from qsym.errors import NoAnswerError
 from qsym.language.places import enumerated
 from qsym.models.chain import Chain
@@ -23,6 +25,8 @@ class CommunicatingClass:
 
 def classify(graph: Graph) -> tuple[CommunicatingClass, ...]:
     """The classes, in the order of their first states."""
+    if is_strongly_connected(graph.arcs):
+        return (CommunicatingClass(tuple(range(len(graph.states))), True),)
     edges = [(source, target) for source, row in enumerate(graph.arcs) for target in row]
     components = sorted(map(sorted, strongly_connected_components((range(len(graph.states)), edges))))
     home = {member: index for index, members in enumerate(components) for member in members}
@@ -45,3 +49,12 @@ def recurrent_class(chain: Chain, graph: Graph) -> tuple[int, ...]:
 def _spell_class(chain: Chain, graph: Graph, members: tuple[int, ...]) -> str:
     states = [spell_state(chain, graph.states[member]) for member in members[:6]]
     return "{" + ", ".join(states + ["..."] * (len(members) > 6)) + "}"
+
+
+def within(graph: Graph, members: Sequence[int]) -> Graph:
+    """A closed class as a chain of its own."""
+    if len(members) == len(graph.states):
+        return graph
+    place = {i: k for k, i in enumerate(members)}
+    arcs = ({place[j]: rate for j, rate in graph.arcs[i].items()} for i in members)
+    return Graph(tuple(graph.states[i] for i in members), tuple(arcs))

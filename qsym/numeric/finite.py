@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 
 import sympy as sp
 from flint import arb, fmpq
@@ -13,12 +14,15 @@ from qsym.algebra.compiled import compiled
 from qsym.algebra.kernel import elimination_order, integer_null_vector
 from qsym.errors import LimitError
 from qsym.models.chain import Chain, State
-from qsym.models.classes import classify, recurrent_class
+from qsym.models.classes import classify, recurrent_class, within
 from qsym.models.explore import explore
 from qsym.models.graph import Graph
 from qsym.models.reach import Passage, by_position, graph_moves, reach, starting_law
 from qsym.models.states import MAX_STATES
 from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real
+
+MOST_EXACT = 25_000  # states
+QUICK = 10**6  # operations of an elimination that is over before SciPy is loaded
 
 
 class ListedLaw:
@@ -50,8 +54,8 @@ class FiniteLaw(ListedLaw):
         shares = _absorption(graph, starting_law(chain), closed) if closed[1:] else {}
         weights: dict[State, Real] = {}
         for members in closed:
-            position = {member: k for k, member in enumerate(members)}
-            inside = stationary_weights([{position[j]: real(x) for j, x in graph.arcs[i].items()} for i in members])
+            part, number = within(graph, members), cache(real)
+            inside = stationary_weights([{j: number(x) for j, x in row.items()} for row in part.arcs], part.states)
             if shares:
                 scale = sum(shares.get(i, 0) for i in members) / sum(inside)
                 inside = [weight * scale for weight in inside]
@@ -83,19 +87,26 @@ def _absorption(graph: Graph, start: Mapping[State, sp.Expr], closed: Sequence[S
     return shares
 
 
-def stationary_weights(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
-    """Of an irreducible chain: exact if that is affordable."""
+def stationary_weights(arcs: Sequence[Mapping[int, Real]], states: Sequence[State] = ()) -> list[Real]:
+    """Of an irreducible chain: exact if that is affordable, and otherwise balls that hold the true weights."""
     if len(arcs) == 1:
         return [fmpq(1)]
-    if all(isinstance(rate, fmpq) for row in arcs for rate in row.values()):
+    if len(arcs) <= MOST_EXACT and all(isinstance(rate, fmpq) for row in arcs for rate in row.values()):
         with suppress(LimitError):
-            return [fmpq(weight) for weight in integer_null_vector(arcs)]
-    return _without_subtraction(arcs)
+            return [fmpq(weight) for weight in integer_null_vector(arcs, states)]
+    if len(arcs) <= MOST_EXACT:
+        with suppress(LimitError):
+            return _without_subtraction(arcs, elimination_order(arcs, QUICK))
+    from qsym.numeric.sparse import sparse_weights
+
+    try:
+        return sparse_weights(arcs)
+    except LimitError:  # elimination is slow, but no spread of the rates can trouble it
+        return _without_subtraction(arcs, elimination_order(arcs))
 
 
-def _without_subtraction(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
+def _without_subtraction(arcs: Sequence[Mapping[int, Real]], order: list[tuple[int, set[int]]]) -> list[Real]:
     """Grassmann, Taksar and Heyman's elimination. Nothing is subtracted, so even the least weight keeps its digits."""
-    order = elimination_order(arcs)
     balls = {rate: ball(rate) for rate in {rate for row in arcs for rate in row.values()}}
     rows = [{j: balls[rate].mid() for j, rate in row.items()} for row in arcs]
     inflows: list[tuple[int, dict[int, Real]]] = []

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, unused_name
-from qsym.algebra.kernel import null_vector
-from qsym.algebra.size import size
+from qsym.algebra.kernel import null_weights
 from qsym.algebra.textbook import textbook
 from qsym.errors import LimitError
 from qsym.methods import names
@@ -22,13 +22,14 @@ from qsym.methods.finite.structure import (
     require_positive_rates,
     some_states,
 )
+from qsym.methods.finite.weights import as_formulas
 from qsym.methods.first_step.listed import ListedPassage
 from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
 from qsym.methods.measures import Measures
 from qsym.methods.method import once
 from qsym.methods.opening import state_start
 from qsym.methods.pieces import settled
-from qsym.models.classes import classify, recurrent_class
+from qsym.models.classes import classify, recurrent_class, within
 from qsym.models.explore import explore
 from qsym.models.graph import Graph
 from qsym.models.query import Query, StateProbability
@@ -41,15 +42,17 @@ MOST_STATES = 5000
 MOST_WRITTEN_OUT = 10  # states whose equations are all printed and solved by hand
 EXAMPLES = 3
 MOST_CLASSES = 12
-MOST_PRINTED = 700  # the size of all weights together
 
 Law = dict[int, Step]
 
 
 class FiniteChain(Measures):
-    @once
-    def graph(self) -> Graph:
+    @cached_property
+    def _graph(self) -> Graph:
         return explore(self.chain, MOST_STATES)
+
+    def graph(self) -> Graph:
+        return self._graph
 
     def p(self, position: int) -> Quantity:
         return names.probability(self.chain, self.graph().states[position])
@@ -227,22 +230,14 @@ class FiniteChain(Measures):
             self.board.say("Put {}.", Statement(self.board.abbreviate(shape, *wishes), shape))
 
     def _by_machine(self, members: Sequence[int], share: Step | None, subscript: list[int]) -> Law:
-        board, graph = self.board, self.graph()
-        place = {i: k for k, i in enumerate(members)}
-        closed = Graph(
-            tuple(graph.states[i] for i in members),
-            tuple({place[j]: rate for j, rate in graph.arcs[i].items()} for i in members),
-        )
+        board, closed = self.board, within(self.graph(), members)
         letter, constant = unused_name("wv", board.symbols), Quantity(unused_name("GZ", board.symbols), subscript)
-
-        def w(state: tuple[sp.Expr | int, ...]) -> Quantity:
-            return Quantity(letter, self.chain.label(state))
-
-        values = dict(zip(map(w, closed.states), null_vector(closed.arcs), strict=True))
-        shown = sum(map(size, values.values())) <= MOST_PRINTED and len(members) <= 4 * MOST_WRITTEN_OUT
-        if shown:
-            values = {left: textbook(value, board.facts, split=False) for left, value in values.items()}
-        weights = {left: board.given(Statement(left, value), "exact elimination") for left, value in values.items()}
+        w = {tuple(map(sp.Integer, state)): Quantity(letter, self.chain.label(state)) for state in closed.states}
+        values, total, shown = as_formulas(null_weights(closed.arcs, closed.states), board.facts)
+        weights = {
+            state: board.given(Statement(w[state], value), "exact elimination")
+            for state, value in zip(w, values, strict=True)
+        }
         board.section("State probabilities")
         board.say(
             "Any one of the equations is redundant, since they add up to {}. "
@@ -253,25 +248,26 @@ class FiniteChain(Measures):
         board.show(*weights.values()) if shown else board.put(Omitted(tuple(weights.values())))
 
         def balanced(flows: Flows) -> Step:
-            statement = Statement(flows.out * w(flows.state), sp.Add(*(rate * w(s) for s, rate in flows.into)))
-            return board.deduce(statement, "balance", by=[weights[w(s)] for s in (flows.state, *dict(flows.into))])
+            statement = Statement(flows.out * w[flows.state], sp.Add(*(rate * w[s] for s, rate in flows.into)))
+            return board.deduce(statement, "balance", by=[weights[s] for s in (flows.state, *dict(flows.into))])
 
-        checks = list(map(balanced, flows_of(closed)))
-        board.put(Omitted(tuple(checks)))
-        total = textbook(sp.Add(*values.values()), board.facts, split=False)
+        board.put(Omitted(tuple(map(balanced, flows_of(closed)))))
         board.say(
             "Put into the balance equations, the weights satisfy every one. The steady state is unique, so each "
             "probability is its weight divided by the sum {} of all weights.",
             constant,
         )
-        working = Working(board, board.given(Statement(constant, sp.Add(*values)), "definition"))
+        working = Working(board, board.given(Statement(constant, sp.Add(*w.values())), "definition"))
         working.then(total, "substitution", "add up", list(weights.values()))
         board.trail.results += weights.values()
         working.box()
         unit = (share.statement.left if share else 1) / constant
         if share:
             board.say("That is the law within the class, and it is multiplied by {}.", share.statement.left)
-        law = {i: board.cite(Statement(self.p(i), w(graph.states[i]) * unit), "unique steady state") for i in members}
+        law = {
+            i: board.cite(Statement(self.p(i), weight * unit), "unique steady state")
+            for i, weight in zip(members, w.values(), strict=True)
+        }
         self._record(list(law.values()), shown=False)
         return law
 
