@@ -1,6 +1,7 @@
 """The M/G/1 queue: formulas and numbers against the embedded chain, built here by quadrature and solved by force."""
 
 import math
+import random
 
 import mpmath as mp
 import pytest
@@ -115,6 +116,38 @@ def test_formulas_and_numbers_agree_with_the_embedded_chain(queue, name):
         assert float(number(model, query, setting)) == pytest.approx(float(value), rel=1e-8), query
         assert float(from_formula(model, query, setting)) == pytest.approx(float(value), rel=1e-8), query
     assert float(number(model, "P(n == 9)", setting)) == pytest.approx(law[9], rel=1e-7)
+
+
+def random_law(draw):
+    """A few values, or a density that is a power on an interval; and the mean of a function under it."""
+    if draw.random() < 0.5:
+        values, weights = draw.sample(range(1, 10), 3), [draw.randint(1, 5) for _ in range(3)]
+        times, chances = [f"{value}/4" for value in values], [f"{weight}/{sum(weights)}" for weight in weights]
+        pairs = [(value / 4, weight / sum(weights)) for value, weight in zip(values, weights, strict=True)]
+        return f"{{ values = {times}, probabilities = {chances} }}", by_values(pairs)
+    k, low = draw.randint(1, 4), draw.randint(0, 1)
+    high = low + draw.randint(1, 2)
+    whole = high**k - low**k
+    source = density(f"{k}*x^{k - 1}/{whole}", f"x in {low}..{high}")
+    return source, by_density(lambda x: k * x ** (k - 1) / whole, low, high)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_laws_agree_with_the_embedded_chain(queue, seed):
+    source, mean = random_law(random.Random(seed))
+    model, law = queue(source), embedded_law(mean)
+    for query, value in {"L": sum(k * p for k, p in enumerate(law)), "P(n <= 1)": law[0] + law[1]}.items():
+        for route in (number, from_formula):
+            assert float(route(model, query, "lambda=1/5")) == pytest.approx(value, rel=1e-8), (source, query)
+
+
+@pytest.mark.parametrize("name", ["constant", "uniform"])
+def test_a_state_may_be_a_symbol(queue, name):
+    source, setting, mean = LAWS[name]
+    law = embedded_law(mean)
+    for query, value in {"P(n == j)": law[2], "P(n >= j)": sum(law[2:])}.items():
+        formula = from_formula(queue(source), query, f"{setting} lambda=1/5 j=2")
+        assert float(formula.doit()) == pytest.approx(value, rel=1e-8), query
 
 
 @pytest.mark.parametrize("route", [number, from_formula])

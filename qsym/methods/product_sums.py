@@ -25,6 +25,7 @@ MOST_TERMS = 39  # of a sum of numbers that is added up on the page
 MOST_STATES = 400
 LONGEST_TO_TIDY = 90
 WORTHWHILE = 2  # the least gain in size that deserves a line of its own
+FEW_TERMS = 4
 SHORT = 14  # an earlier result of this size is put in rather than named
 
 
@@ -102,7 +103,8 @@ def tidied(x: sp.Expr, facts: Facts) -> sp.Expr:
 def _stays_a_letter(result: Step, results: Sequence[Step]) -> bool:
     left, right = result.statement.left, result.statement.right
     is_constant = getattr(left, "name", "") in ("G", "Z", "P")
-    return is_named(left) or right.has(sp.Sum) or (is_constant and size(expanded(right, results)) > SHORT)
+    is_long = len(sp.Add.make_args(right)) > FEW_TERMS or size(expanded(right, results)) > SHORT
+    return is_named(left) or right.has(sp.Sum) or (is_constant and is_long)
 
 
 def added_up(x: sp.Expr) -> sp.Expr:

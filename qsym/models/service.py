@@ -7,7 +7,7 @@ import sympy as sp
 from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.models.chain import Chain
-from qsym.models.laws import Erlang
+from qsym.models.laws import Erlang, Indexed
 from qsym.models.model import Model
 from qsym.models.queue import Queue
 
@@ -51,6 +51,12 @@ def require_transform_of_waits(model: Model) -> None:
         )
     if not is_in_order(model):
         raise UnsupportedError("the law of the wait depends on the order of service, and is known for FCFS only")
+
+
+def series_ratios(law: Indexed) -> list[sp.Expr]:
+    """The q of each factor q^k of a law. The rules for series divide by these, so they must be positive."""
+    k, powers = law.over.variable, sorted(law.probability.atoms(sp.Pow), key=sp.default_sort_key)
+    return [power.base for power in powers if power.exp.has(k) and not power.base.has(k)]
 
 
 def require_few_moments(order: int) -> None:

@@ -159,6 +159,20 @@ def test_geometric_batches(chain, queue):
     assert by_formula(path, "P_wait", lamda=1, mu=9) == close(expected[-1])
 
 
+def test_a_geometric_batch_may_be_sure_to_have_one_member(chain, queue):
+    path = queue("M^X/M/1", 'batch = { value = "k", probability = "p*(1 - p)^(k - 1)", over = "k in 1..inf" }')
+    listed = chain(LINE, "n -> n-1 : 9", *(f"n -> n+{k} : 9/10^{k}" for k in range(1, 16)))
+    assert [by_formula(path, "L", lamda=1, mu=9, p="9/10")] == close(brute(listed, "L", cut=25))
+    assert by_formula(path, "L", lamda=1, mu=9, p=1) == close(1 / 8)
+
+
+@pytest.mark.parametrize("model", ["M/M^3/1", "M/M^r/1"])
+def test_a_root_is_spelt_in_the_parameters(chain, model):
+    formula = sp.sympify(str(qsym.formula(model, "L")))
+    value = formula.subs({"lamda": 1, "mu": 2, "r": 3}, simultaneous=True).doit().n(30)
+    assert [float(value)] == close(brute(chain(LINE, "n -> n+1 : 1", "n -> n-3 : 2"), "L"))
+
+
 def test_long_jumps_keep_their_digits():
     (count,) = qsym.evaluate("M^r/M/1", "L", values={"lambda": "1/100", "mu": 1, "r": 50})
     assert count.exact == Fraction(51, 2)

@@ -89,6 +89,18 @@ def test_closed_formulas_by_listing_and_by_convolution(tmp_path, population):
     assert_formulas(model, ["W[a]", "Lq[b]", "P_wait[a]", "E[a*c]", f"P(1, 1, {population - 2})"], ["mu=2"])
 
 
+def test_mean_value_analysis_on_the_page(tmp_path):
+    model = network(
+        tmp_path,
+        4,
+        a="rate = 2, to = { a = 0.25, b = 0.5, c = 0.25 }",
+        b="rate = 3, to = { a = 1 }",
+        c='rate = 1, servers = "inf", to = { b = 1 }',
+    )
+    assert_formulas(model, ["W[a]", "Lq[b]", "L[c]"], [""])
+    assert "mean value analysis" in {step.rule for step in notes(model).steps}
+
+
 def test_two_nodes_have_a_closed_form_for_any_population_and_equal_rates(tmp_path):
     model = network(tmp_path, "N", a='rate = "mu1", to = { b = 1 }', b='rate = "mu2", to = { a = 1 }')
     assert not closed_form(model, read_query("throughput", model)).expanded.has(sp.Sum)

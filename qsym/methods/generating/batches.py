@@ -18,6 +18,7 @@ from qsym.methods.summation import require_convergence, summed, work_out_sums
 from qsym.models.laws import Erlang, Indexed
 from qsym.models.model import Model
 from qsym.models.queue import Queue
+from qsym.models.service import series_ratios
 from qsym.models.stages import chance_of
 from qsym.proof.board import Board
 from qsym.proof.step import Statement, Step
@@ -60,8 +61,10 @@ class EndlessBatches(RepeatingChain):
     def sizes(self) -> tuple[Step, Step]:
         """The mean size of a batch, and its generating function."""
         board, function = self.board, Quantity("G", [], [self.z])
+        for ratio in series_ratios(self.batch):
+            board.require(ratio > 0)
         board.section("The size of a batch")
-        board.say("A batch has the mean size")
+        board.say("The size {} of a batch has the mean", MEAN_BATCH.operand)
         mean = self._batch_mean(MEAN_BATCH, self.batch.value)
         board.say("and the generating function")
         return mean, self._batch_mean(function, self.z**self.batch.value)

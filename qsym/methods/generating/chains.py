@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
@@ -18,7 +19,7 @@ from qsym.methods.generating.inversion import has_law, over_the_poles
 from qsym.methods.generating.means import ByGeneratingFunction
 from qsym.methods.generating.roots import Field
 from qsym.methods.generating.sums import Sequence, sequences, summed_equations
-from qsym.methods.generating.transform import Solver, Transforms
+from qsym.methods.generating.transform import Solver, Transforms, slope_at_one
 from qsym.methods.method import once
 from qsym.methods.pieces import settled
 from qsym.models.query import Mean, Query
@@ -120,7 +121,10 @@ class RepeatingChain(ByGeneratingFunction):
         function = transforms.steps[self.whole.function]
         if self.is_lecture and len(parts) == 1 and not has_law(transforms.field, function, self.z):
             over_the_poles(board, self.whole, function)
-        return transforms
+        return replace(transforms, slope=slope_at_one(transforms.field, function, self.z) if self.is_lecture else None)
+
+    def slope(self) -> Step | None:
+        return law.slope if isinstance(law := self.law(), Transforms) else None
 
     def kept(self) -> Quantity | None:
         return law.kept if isinstance(law := self.law(), GeometricLaw) else None

@@ -14,7 +14,7 @@ from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
 from qsym.methods.generating.balance import Balance
 from qsym.methods.generating.laws import put_in_law
-from qsym.methods.generating.roots import Field, between, name_root, sample_roots
+from qsym.methods.generating.roots import Field, between, least_root, name_root, sample_roots
 from qsym.methods.generating.sums import Sequence, linear_terms
 from qsym.methods.generating.unknowns import Unknowns, at_level, instances
 from qsym.methods.kolmogorov import Flows
@@ -88,7 +88,7 @@ def geometric_law(board: Board, strip: Strip, found: Balance, part: Sequence, sh
     unknowns = Unknowns(field, {constant, *named})
     unknowns.take_news([*links, *singles])
     wanted = [x for x in unknowns.unknowns if not any(x == link.statement.left for link in links)]
-    multiples = unknowns.solve(text("the equations at the boundary, with {} put in,", tail), wanted)
+    multiples = unknowns.solve(text("{} and the equations at the boundary" if singles else "{}", tail), wanted)
     (base,) = unknowns.free
     law = [step for step in multiples if step.statement.left != constant]
     law += [_put_in(field, formula, multiples) for formula in formulas]
@@ -119,8 +119,9 @@ def _ratio(board: Board, strip: Strip, part: Sequence, summed: Step) -> tuple[Fi
     polynomial = sp.expand(sp.Add(*(jump.rate * x ** (1 - jump.step) for jump in strip.jumps)) - out * x)
     board.say("The right side still holds unknown probabilities, but we need only know that it is a polynomial.")
     board.say(
-        "By Rouché's theorem, the factor {} on the left has exactly one root outside the unit circle. "
+        "{} factor {} on the left has exactly one root outside the unit circle. "
         "The series {} converges in the disc, so all the other roots are roots of the right side too, and cancel.",
+        "The" if all(jump.step in (1, -1) for jump in strip.jumps) else "By Rouché's theorem, the",
         *(summed.statement.left / part.function if summed.statement.left.is_Mul else kernel, part.function),
     )
     if all(jump.step.is_Integer for jump in strip.jumps):
@@ -141,7 +142,12 @@ def _ratio(board: Board, strip: Strip, part: Sequence, summed: Step) -> tuple[Fi
     board.say(
         f"Call the root that remains {{}}, where {{}}. Put it into the factor{dropped}:", 1 / letter, between(letter)
     )
-    return Field(board, name_root(board, letter, polynomial.xreplace({x: letter}), [summed])), letter
+    root = name_root(board, letter, polynomial.xreplace({x: letter}), [summed])
+    falls = {jump.step for jump in strip.jumps} - {1}
+    if letter not in board.abbreviations and len(falls) == 1:
+        up, down = (sp.Add(*(jump.rate for jump in strip.jumps if jump.step == step)) for step in (1, *falls))
+        board.spellings[letter] = least_root(up / out, down / out, 1 - falls.pop(), board)
+    return Field(board, root), letter
 
 
 def _factor_with_root(board: Board, polynomial: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -201,7 +207,7 @@ def _normalised(
 ) -> GeometricLaw:
     board = field.board
     if ranged := [step for step in law if step.statement.over and step.rule == "substitution"]:
-        board.say("Hence")
+        board.say("Put this back{}:", text(", and simplify with {}", *field.premises) if field.premises else ())
         board.show(*ranged)
     board.say("The probabilities add up to one, which fixes {}:", base)
     extras = [probability(strip.chain, strip.state(*place)) for place in found.extras]
@@ -209,7 +215,7 @@ def _normalised(
     working = Working(board, board.given(total, "normalisation", "normalisation"))
     put_in_law(working, part, law, base)
     work_out_sums(working)
-    working.then(field.tidy(working.value), "simplification", "simplify", field.premises)
+    field.simplify(working)
     field.know_positive(working.value / base)
     value = field.tidy(base / working.show().statement.right)
     first = board.deduce(Statement(base, value), "normalisation", by=[working.last, *field.premises])

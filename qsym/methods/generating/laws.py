@@ -5,13 +5,16 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity
+from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.methods.conclusion import MOST_REFERENCES, by
 from qsym.methods.generating.sums import Sequence
 from qsym.methods.pieces import pieces
-from qsym.methods.summation import require_convergence, summed
+from qsym.methods.summation import require_convergence, summed, work_out_sums
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Step, text
+
+LONGEST_FIRST_TERM = 12
 
 
 def sums_of(value: sp.Expr, part: Sequence) -> list[sp.Sum]:
@@ -35,17 +38,32 @@ def put_in_law(working: Working, part: Sequence, law: list[Step], kept: Quantity
                 continue
             require_convergence(factor * step.statement.right.xreplace({kept: sp.S.One}), span, board)
             split[series] += summed(series.function, span)
-            written[series] += summed(factor * step.statement.right, span)
+            written[series] += summed(factor * _from_first(step, part), span)
             used.append(step)
     value = working.value.xreplace(written)
     if any(parts.is_Add for parts in split.values()):
         working.then(working.value.xreplace(split), "split the sum", "split the sum")
+    if any(_from_first(step, part) != step.statement.right for step in used):
+        _substitute(working, value, sorted(set(used), key=law.index))
+        work_out_sums(working)
+        value, used = working.value, []
     for single in sorted(value.atoms(Quantity) - {kept}, key=sp.default_sort_key):
         formula, sources = formula_for(board, single, part, law)
         value, used = value.xreplace({single: formula}), used + sources
-    used = sorted(set(used), key=law.index)
-    is_few = len(used) <= MOST_REFERENCES and not board.omitted.intersection(used)
+    _substitute(working, value, sorted(set(used), key=law.index))
+
+
+def _substitute(working: Working, value: sp.Expr, used: list[Step]) -> None:
+    is_few = len(used) <= MOST_REFERENCES and not working.board.omitted.intersection(used)
     working.then(value, "substitution", by(*used) if is_few else text("put in the probabilities"), used)
+
+
+def _from_first(formula: Step, part: Sequence) -> sp.Expr:
+    """A geometric tail whose first term is long keeps that as a letter, so that the sums stay short."""
+    (n, low, _), value = formula.statement.over[0], formula.statement.right
+    first, power = value.as_independent(n, as_Add=False)
+    is_long = first.has(Quantity) and size(first) > LONGEST_FIRST_TERM and low.is_Integer
+    return part.at(low) * power if is_long and power.subs(n, low) == 1 else value
 
 
 def formula_for(board: Board, single: Quantity, part: Sequence, law: list[Step]) -> tuple[sp.Expr, list[Step]]:

@@ -122,6 +122,10 @@ class ByGeneratingFunction(WithRoot):
         """The probability that those formulas are in terms of, if any."""
         return None
 
+    def slope(self) -> Step | None:
+        """The derivative of the first generating function at 1, if that is on the board."""
+        return None
+
     def along(self, function: sp.Expr, part: Sequence) -> sp.Expr:
         """Σ function × term, for a function of the level."""
         total = sp.S.Zero
@@ -303,6 +307,8 @@ class ByGeneratingFunction(WithRoot):
         reason = "differentiate term by term" if is_derivative else text("definition of {}", part.function)
         working.then(working.value.xreplace(limits), "generating function", reason, theorems)
         source = text("{}{}", by(function) if function not in board.omitted else "work it out", words)
+        if (slope := self.slope()) is not None and list(values) == [slope.statement.left]:
+            source, function = by(slope), slope
         working.then(working.value.xreplace(values), "limit", source, [function, *field.premises])
 
     def _require_in_disc(self, base: sp.Expr) -> None:

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import sympy as sp
 
+from qsym.algebra.conditions import essential
+from qsym.algebra.facts import facts
 from qsym.methods.names import state_name
 from qsym.models import stages
 from qsym.models.chain import Chain
@@ -17,7 +19,7 @@ from qsym.proof.derivation import Figure, Paragraph
 from qsym.proof.step import listed, text
 
 MOST_SIZES = 6
-SIZES_DRAWN = 3
+SIZES_DRAWN = 2
 
 
 def present_queue(board: Board, model: Model, queue: Queue, expansion: stages.Expansion) -> None:
@@ -29,7 +31,9 @@ def present_queue(board: Board, model: Model, queue: Queue, expansion: stages.Ex
         lost = "an arrival that finds it full" if queue.batch is None else "a batch that does not fit in as a whole"
         board.say(f"The system holds at most {{}}, counting those in service; {lost} is lost.", queue.room)
     if queue.conditions:
-        board.say("We assume {}.", listed(queue.conditions))
+        board.say("We assume {}.", listed(essential(queue.conditions, facts()) or queue.conditions))
+    if queue.batch is None and (stages.has_service_stages(queue) or stages.has_arrival_stages(queue)):
+        board.put(Figure(queue, text("The queue. A dashed frame of stages holds one customer at a time.")))
     _state(board, queue, expansion)
     caption = "The states, and the rates of the transitions between them."
     if stages.is_endless(queue.batch):

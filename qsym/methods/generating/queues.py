@@ -153,11 +153,13 @@ class QueueMeasures(WithRoot):
             return self.finish(board.given(Statement(names.UTILISATION, 1 - empty), "definition"))
         self.throughput()
         board.section("Utilisation")
+        is_single = queue.servers == 1
         board.say(
-            "By Little's law for the servers alone, {} customers are in service on average{}. "
-            "The utilisation {} is the share of the servers that is busy:",
-            *(names.THROUGHPUT * self.mean_service, text(", {} to a server", queue.group) if queue.group != 1 else ()),
+            "By Little's law for the {} alone, {} customers are in service on average{}. The utilisation {} is {}:",
+            *("server" if is_single else "servers", names.THROUGHPUT * self.mean_service),
+            text(", in groups of {}", queue.group) if queue.group != 1 else (),
             names.UTILISATION,
+            "the share of time for which it is busy" if is_single else "the share of them that is busy",
         )
         share = names.THROUGHPUT * self.mean_service / (queue.servers * queue.group)
         return self.finish(board.cite(Statement(names.UTILISATION, share), "Little's law", "Little's law"))
@@ -238,7 +240,9 @@ class ErlangService(QueueMeasures):
         self.wait()
         self.board.section("Mean time in the system")
         self.board.say("A customer waits, and is then served:")
-        return self.finish(self.board.given(Statement(names.STAY, names.WAIT + self.mean_service), "definition"))
+        return self.finish(
+            self.board.given(Statement(names.STAY, names.WAIT + self.mean_service), "definition", "definition")
+        )
 
     @once
     def queue_length(self) -> Step:
@@ -250,7 +254,7 @@ class ErlangService(QueueMeasures):
 
     def _number(self, quantity: Quantity, time: Step, title: str) -> Step:
         self.board.section(title)
-        self.board.say("Little's law turns the time into a number of customers, which is not the number of stages:")
+        self.board.say("Little's law turns {} into a number of customers, not of stages:", time.statement.left)
         number = Statement(quantity, self.queue.arrivals.rate * time.statement.left)
         return self.finish(self.board.cite(number, "Little's law", "Little's law"))
 

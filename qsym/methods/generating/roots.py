@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from qsym.algebra.atoms import Unknown
+from qsym.algebra.atoms import Unknown, unused_name, variable
 from qsym.algebra.facts import facts
 from qsym.algebra.formal import Formal, is_nonzero_function
 from qsym.algebra.normal import NormalForm
@@ -19,7 +19,7 @@ from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.errors import LimitError, UnsupportedError
 from qsym.methods.generating.sums import in_powers_of
-from qsym.proof.board import Board
+from qsym.proof.board import Board, Working
 from qsym.proof.domain import demands
 from qsym.proof.step import Statement, Step, text
 
@@ -105,6 +105,16 @@ def _written_out(board: Board, x: sp.Symbol, polynomial: sp.Expr) -> sp.Expr | N
     return (sp.sqrt(square) * (1 if greater.pop() else -1) - b) / (2 * a)
 
 
+def least_root(p: sp.Expr, q: sp.Expr, m: sp.Expr, board: Board) -> sp.Expr:
+    """The least positive root of x = p + q x^m, as the series that Lagrange's inversion gives."""
+    t = q * p ** (m - 1)
+    if m.is_Integer:
+        above, below = [i / m for i in range(1, m + 1)], [i / (m - 1) for i in range(2, m + 1)]
+        return p * sp.hyper(above, below, m**m * t / (m - 1) ** (m - 1))
+    i = variable(unused_name("ijl", board.symbols))
+    return p * sp.Sum(sp.binomial(m * i, i) * t**i / ((m - 1) * i + 1), (i, 0, sp.oo))
+
+
 class Field:
     """Formulas in the parameters and perhaps a root. Its equation lets one trade a parameter, or lower its powers."""
 
@@ -165,6 +175,14 @@ class Field:
         best = min(written, key=lambda x: (len(written) > 1 and not self._is_defined(x), size(x)))
         self.require_defined([best])
         return best
+
+    def simplify(self, working: Working) -> None:
+        """Add the tidy form to a calculation, and say so if it takes the root's equation."""
+        value = self.tidy(working.value)
+        reason = (
+            text("simplify with {}", *self.premises) if self.premises and self(value - working.value) else "simplify"
+        )
+        working.then(value, "simplification", reason, self.premises)
 
     def _is_defined(self, value: sp.Expr) -> bool:
         known = self.board.facts

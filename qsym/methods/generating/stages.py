@@ -129,7 +129,7 @@ class ArrivalStages(Customers):
         working = Working(board, board.given(total, "definition"))
         working.then(summed(tail.statement.right.subs(k, n * r + i), span), "substitution", by(tail), [tail])
         work_out_sums(working)
-        working.then(field.tidy(working.value), "simplification", "simplify", field.premises)
+        field.simplify(working)
         return working.box()
 
     def _idle(self) -> Step:

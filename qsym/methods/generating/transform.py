@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from qsym.algebra.atoms import Quantity
+from qsym.algebra.atoms import Quantity, unused_name
 from qsym.algebra.factored import product
 from qsym.algebra.facts import facts
 from qsym.algebra.limits import limit_at
@@ -30,6 +30,7 @@ from qsym.proof.step import Statement, Step, listed, text
 MOST_DEGREE = 12
 MOST_TERMS = 400
 MOST_PHASES_WITH_ROOT = 2
+LONGEST_DIFFERENTIATED = 40
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Transforms:
 
     field: Field
     steps: dict[Quantity, Step]
+    slope: Step | None = None  # of the generating function of the level at 1, if that was worked out by itself
 
 
 def falls_by_one(strip: Strip) -> bool:
@@ -281,12 +283,12 @@ class Solver:
         total = Statement(sp.S.One, at_one(self.whole.function, z))
         working = Working(board, board.given(total, "normalisation", "normalisation"))
         value, words = limit_of(field, whole.statement.right, z, sp.S.One)
-        working.then(
-            value,
-            "limit",
-            text("{}{}", by(whole) if whole not in board.omitted else (), words),
-            [whole, *field.premises],
-        )
+        source = text("{}{}", by(whole) if whole not in board.omitted else (), words)
+        if (quotient := _zero_over_zero(field, whole.statement.right, z)) is not None:
+            top, bottom = (part.diff(z) for part in quotient)
+            working.then(at_one(top / in_powers_of(bottom, z), z), "limit", source, [whole, *field.premises])
+            source = text("put {}", Statement(z, sp.S.One))
+        working.then(value, "limit", source, [whole, *field.premises])
         working.show()
         field.know_positive(value / base)
         first = board.deduce(
@@ -340,6 +342,41 @@ def tidy_function(field: Field, value: sp.Expr, z: sp.Symbol) -> sp.Expr:
         min(in_powers_of(base, z), base, key=size) ** power if base.is_Add and base.has(z) else base**power
         for base, power in factors
     )
+
+
+def _zero_over_zero(field: Field, function: sp.Expr, z: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """The numerator and denominator of a short formula, if both have a simple root at 1."""
+    (top, bottom), known = sp.fraction(function), field.board.facts
+    is_short = size(function) <= LONGEST_DIFFERENTIATED
+    if is_short and known.is_zero(bottom.subs(z, 1)) and known.is_nonzero(bottom.diff(z).subs(z, 1)):
+        return (top, bottom) if known.is_positive(bottom.diff(z).subs(z, 1)) else (-top, -bottom)
+    return None
+
+
+def slope_at_one(field: Field, function: Step, z: sp.Symbol) -> Step | None:
+    """The derivative at 1 of a generating function that is 0/0 there, worked in the open."""
+    board, whole = field.board, function.statement.left
+    if (quotient := _zero_over_zero(field, function.statement.right, z)) is None:
+        return None
+    top, bottom = (Quantity(unused_name(wishes, board.symbols), [], [z]) for wishes in ("NU", "DV"))
+    slope = sp.Derivative(whole, z)
+    board.section(text("The slope of {} at 1", whole))
+    board.say(
+        "The mean will need this slope. Write {} as {}, and differentiate {} "
+        "twice. At {} the denominator vanishes and {} is 1, so the second derivatives of {} and {} differ by twice "
+        "the product of the slopes of {} and {}. Hence",
+        *(function, top / bottom, Statement(top, bottom * whole), Statement(z, sp.S.One), whole),
+        *(top, bottom, bottom, whole),
+    )
+    above, below = quotient
+    ratio = in_powers_of((above - below).diff(z, 2), z) / in_powers_of(below.diff(z), z) / 2
+    premises = [function, *field.premises]
+    working = Working(
+        board, board.deduce(Statement(at_one(slope, z), at_one(ratio, z)), "limit", by(function), premises)
+    )
+    value, _ = limit_of(field, function.statement.right, z, sp.S.One, 1)
+    working.then(value, "limit", text("put {}", Statement(z, sp.S.One)), field.premises)
+    return working.show()
 
 
 def limit_of(field: Field, function: sp.Expr, z: sp.Symbol, point: sp.Expr, order: int = 0) -> tuple[sp.Expr, str]:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 
+import sympy as sp
+
 from qsym.methods.method import Method
 from qsym.methods.networks.convolution import ClosedByConvolution
 from qsym.methods.networks.few_states import ClosedWithFewStates
+from qsym.methods.networks.mean_values import ClosedByMeanValues
 from qsym.methods.networks.open import OpenNetwork
 from qsym.methods.networks.sums import ClosedBySums
 from qsym.models.model import Model
@@ -29,6 +32,8 @@ def method(model: Model, board: Board) -> Method:
         if states <= FEW_STATES:
             return ClosedWithFewStates(model, board)
         is_small = population <= MOST_CUSTOMERS and population * len(nodes) <= MOST_ENTRIES
+        if is_small and not network.parameters and all(node.servers in (1, sp.oo) for node in nodes):
+            return ClosedByMeanValues(model, board)
         if is_small and (states <= MOST_TERMS or not network.parameters):
             return ClosedByConvolution(model, board)
     return ClosedBySums(model, board)

@@ -26,6 +26,7 @@ from qsym.proof.derivation import Calculation
 from qsym.proof.step import Statement, Step, Text, listed, text
 
 MOST_NODES_IN_FULL = 5
+ANY_NODE = sp.Symbol("i")
 
 _LETTERS = {
     "P0": names.EMPTY,
@@ -134,14 +135,15 @@ class NetworkMethod(Method):
         name = self.nodes[i].name
         return self.board.abbreviate(value, *[f"{letter}_{name}"] * name.isalnum(), f"{letter}{i + 1}")
 
-    def heading(self, title: Text | str) -> None:
-        """Start a section, unless the last one has this title."""
-        if self._heading != (title, self.board.case):
+    def heading(self, title: Text | str) -> bool:
+        """Start a section, unless the last one has this title. Returns whether it is new."""
+        if is_new := self._heading != (title, self.board.case):
             self.board.section(title)
             self._heading = (title, self.board.case)
+        return is_new
 
     def node_heading(self, i: int) -> None:
-        self.heading(text("The node {}", self.nodes[i].name))
+        self.heading(text("Node {}: {}", i + 1, self.nodes[i].name))
 
     def facts_for(self, x: sp.Expr) -> Facts:
         """The facts in hand, less the abbreviations that a formula does not use: they would only be traded in."""
@@ -237,7 +239,10 @@ class NetworkMethod(Method):
     def _utilisation(self, i: int) -> Step:
         node, flow = self.nodes[i], self.at_node("throughput", i).statement.left
         self.node_heading(i)
-        self.board.say("On average {} servers are busy, and the utilisation is their share of all:", flow / node.rate)
+        if node.servers == 1:
+            self.board.say("The utilisation is the throughput times the mean service time:")
+        else:
+            self.board.say("On average {} servers are busy, and the utilisation is their share:", flow / node.rate)
         return self.by_little(self.quantity("utilisation", i), flow / (node.servers * node.rate), self.node_facts(i))
 
     def _time_at_node(self, name: str, i: int) -> Step:

@@ -21,6 +21,7 @@ from qsym.proof.step import Statement, Step, Text, listed
 MOST_COLUMNS = 6
 MOST_STATES = 5000  # of the nodes that one function depends on
 LONGEST_FRACTION = 10**4
+ROUNDED = "Each entry of the table was worked out exactly and checked; long fractions are shown rounded."
 
 Column = list[Step]  # a constant for each population from 0 on
 
@@ -76,13 +77,13 @@ class ClosedByConvolution(ClosedNetwork):
         if any(self.nodes[i].servers == 1 for i in self.visited):
             board.say("A node with one server and the demand {} is either empty or has a customer to spare, so", demand)
             board.show(board.cite(Statement(g(j, n), g(j - 1, n) + demand * g(j, n - 1)), "convolution"))
-        board.say("With all nodes, the sum is {}.", self.g(n))
         columns = self.convolve(self.visited, name, self.g(n))
+        board.say("With all nodes, the sum is {}.", self.g(n))
         if all(step.statement.right.is_number for step in columns[-1]):
             shown = list(enumerate(columns, 1))[-MOST_COLUMNS:]
             header = [(n,), *((g(sp.S(number), n),) for number, _ in shown[:-1]), (self.g(n),)]
-            rows = (((sp.S(m),), *(_cell(c[m]) for _, c in shown)) for m in range(self.population + 1))
-            board.say("Each entry of the table was worked out exactly and checked; long fractions are shown rounded.")
+            rows = (((sp.S(m),), *(cell(c[m]) for _, c in shown)) for m in range(self.population + 1))
+            board.say(ROUNDED)
             board.put(Table(tuple(header), tuple(rows)))
         return columns[-1]
 
@@ -140,6 +141,14 @@ class ClosedByConvolution(ClosedNetwork):
             )
         return step
 
+    def length_words(self, i: int) -> str:
+        if self.nodes[i].servers != 1:
+            return super().length_words(i)
+        return (
+            "The states with at least so many customers there are those of a smaller population, with that many added. "
+            "The mean number at the node is the sum of their probabilities:"
+        )
+
     def _length(self, quantity: Unknown, i: int) -> Step:
         """At a single server, P(n >= k) = x^k G(N - k)/G(N), and a mean is the sum of such tails."""
         board, k, table = self.board, self.index("k", "j"), self.table()
@@ -151,7 +160,7 @@ class ClosedByConvolution(ClosedNetwork):
         return self.finish(working)
 
 
-def _cell(entry: Step) -> Text:
+def cell(entry: Step) -> Text:
     value = entry.statement.right
     is_short = value.is_Rational and max(abs(value.p), value.q) < LONGEST_FRACTION
     return (value if is_short else value.evalf(5),)

@@ -8,13 +8,15 @@ from collections.abc import Iterator
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Unknown
+from qsym.algebra.span import Span
 from qsym.errors import NoAnswerError
 from qsym.methods.method import once
 from qsym.methods.networks.product_form import ClosedNetwork
 from qsym.methods.pieces import settled
 from qsym.models import routing
+from qsym.models.chain import Chain, Transition
 from qsym.proof.board import Working
-from qsym.proof.derivation import Omitted
+from qsym.proof.derivation import Figure, Omitted
 from qsym.proof.step import Statement, Step, text
 
 State = tuple[sp.Expr, ...]  # the counts of the visited nodes
@@ -38,12 +40,19 @@ class ClosedWithFewStates(ClosedNetwork):
                     target = tuple(n - int(k == i) + int(k == j) for k, n in zip(self.visited, state, strict=True))
                     yield target, min(state[place], node.servers) * node.rate * chance
 
+    def _as_chain(self, arcs: dict[State, dict[State, sp.Expr]]) -> Chain:
+        spans = tuple(Span(count, sp.S.Zero, self.population) for count in self.counts)
+        rules = (Transition(state, target, rate) for state in arcs for target, rate in arcs[state].items())
+        return Chain(spans, tuple(rules), sp.Eq(sp.Add(*self.counts), self.population))
+
     @once
     def balance(self) -> list[Step]:
         board, states = self.board, self.states(self.population)
         self.state_count()
         arcs = {state: dict(self.moves(state)) for state in states}
-        board.say("In the steady state, the flow out of each of them equals the flow into it:")
+        if states[1:]:
+            board.put(Figure(self._as_chain(arcs), text("The states, and the rates of the transitions between them.")))
+        board.say("In the steady state, the flow out of each state equals the flow into it:")
         equations = []
         for state in states:
             inflow = sp.Add(*(arcs[other][state] * self.p(other) for other in states if state in arcs[other]))

@@ -15,7 +15,7 @@ from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError
 from qsym.methods import names
 from qsym.methods.method import once
-from qsym.methods.networks.base import NetworkMethod, references
+from qsym.methods.networks.base import ANY_NODE, MOST_NODES_IN_FULL, NetworkMethod, references
 from qsym.methods.networks.lone_queue import LoneQueue, kind_of, lone_queue
 from qsym.methods.networks.traffic import check_balance, inflow, solve_traffic
 from qsym.methods.pieces import settled
@@ -42,9 +42,9 @@ class OpenNetwork(NetworkMethod):
     def usual_queries(self) -> list[Query]:
         is_short = len(self.nodes) <= MOST_FACTORS and all(node.servers in (1, sp.oo) for node in self.nodes)
         law: list[Query] = [StateProbability(self.network.variables)] * is_short
-        waits = any(self.nodes[i].servers != sp.oo for i in self.visited)
+        waits = len(self.visited) <= MOST_NODES_IN_FULL and any(self.nodes[i].servers != sp.oo for i in self.visited)
         totals = ["L", *["Lq"] * waits, "W", *["Wq"] * waits]
-        by_node = ["L", "W"] if self.nodes[2:] else ["L", "Lq", "W", "Wq"]
+        by_node = ["L", "Lq", "W"] if self.nodes[2:] else ["L", "Lq", "W", "Wq"]
         flows = [Measure("throughput", self.nodes[i].name) for i in self.visited]
         return [*flows, *law, *self.node_queries(*by_node), *map(Measure, totals)]
 
@@ -55,15 +55,16 @@ class OpenNetwork(NetworkMethod):
         self.heading("The traffic equations")
         self.mention_empty_nodes()
         board.say(
-            "In the steady state, customers leave each node at the rate at which they come to it. "
-            "That rate is made up of the arrivals from outside and of the shares that the nodes pass on:"
+            "In the steady state, customers leave a node {} at the rate {} at which they come to it, its throughput. "
+            "That is made up of the arrivals from outside and of the shares that the nodes pass on:",
+            *(ANY_NODE, Quantity(self.traffic_letter, [ANY_NODE])),
         )
         equations = {
             i: board.given(Statement(rate, inflow(self.network, i, rates)), "traffic equation")
             for i, rate in rates.items()
         }
         board.show(*equations.values())
-        solution = solve_traffic(board, equations)
+        solution = solve_traffic(board, equations, is_restated=True)
         if solution == equations:
             board.trail.results += solution.values()
             return solution
@@ -123,7 +124,11 @@ class OpenNetwork(NetworkMethod):
 
     def _loads(self, i: int) -> tuple[Text, Text]:
         meanings, servers = self.board.abbreviations, self.nodes[i].servers
-        offered, load = ((Statement(x, meanings[x]) if x in meanings else x,) for x in (self.offered(i), self.load(i)))
+        offered, load = (
+            text("{}", Statement(x, meanings[x]) if x in meanings else x) for x in (self.offered(i), self.load(i))
+        )
+        if twin := next((self.nodes[j].name for j in self.visited if j < i and self.load(j) == self.load(i)), None):
+            load = text("{}, as at {}", self.load(i), twin)
         return (self._ratio(i, servers),) if servers == 1 else offered, () if servers == sp.oo else load
 
     @once
@@ -150,7 +155,7 @@ class OpenNetwork(NetworkMethod):
         return step
 
     def _verify(self, traffic: dict[int, Step]) -> None:
-        letter, i = self.free_letter("s", "sigma", "r"), sp.Symbol("i")
+        letter, i = self.free_letter("s", "sigma", "r"), ANY_NODE
         serving, rate = Quantity(letter, [i]), Quantity(self.traffic_letter, [i])
         self.board.say(
             "To check the product, take any state, and let {} be the rate at which node {} completes services there, "

@@ -17,19 +17,23 @@ def present(board: Board, network: Network, description: str) -> None:
     is_open, size = network.population is None, len(network.nodes)
     nodes = text("{} nodes", size) if size > 1 else text("one node")
     if is_open:
-        board.say("Customers arrive from outside in Poisson streams, pass through a network of {}, and leave.", nodes)
+        streams = "Poisson streams" if sum(node.arrivals != 0 for node in network.nodes) > 1 else "a Poisson stream"
+        board.say("Customers arrive from outside in {}, pass through a network of {}, and leave.", streams, nodes)
     else:
         board.say("A fixed population of {} circulates in a network of {}.", network.population, nodes)
+    is_random = any(chance != 1 for node in network.nodes for chance in routing.routes(node).values())
     board.say(
-        "Service times are exponential, and whoever finds no free server waits. "
-        "After a service, the next node is drawn at random with the probabilities in the table."
+        "Service times are exponential, and whoever finds no free server waits. After a service, {}.",
+        "the next node is drawn at random with the probabilities in the table"
+        if is_random
+        else "a customer goes on as the table says",
     )
     if network.conditions:
         board.say("We assume {}.", listed(network.conditions))
     header = ["node", "customers", "servers", "rate of each", *["arrivals"] * is_open, "then to"]
     board.put(Table(tuple(map(text, header)), tuple(_row(network, node) for node in network.nodes)))
-    caption = "The nodes, with the rates of their servers below them, and the probabilities of the routes."
-    board.put(Figure(network, text(caption)))
+    routes = ", and the probabilities of the routes" if is_random else ""
+    board.put(Figure(network, text("The nodes, with the rates of their servers below them{}.", routes)))
 
 
 def _row(network: Network, node: Node) -> tuple[Text, ...]:

@@ -12,7 +12,7 @@ from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError
 from qsym.methods import names
 from qsym.methods.method import once
-from qsym.methods.networks.base import NetworkMethod
+from qsym.methods.networks.base import ANY_NODE, NetworkMethod
 from qsym.methods.networks.traffic import check_balance, inflow, solve_traffic
 from qsym.methods.pieces import settled
 from qsym.models import routing
@@ -87,8 +87,9 @@ class ClosedNetwork(NetworkMethod):
         self.heading("Visit ratios")
         board.say(
             "Customers come to each node at the rate at which the nodes pass them on. With no arrivals from outside, "
-            "that fixes the rates only up to a factor. Any solution will do as visit ratios, so we choose that of {}:",
-            self.nodes[first].name,
+            "that fixes the rates only up to a factor. Any solution will do as the visit ratios {}, "
+            "so we may choose the one of the node {}:",
+            *(Quantity(letter, [ANY_NODE]), self.nodes[first].name),
         )
         equations = {first: board.given(Statement(ratios[first], value), "definition")}
         for i in others:
@@ -146,7 +147,7 @@ class ClosedNetwork(NetworkMethod):
     @once
     def product_form(self) -> Step:
         """The law, checked against the balance equation of a general state."""
-        board, letter, i = self.board, self.free_letter("s", "sigma", "r"), sp.Symbol("i")
+        board, letter, i = self.board, self.free_letter("s", "sigma", "r"), ANY_NODE
         self.state_count()
         self.introduce_weights()
         serving, ratio = Quantity(letter, [i]), Quantity(self.visits()[self.visited[0]].statement.left.name, [i])
@@ -181,12 +182,14 @@ class ClosedNetwork(NetworkMethod):
         ]
         conditions += [sp.Eq(entry, 0) for i, entry in enumerate(state) if i not in self.visited]
         value = self.state_weight(tuple(state[i] for i in self.visited)) / self.g(self.population)
-        self.heading("State probabilities")
+        is_first = self.heading("State probabilities")
         if over:
             value = sp.Piecewise((value, sp.And(*conditions)), (0, True))
         elif not (all(entry.is_integer for entry in state) and all(map(board.decide, conditions))):
             return self.plainly(Quantity("P", state), sp.S.Zero, "In the steady state the network is never there:")
-        board.say("The probability of a state is its weight over the normalising constant:")
+        board.say(
+            "The probability of a state is its weight over the normalising constant:" if is_first else "Likewise,"
+        )
         step = board.cite(
             Statement(Quantity("P", state), value if over else settled(value, board), over),
             GORDON_NEWELL,
@@ -219,9 +222,12 @@ class ClosedNetwork(NetworkMethod):
                 quantity, indicator(node.variable >= node.servers), self.population - 1, "arrival theorem"
             )
         self.node_heading(i)
-        self.board.say("The mean number of customers there is" if name == "L" else "The node is empty with probability")
+        self.board.say(self.length_words(i) if name == "L" else "The node is empty with probability")
         function = node.variable if name == "L" else indicator(sp.Eq(node.variable, 0))
         return self.expectation(quantity, function, self.population)
+
+    def length_words(self, i: int) -> str:
+        return "The mean number of customers there is"
 
     def node_throughput(self, i: int) -> Step:
         fewer, ratio = self.constant(self.population - 1).statement.left, self.visits()[i].statement.right

@@ -27,7 +27,7 @@ def inflow(network: Network, target: int, rates: Mapping[int, sp.Expr]) -> sp.Ex
     return sp.Add(network.nodes[target].arrivals, *shares)
 
 
-def solve_traffic(board: Board, equations: Mapping[int, Step]) -> dict[int, Step]:
+def solve_traffic(board: Board, equations: Mapping[int, Step], *, is_restated: bool = False) -> dict[int, Step]:
     """Each equation gives one unknown in terms of the others. Eliminate forwards, then substitute backwards."""
     workings: list[Working] = []
     solved: dict[int, Step] = {}
@@ -43,7 +43,11 @@ def solve_traffic(board: Board, equations: Mapping[int, Step]) -> dict[int, Step
             workings.append(working := Working(board, step))
             _put_in(working, [other for other in solved.values() if other is not step])
             solved[i] = working.last
-    _show(board, workings[:forward], workings[forward:])
+    if is_restated and len(workings) == forward and not any(working.steps[2:] for working in workings):
+        # Each is solved at a glance, and the caller is about to show the outcome.
+        board.put(Omitted(tuple(step for working in workings for step in working.steps[1:])))
+    else:
+        _show(board, workings[:forward], workings[forward:])
     return {i: solved[i] for i in equations}
 
 

@@ -9,10 +9,12 @@ from qsym.algebra.atoms import Quantity, Statistic
 from qsym.errors import NoAnswerError
 from qsym.methods import names
 from qsym.methods.method import once
+from qsym.methods.product_sums import put_in_results, tidied
 from qsym.methods.reversible.law import ReversibleLaw
 from qsym.models import flows
 from qsym.models.axes import Axis
 from qsym.models.query import Mean, Measure, Query
+from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 
 
@@ -80,12 +82,14 @@ class Reversible(ReversibleLaw):
         lost = self._lost(axis)
         self.board.section(text("The mean of {}", function))
         self.board.say(
-            "These customers arrive in a Poisson stream, which sees time averages (PASTA), so they are admitted at "
-            "rate {}. Each stays for {} on average, and by Little's law",
+            "By PASTA, these customers are admitted at the rate {}. Each stays for {} on average, so",
             *(axis.up * (1 - lost), 1 / rate),
         )
         mean = Statement(Statistic("E", function), axis.up * (1 - lost) / rate)
-        return self.finish(self.board.cite(mean, "Little's law", "Little's law"))
+        working = Working(self.board, self.board.cite(mean, "Little's law", "Little's law"))
+        working.then(tidied(axis.up / rate, self.board.facts) * (1 - lost), "simplification", "simplify")
+        put_in_results(working, self.board.facts)
+        return working.box()
 
     @once
     def empty(self) -> Step:
@@ -125,7 +129,7 @@ class Reversible(ReversibleLaw):
             "which are also the rates at which they leave:",
             names.THROUGHPUT,
         )
-        return self.finish(self.board.cite(Statement(names.THROUGHPUT, admitted), "flow balance"))
+        return self.finish(self.board.cite(Statement(names.THROUGHPUT, admitted), "flow balance", "flow balance"))
 
     @once
     def blocking(self) -> Step:

@@ -81,11 +81,11 @@ def _round_the_square(board: Board, shape: Axes, first: Axis, second: Axis) -> S
         raise _unbalanced(first, second, one_way / other_way)
     over = tuple(Span(n, sp.S.Zero, sp.oo) for n in shape.counts if sp.denom(one_way).has(n))
     step = board.deduce(Statement(one_way, other_way, over), "Kolmogorov's criterion")
-    board.put(Omitted((step,)))
     board.say(
         "Raising {} first, the rates are {}; raising {} first, they are {}. The two products are equal.",
         *(first.count, listed(rates), second.count, listed(reverse)),
     )
+    board.put(Omitted((step,)))
     return step
 
 

@@ -7,7 +7,7 @@ import math
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from qsym.algebra.atoms import Statistic, unused_name, variable
+from qsym.algebra.atoms import Statistic, Unknown, unused_name, variable
 from qsym.algebra.series import falling, in_falling_powers
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
@@ -154,7 +154,9 @@ class Counts(Transforms):
         assert transform is not None
         front, f = (-self.rate) ** count / math.factorial(count), transform.statement.right
         if not count:
-            return self._kept(self.at_point(transform, s, self.rate, arrivals_chance(0)))
+            working = self.at_point(transform, s, self.rate, arrivals_chance(0))
+            put_in(working)
+            return self._kept(working)
         at = sp.Subs(sp.Derivative(transform.statement.left, (s, count)), s, self.rate)
         working = self.begin(Statement(arrivals_chance(count), front * at))
         value = front * f.diff(s, count).subs(s, self.rate)
@@ -207,9 +209,7 @@ class Counts(Transforms):
     def probability(self, event: Boolean) -> Step:
         n, board = self.queue.customers, self.board
         if (settled := settled_from(event, n)) is None:
-            raise UnsupportedError(
-                f"an M/G/1 queue has no formula for every state: compare {n} with a number, or ask E[z^{n}]"
-            )
+            return self._by_taylor(event)
         self.load()
         in_the_tail = event.subs(n, settled) == sp.true
         _require_early(settled - 2)
@@ -222,6 +222,35 @@ class Counts(Transforms):
         working = self.begin(Statement(quantity, 1 - total if in_the_tail else total))
         put_in_if_short(working, *reversed(known))
         return working.box()
+
+    def _by_taylor(self, event: Boolean) -> Step:
+        """The probability of a comparison with a symbol, as a coefficient of a power series."""
+        n, board, z = self.queue.customers, self.board, self.z
+        last, is_single, is_opposite = _threshold(event, n)
+        whole = self.count_transform().statement
+        if whole.right.has(Unknown):
+            raise UnsupportedError(
+                f"a formula for every state needs a service time whose transform is known: compare {n} with a number"
+            )
+        board.require(last >= 0)
+        board.section(text("The probability {}", quantity := Statistic("P", event)))
+        board.say(
+            "The probability of {} is the coefficient of {} in {}{}. By Taylor's formula,",
+            *(sp.Eq(n, last) if is_single else n <= last, z**last, whole.left / (1 if is_single else 1 - z)),
+            () if is_single else text(", since the division adds up the coefficients"),
+        )
+        series = whole.right if is_single else whole.right / (1 - z)
+        value = sp.Subs(sp.Derivative(series, (z, last)), z, 0) / sp.factorial(last)
+        return self.begin(Statement(quantity, 1 - value if is_opposite else value), "Taylor's formula").box()
+
+
+def _threshold(event: Boolean, n: sp.Symbol) -> tuple[sp.Expr, bool, bool]:
+    """The event as n = j or n <= j: that j, whether it is the equation, and whether the event is its opposite."""
+    if event.is_Relational and event.rhs == n:
+        event = event.reversed
+    if not (event.is_Relational and event.lhs == n and event.rhs.is_integer and not event.rhs.has(n)):
+        raise UnsupportedError(f"for an M/G/1 queue a condition may only compare {n} with numbers, or with one count")
+    return event.rhs - int(event.rel_op in ("<", ">=")), event.rel_op in ("==", "!="), event.rel_op in ("!=", ">", ">=")
 
 
 def _require_early(count: int) -> None:

@@ -25,7 +25,7 @@ from qsym.methods.service.letters import SERVICE, power_mean, service_transform
 from qsym.methods.service.lines import put_in, tidied
 from qsym.methods.summation import summed, tidy_condition, work_out_sums
 from qsym.models.laws import Density, Indexed, Listed, Moments
-from qsym.models.service import infinite_moment, whole_law_needed, wrong_total
+from qsym.models.service import infinite_moment, series_ratios, whole_law_needed, wrong_total
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Step, Text, text
@@ -71,7 +71,7 @@ class KnownByMoments(ServiceLaw):
 
     def describe(self) -> None:
         moments = (power_mean(SERVICE, order) for order in (1, 2))
-        self.board.say("Of the law of {} we know only the mean {} and the second moment {}.", SERVICE, *moments)
+        self.board.say("The law of {} is left open; it has the mean {} and the second moment {}.", SERVICE, *moments)
 
     def moment(self, order: int) -> Working:
         if order > 2:
@@ -87,6 +87,7 @@ class Explicit(ServiceLaw):
     """A law under which the mean of any function is a sum or an integral."""
 
     weighing = "Weigh each value by its probability:"
+    _has_weighed = False
 
     @abstractmethod
     def mean_of(self, function: Function) -> sp.Expr: ...
@@ -110,10 +111,14 @@ class Explicit(ServiceLaw):
             raise infinite_moment(order)
         if not is_plain:
             board.say("It is finite only if {}, which we assume from here on.", condition)
-        board.say(self.weighing)
+        self._say_how()
+
+    def _say_how(self) -> None:
+        self.board.say("In the same way as before," if self._has_weighed else self.weighing)
+        self._has_weighed = True
 
     def transform(self, s: sp.Symbol) -> Working:
-        self.board.say(self.weighing)
+        self._say_how()
         working = self.begin(service_transform(s), self.mean_of(lambda x: sp.exp(-s * x)))
         self.work_out(working)
         return working
@@ -204,10 +209,8 @@ class IndexedValues(Explicit):
         )
 
     def check(self) -> None:
-        k = self.law.over.variable
-        for power in sorted(self.law.probability.atoms(sp.Pow), key=sp.default_sort_key):
-            if power.exp.has(k) and not power.base.has(k):
-                self.board.require(power.base > 0)  # the rules for series divide by it
+        for ratio in series_ratios(self.law):
+            self.board.require(ratio > 0)
         self.show_total()
 
     def finiteness(self, order: int) -> Boolean | None:

@@ -141,11 +141,12 @@ class MeanValues(ServiceTime):
                 "The mean wait is the same in any order that ignores service times, so take first come first served."
             )
         board.say(
+            "Write {} for the mean wait, and {} for the mean number waiting. "
             "An arrival waits for the rest of the service in progress, and then for a whole service of each customer "
             "in the queue. Poisson arrivals see time averages (PASTA), so it finds {} and {} on average; "
             "and the service times of those who wait do not depend on how many they are. "
             "Little's law for the queue gives a second equation:",
-            *(RESIDUAL, names.QUEUE_LENGTH),
+            *(wait, names.QUEUE_LENGTH, RESIDUAL, names.QUEUE_LENGTH),
         )
         seen = board.cite(Statement(wait, RESIDUAL + names.QUEUE_LENGTH * self.raw(1)), "PASTA")
         little = board.cite(Statement(names.QUEUE_LENGTH, self.rate * wait), "Little's law")
@@ -183,7 +184,7 @@ class MeanValues(ServiceTime):
         if not (known := self.moments(2)):
             return formula
         self.board.section("Mean wait")
-        self.board.say("For our law of service, {} becomes", formula)
+        self.board.say("Put the second moment of our law of service into the formula:")
         working = Working(self.board, self.board.deduce(formula.statement, "substitution", by(formula), [formula]))
         put_in(working, *known)
         return working.box()
