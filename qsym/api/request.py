@@ -49,7 +49,7 @@ def read_request(
     if at is not None:
         model = with_time(model, at)
     if start is not None:
-        model = with_start(model, start)
+        model = replace(with_start(model, start), directives=())
     queries = [read_query(text, model) for text in texts or model.queries]
     model, queries = with_free_letters(started(model, queries), queries)
     return Request(

@@ -11,8 +11,8 @@ from qsym.check.values import ONE, ZERO, Form, NoValueError, Number, Value, blur
 
 MOST_TERMS = 6000
 MOST_UNKNOWNS = 20
-_STRETCH = 16  # terms that are looked at together, since single ones may vanish
-_NEGLIGIBLE = arb("1e-24")
+_STRETCH = 10  # terms that are looked at together, since single ones may vanish
+_NEGLIGIBLE = arb("1e-22")
 
 Function = Callable[[Number], Value]
 
@@ -28,7 +28,7 @@ def series(term: Function, first: int) -> Value:
         if type(total) is Form and len(total.terms) > MOST_UNKNOWNS:
             break
         peaks.append(peak)
-        if peak <= _NEGLIGIBLE * max(peaks) and (max(peaks) > 0 or len(peaks) > _STRETCH):
+        if peak <= _NEGLIGIBLE * max(peaks) and (max(peaks) > 0 or len(peaks) > 25):
             return blurred(total, 1000 * peak)
         if _is_hopeless(peaks):
             break
@@ -37,10 +37,10 @@ def series(term: Function, first: int) -> Value:
 
 def _is_hopeless(peaks: list[Number]) -> bool:
     """Whether the terms fall too slowly, with no sign of a factorial that will take over."""
-    if len(peaks) < 12 or not min(peaks[-3:]) > 0:
+    if len(peaks) < 20 or not min(peaks[-3:]) > 0:
         return False
     earlier, later = peaks[-2] / peaks[-3], peaks[-1] / peaks[-2]
-    return bool(later > arb("0.87") and later > earlier * arb("0.97"))
+    return bool(later > arb("0.92") and later > earlier * arb("0.98"))
 
 
 def derivative(f: Function, x: Number, order: int) -> Value:

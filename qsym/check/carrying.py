@@ -30,7 +30,7 @@ def source(outcome: Outcome, scope: Scope) -> tuple[Line, Belief] | None:
             if used and _passes(tried, scope):
                 line = max(used, key=lambda line: kinds[line] == "wrong")
                 return line, kinds[line]
-    return next((belief for belief in scope.beliefs if _has_same_error(outcome, belief, scope)), None)
+    return next((belief for belief in scope.beliefs if _has_same_error(outcome, belief)), None)
 
 
 def _passes(outcome: Outcome, scope: Scope) -> bool:
@@ -62,10 +62,12 @@ def _laws(glossary: Glossary) -> list[Line]:
     return [Line(stay, wait + service), Line(length, flow * stay), Line(waiting, flow * wait)]
 
 
-def _has_same_error(outcome: Outcome, belief: tuple[Line, Belief], scope: Scope) -> bool:
+def _has_same_error(outcome: Outcome, belief: tuple[Line, Belief]) -> bool:
     """Whether the line is off by just the factor, or the amount, by which an earlier one was."""
     (earlier, kind), line = belief, outcome.line
     if kind == "given" or 0 in earlier.sides or earlier.step or line.step or set(earlier.indices) - set(line.indices):
+        return False
+    if _is_about_means(earlier, outcome.grounds) and not _is_about_means(line, outcome.grounds):
         return False
     true, false = earlier.sides
     mended = (
@@ -74,3 +76,8 @@ def _has_same_error(outcome: Outcome, belief: tuple[Line, Belief], scope: Scope)
         (added([line.left, false]), added([line.right, true])),
     )
     return any(trial(line.with_sides(*sides), outcome.grounds, POINTS).kind == "holds" for sides in mended)
+
+
+def _is_about_means(line: Line, grounds: Grounds) -> bool:
+    means = {measure(name).value for name in ("L", "Lq", "W", "Wq")}
+    return any(meaning.value in means for name in line.names if (meaning := grounds.meaning(name)))

@@ -48,11 +48,12 @@ class Surroundings:
     sentence: str = ""  # up to the formula
     following: str = ""  # the words right after it
     conditions: tuple[Boolean, ...] = ()  # stated in other formulas of the sentence
+    is_next: bool = True  # no other formula stands between the sentence and this one
     is_solved: bool = False  # a line soon after gives one of its letters a value
 
     @property
     def defines(self) -> bool:
-        return bool(_DEFINING.search(" ".join(self.sentence.split()[-6:])))
+        return self.is_next and bool(_DEFINING.search(" ".join(self.sentence.split()[-6:])))
 
     @property
     def supposes(self) -> bool:
@@ -68,7 +69,8 @@ class Surroundings:
 
 def surroundings(items: Sequence[Item]) -> Iterator[Surroundings]:
     """One for each item."""
-    sentence, stated, is_over = "", [], False
+    sentence, is_over, is_next = "", False, False
+    stated: list[Boolean] = []
     for place, item in enumerate(items):
         if isinstance(item, Heading):
             sentence, stated = "", []
@@ -76,14 +78,19 @@ def surroundings(items: Sequence[Item]) -> Iterator[Surroundings]:
             *ended, rest = _SENTENCE_END.split(item.text.rstrip())
             is_over = bool(ended) or (is_over and item.text.lstrip()[0].isupper())
             sentence, stated = (rest, []) if is_over else (f"{sentence} {rest}", stated)
-            is_over = rest.endswith(".")
+            sentence, stated = (
+                ("", []) if rest.endswith(".") and not re.search(r"\b\w\.\w\.$", rest) else (sentence, stated)
+            )
+            is_over, is_next = False, True
         if not isinstance(item, Formula):
             yield Surroundings()
             continue
         ahead = items[place + 1 : place + LOOK_AHEAD]
         following = ahead[0].text if ahead and isinstance(ahead[0], Prose) else ""
-        yield Surroundings(sentence, following, (*stated, *_afterthoughts(item, ahead)), _is_solved(item, ahead))
-        stated, is_over = [*stated, *_conditions(item)], item.display
+        yield Surroundings(
+            sentence, following, (*stated, *_afterthoughts(item, ahead)), is_next, _is_solved(item, ahead)
+        )
+        stated, is_over, is_next = [*stated, *_conditions(item)], item.display, False
 
 
 def _conditions(formula: Formula) -> list[Boolean]:
@@ -138,9 +145,20 @@ def names_other_model(text: str, model: Model) -> bool | None:
         return None
     if model.kendall is None:
         return False  # a chain or a network is often explained by the queues that it resembles
-    named, own = (re.sub(r"(?:/(?:inf|∞))+$|[ _]", "", x).split("/") for x in (found[-1], model.kendall.text))
+    named, own = _fields(found[-1]), _fields(model.kendall.text)
     if not named[-1]:  # it goes on in a formula
         named, own = named[:-1], own[: len(named) - 1]
     letters_agree = all(a == b or (a == "G" and b != "M") for a, b in zip(named[:2], own[:2], strict=True))
     sizes = zip(named[2:], own[2:], strict=False)
     return not (letters_agree and len(named) == len(own) and all(a == b or not a.isdecimal() for a, b in sizes))
+
+
+def _fields(kendall: str) -> list[str]:
+    fields = re.sub(r"[ _]", "", kendall).replace("∞", "inf").split("/")
+    while len(fields) > 3 and fields[-1] in ("inf", "FCFS", "FIFO"):
+        fields.pop()
+    return fields
+
+
+def names_queue(text: str) -> bool:
+    return bool(_KENDALL.search(text))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -35,7 +35,11 @@ class Grounds:
     conditions: tuple[Boolean, ...] = ()
     believed: frozenset[Line] = frozenset()  # mistaken lines; if there are any, the premises overrule the model
 
-    def meaning(self, name: sp.Expr) -> Meaning | None:
+    @cached_property
+    def meaning(self) -> Callable[[sp.Expr], Meaning | None]:
+        return cache(self._meaning)
+
+    def _meaning(self, name: sp.Expr) -> Meaning | None:
         if self.glossary is None:
             return None
         if (word := headword(name)) in self.told:

@@ -8,6 +8,7 @@ from qsym.algebra.atoms import Quantity, Statistic
 from qsym.algebra.size import size
 from qsym.check.cues import Surroundings
 from qsym.check.lines import CALCULUS, Line, algebraic, is_literal, names_in, numerals
+from qsym.check.reading import as_text
 from qsym.check.scope import Scope
 from qsym.check.trial import Outcome, letters_of, trial
 from qsym.check.values import magnitude, may_be_zero, minus
@@ -52,7 +53,7 @@ def is_asserted(outcome: Outcome, words: Surroundings, *, is_link: bool) -> bool
         return False
     is_worked = line.sides.has(*CALCULUS)
     if outcome.support and line.subject == line.left and line.left not in names_in(line.right):
-        return right <= left
+        return right <= left and as_text(line.left) not in left
     if is_link:
         return left == right or (is_worked and right < left)
     if line.subject is not None or ((words.poses or words.is_solved) and not is_worked):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
@@ -17,9 +18,8 @@ from qsym.check.glossary import Meaning, headword
 from qsym.check.lines import Line, names_in
 from qsym.check.model_directives import model_of, with_models_joined
 from qsym.check.oracle import Asked
-from qsym.check.patience import within
 from qsym.check.proving import is_proved
-from qsym.check.reading import Claim, Directive, Document, Formula, Heading, Prose, as_text
+from qsym.check.reading import Claim, Directive, Document, Formula, Heading, Item, Prose, as_text
 from qsym.check.scope import Scope
 from qsym.check.slips import likely_slip
 from qsym.check.trial import Outcome
@@ -28,6 +28,7 @@ from qsym.check.verdicts import Finding, Note, Report
 from qsym.errors import QsymError
 from qsym.models.model import Model, Topic
 from qsym.models.query_reader import read_query
+from qsym.patience import within
 from qsym.proof.sampling import SYMPY_FAULTS
 
 SECONDS = 10.0
@@ -46,19 +47,25 @@ def judge_document(
     return Report(document.name, findings, tuple(session.notes.values()))
 
 
+def _names_used(items: list[Item]) -> frozenset[sp.Expr]:
+    """Up to the next fresh start."""
+    part = itertools.takewhile(lambda item: not (isinstance(item, Directive) and item.kind in ("model", "new")), items)
+    claims = (claim for item in part if isinstance(item, Formula) for claim in item.claims)
+    sides = (side for claim in claims for side in (claim.left, claim.right))
+    return frozenset().union(*(names_in(side) | side.atoms(Quantity, Statistic) for side in sides))
+
+
 class _Session:
     def __init__(self, document: Document, model: Model | None, seconds: float, proofs: bool) -> None:
         self.document, self.seconds, self.proofs = document, seconds, proofs
-        sides = (side for claim in document.claims for side in (claim.left, claim.right))
-        self.used = frozenset().union(*(names_in(side) | side.atoms(Quantity, Statistic) for side in sides))
-        self.model, self.scope, self.chain = model, Scope(model, self.used), Chain()
+        self.items = list(with_models_joined(document.items))
+        self.model, self.scope, self.chain = model, Scope(model, _names_used(self.items)), Chain()
         self.notes: dict[object, Note] = {}
         self.familiar: set[str] = set()  # the numbers that formulas have held
 
     def findings(self) -> Iterator[Finding]:
-        items = list(with_models_joined(self.document.items))
         heard = ""
-        for item, words in zip(items, cues.surroundings(items), strict=True):
+        for place, (item, words) in enumerate(zip(self.items, cues.surroundings(self.items), strict=True)):
             if isinstance(item, Prose):
                 heard += item.text
             elif isinstance(item, Heading):
@@ -66,7 +73,7 @@ class _Session:
                 self.scope.open(item)
                 heard = ""
             elif isinstance(item, Directive):
-                self._follow(item)
+                self._follow(item, place)
                 heard = ""
             elif item.claims or item.unread:
                 self._hear(heard, item)
@@ -156,12 +163,12 @@ class _Session:
                 note = Note(claim.file, claim.line, f"{as_text(name)} is taken to mean {meaning.words}")
                 self.notes.setdefault((id(self.scope), headword(name), meaning.words), note)
 
-    def _follow(self, directive: Directive) -> None:
+    def _follow(self, directive: Directive, place: int) -> None:
         problem = directive.problem
         if directive.kind == "model":
             self.model = model_of(directive, self.document.name)
         if directive.kind in ("model", "new"):
-            self.scope, self.chain = Scope(self.model, self.used), Chain()
+            self.scope, self.chain = Scope(self.model, _names_used(self.items[place + 1 :])), Chain()
         elif directive.kind == "assume":
             self.scope.assumed += directive.conditions
         elif directive.kind == "define" and directive.subject is not None:

@@ -61,6 +61,12 @@ class Line:
         marked = (name for name in self.names if name.is_Symbol and name.name[0] in "Δδ" and name.name[1:])
         return min({*marked} or {*inside}, key=lambda symbol: (symbol.name != "h", symbol.name), default=None)
 
+    @cached_property
+    def is_dynamic(self) -> bool:
+        """Whether it speaks of how unknowns change, which their values at one point cannot tell."""
+        operations = self.sides.atoms(sp.Derivative, sp.Integral, sp.Limit)
+        return self.step is not None or any(x.has(Unknown) for x in operations)
+
     def with_sides(self, left: sp.Expr, right: sp.Expr) -> Line:
         return replace(self, left=left, right=right)
 

@@ -8,18 +8,12 @@ from pathlib import Path
 
 from qsym.check.reading import Directive, Item, Prose
 from qsym.errors import InputError, QsymError
+from qsym.models.directives import MARGIN
 from qsym.models.load import load
 from qsym.models.model import Model, Topic
 from qsym.models.model_file import read_model_file
 from qsym.models.queue_reader import kendall_model
 from qsym.models.topics import TOPIC_NAMES, topic_name
-
-MARGIN = "|"
-
-
-def directives_for(text: str) -> list[str]:
-    """The comments, without their comment signs, that carry the text of a model file within a document."""
-    return [f"qsym: model {MARGIN} {line}" for line in text.splitlines() if line.strip()]
 
 
 def with_models_joined(items: Iterable[Item]) -> Iterator[Item]:

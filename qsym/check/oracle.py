@@ -6,7 +6,7 @@ import itertools
 import random
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -68,6 +68,7 @@ class Instance:
         self.model, self.chain = model, model.system if isinstance(model.system, Chain) else None
         self._answers: dict[tuple[Query, sp.Expr | None], Number | None] = {}
         self._line: list[Number] = []
+        self._moves, self._drift = cache(self._moves_from), cache(self._drift_of)
 
     def answer(self, query: Query, time: sp.Expr | None = None) -> Number:
         if (query, time) not in self._answers:
@@ -96,10 +97,13 @@ class Instance:
         """The probability of a state, to first order in the time, from a start that has nothing special about it."""
         if self.chain is None or self.chain.time != "continuous":
             raise NoValueError
+        return self._start(state) + time * self._drift(state)
+
+    def _drift_of(self, state: State) -> Number:
         reach = _LONGEST_JUMPS.get(len(state), 2)
         near = itertools.product(*(range(entry - reach, entry + reach + 1) for entry in state))
         inflow = sum(self._start(other) * self._moves(other).get(state, ZERO) for other in near if self.has(other))
-        return self._start(state) + time * (inflow - self._start(state) * sum(self._moves(state).values()))
+        return inflow - self._start(state) * sum(self._moves(state).values())
 
     def _ask(self, queries: list[Query], time: sp.Expr | None) -> None:
         try:
@@ -132,7 +136,7 @@ class Instance:
         rules = ((chain.applies(rule), rule.rate, *rule.target) for rule in chain.transitions)
         return [[compiled(part, chain.variables) for part in rule] for rule in rules]
 
-    def _moves(self, state: State) -> dict[State, Number]:
+    def _moves_from(self, state: State) -> dict[State, Number]:
         moves: dict[State, Number] = {}
         for applies, rate, *entries in self._rules:
             if applies(state) is True and self.has(target := tuple(int(entry(state)) for entry in entries)):

@@ -22,6 +22,7 @@ from qsym.models.problem import problem
 
 MOST_CHOICES = 12
 MOST_BELIEFS = 12
+OLD_PREMISES = 8
 
 Choices = Mapping[object, int | None]
 Belief = Literal["wrong", "rounded", "given"]
@@ -167,6 +168,8 @@ class Scope:
 
     def hear(self, text: str, familiar: set[str], *, sets_value: bool) -> None:
         """Take note of the words since the last formula. If the next sets a value, that is the change they meant."""
+        if cues.names_queue(text) and not self.glossary:
+            self.stale |= {*self.abbreviations, *self.cases, *self.premises}
         if cues.moves_on(text):
             self.stale |= {premise for premise in self.premises if not (sets_value or self.glossary)}
         if not sets_value and cues.changes_values(text, familiar):
@@ -179,6 +182,11 @@ class Scope:
             return
         self.cases = [line for line in self.cases if self._lives.get(line, -1) < heading.level]
         self.conditions, self.constrained = [], set()
+        if not self.glossary:
+            # Only the last few premises are still of interest, and a small letter is soon a parameter again.
+            self.premises = [
+                x for x in self.premises[:OLD_PREMISES] if not (x.left.is_Symbol and x.left.name.islower())
+            ]
         if heading.kind == "example" or not self.glossary:
             self.stale |= {line for line in (*self.cases, *self.premises) if line.number}
             self.stale |= set() if self.glossary else set(self.abbreviations)

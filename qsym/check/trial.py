@@ -129,7 +129,7 @@ def _times(line: Line, grounds: Grounds) -> set[sp.Symbol]:
 def _trial(line: Line, grounds: Grounds, points: int, clock: str, *, is_bounded: bool) -> Outcome:
     fixed = {symbol.name: ZERO for symbol in _times(line, grounds)} if clock == "any" else {}
     rounds: list[list[Sample]] = []
-    blanks = 0
+    blanks, patience = 0, MOST_BLANKS if grounds.glossary or not grounds.premises else 2
     for attempt in _attempts(line):
         world = World(grounds, attempt)
         world.clock, world.is_bounded = clock, is_bounded
@@ -140,7 +140,7 @@ def _trial(line: Line, grounds: Grounds, points: int, clock: str, *, is_bounded:
         blanks += not found
         is_single = not world.chosen or (found and not any(letters_of(s.left_trace | s.right_trace) for s in found))
         is_open = any(sample.kind == "open" for sample in found)
-        if is_single or is_open or blanks > MOST_BLANKS or len(rounds) >= points * (1 if line.relation == "=" else 4):
+        if is_single or is_open or blanks > patience or len(rounds) >= points * (1 if line.relation == "=" else 4):
             break
     return _outcome(line, grounds, rounds)
 
@@ -185,7 +185,9 @@ def _places(line: Line, world: World) -> Iterator[Bound]:
     ]
     if len(free) > 1:
         random.Random(world.attempt).shuffle(places)
-    yield from itertools.islice((place for place in places if _meets(line, world, place)), MOST_PLACES)
+    yield from itertools.islice(
+        (place for place in places if _meets(line, world, place)), MOST_PLACES // max(len(free), 1) ** 2 + 3
+    )
 
 
 def _meets(line: Line, world: World, place: Bound) -> bool:
@@ -222,11 +224,14 @@ def _compared(line: Line, world: World, bound: Bound) -> Sample:
     if type(rest) is Form:
         is_absurd = line.relation == "=" and forces_zero(rest) and not line.is_value
         kind = "fails" if is_absurd else "open"
-        values = [world.known(value) for value in values] if is_absurd else values
     elif may_be_zero(rest) and magnitude(rest) > _SLIGHT * max(*map(magnitude, values), _SLIGHT * 1000):
         raise NoValueError  # too blurred to tell
     else:
         kind = "holds" if is_ordered(rest, "==" if line.relation == "=" else line.relation) else "fails"
+    if kind == "fails" and Form in map(type, values):
+        world.trace = set()
+        values = [world.known(value) for value in values]
+        traces = [trace | world.trace for trace in traces]
     return Sample(kind, world, bound, values[0], values[1], traces[0], traces[1])
 
 

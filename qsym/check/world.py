@@ -65,7 +65,7 @@ def sample(name: str, is_count: bool, attempt: int) -> fmpq:
         return fmpq(2 + (attempt + ord(name[0])) % 3 if name in ("c", "m", "s", "r") else generator.randint(5, 8))
     if name.startswith("mu") or name == "E[S^2]":
         return fmpq(generator.choice([n for n in range(111, 240) if n % 5]), 100)
-    return fmpq(generator.choice([n for n in range(17, 64) if n % 5]), 100)
+    return fmpq(generator.choice([n for n in range(13, 58) if n % 5]), 100)
 
 
 class World(Evaluator):
@@ -79,8 +79,10 @@ class World(Evaluator):
         self.clock = "start"  # P_n(t) is from the model's start, from "any" start, or "steady"
         self.is_bounded = True  # whether to refuse a state that does not exist
         self._rows: dict[Hashable, tuple[Value, frozenset[Line | str]]] = {}
+        self._fixed: dict[str, tuple[Number, frozenset[Line | str]]] = {}
         self._seen: dict[Key, str] = {}
         self._recurrences: list[Recurrence] = []
+        self._taking: list[Line] = []
         self._stage = "new"
 
     def is_admissible(self) -> bool:
@@ -104,6 +106,8 @@ class World(Evaluator):
         if isinstance(name, Asked):
             return self._asked(name, bound)
         if meaning := self.grounds.meaning(name):
+            if isinstance(name, Quantity) and not meaning.value.is_Symbol:
+                self.trace.add(MODEL)
             return self.value(meaning.value, {} if name.is_Symbol else bound)
         if not self.grounds.is_unknown(name):
             return self._parameter(name)
@@ -118,11 +122,15 @@ class World(Evaluator):
 
     def _parameter(self, symbol: sp.Symbol) -> Number:
         if known := self.grounds.solved.get(symbol.name):
-            self.trace |= known.lines
-            return self.value(known.value, {})
+            if symbol.name not in self._fixed:
+                with self._traced() as trace:
+                    self._fixed[symbol.name] = self.value(known.value, {}), frozenset(trace | known.lines)
+            self.trace |= self._fixed[symbol.name][1]
+            return self._fixed[symbol.name][0]
         self.trace.add(symbol.name)
-        is_count = bool(self.grounds.parameters.get(symbol.name, symbol).is_integer)
-        return self.chosen.setdefault(symbol.name, sample(symbol.name, is_count, self.attempt))
+        if symbol.name not in self.chosen:
+            self.chosen[symbol.name] = sample(symbol.name, self._is_count(symbol), self.attempt)
+        return self.chosen[symbol.name]
 
     def may_vary(self, variable: sp.Symbol, operand: sp.Expr) -> bool:
         names = names_in(operand)
@@ -130,9 +138,13 @@ class World(Evaluator):
             return not names
         roots = self._roots(variable)
         others = (name for name in names - {variable} if variable not in name.free_symbols)
+        others = (name for name in others if variable.is_integer or not self._is_count(name))
         if variable.name in VARIABLES:
             return not any(name.is_Symbol and roots & self._roots(name) for name in others)
         return not any(roots & self._roots(name) or "?" in self._roots(name) for name in others)
+
+    def _is_count(self, name: sp.Expr) -> bool:
+        return bool(name.is_Symbol and self.grounds.parameters.get(name.name, name).is_integer)
 
     def _roots(self, name: sp.Expr) -> set[str]:
         """The free parameters that a name may depend on."""
@@ -222,7 +234,8 @@ class World(Evaluator):
             raise _NonlinearError
         for key in x.terms:
             if name := self._seen[key]:
-                self._rows[key] = self.chosen.setdefault(name, sample(name, False, self.attempt)), frozenset([name])
+                self.chosen[name] = sample(name, False, self.attempt)
+                self._rows[key] = self.chosen[name], frozenset([name, *self._taking])
             else:
                 self._rows[key] = self._true_answer(key), frozenset()
         return self.reduced(x)
@@ -248,7 +261,7 @@ class World(Evaluator):
 
     def _take_premises(self) -> None:
         depth, self.depth, self._stage = self.depth, 0, "linear"
-        rules = [(premise, recurrence(premise, self.grounds)) for premise in self.grounds.premises]
+        rules = [(line, recurrence(line, self.grounds)) for line in self.grounds.premises if not line.is_dynamic]
         if not self.grounds.believed:
             rules.sort(key=lambda rule: rule[1] is None)
         waiting = []
@@ -270,7 +283,7 @@ class World(Evaluator):
         return all(self._take(premise, dict.fromkeys(indices, fmpq(n))) for n in range(12 if indices else 1))
 
     def _apply(self, rule: Recurrence, key: Key) -> None:
-        if key.family == rule.family:
+        if key.family == rule.family and key not in self._rows:
             stage, depth, self._stage, self.depth = self._stage, self.depth, "free", 0
             with contextlib.suppress(NoValueError), self._traced():
                 if (bound := rule.binding(key.place, self)) is not None:
@@ -279,6 +292,7 @@ class World(Evaluator):
 
     def _take(self, premise: Line, bound: Bound, wish: Key | None = None) -> bool:
         """Solve one instance of a premise for one unknown. False if it must be tried again later."""
+        self._taking.append(premise)
         with self._traced() as trace:
             try:
                 if not all(self.truth(condition, bound) for condition in premise.conditions):
@@ -286,6 +300,8 @@ class World(Evaluator):
                 rest = self.reduced(minus(self.value(premise.left, bound), self._right_side(premise, bound)))
             except NoValueError as error:
                 return isinstance(error, OutsideError)
+            finally:
+                self._taking.pop()
         if type(rest) is not Form or (forces_zero(rest) and not premise.is_value):
             self.is_consistent &= type(rest) is not Form and may_be_zero(rest)
             return True

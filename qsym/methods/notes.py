@@ -58,7 +58,8 @@ def notes(model: Model, queries: Sequence[Query] = (), settings: Values | None =
     for query in whole.queries:
         if isinstance(query, Least):
             raise InputError(f"`least {query.size}` needs a value for every other parameter, and belongs in a question")
-    return _lecture(whole, settings, [pose(model, question, settings) for question in model.questions])
+    lecture = _lecture(whole, settings, [pose(model, question, settings) for question in model.questions])
+    return lecture if settings else replace(lecture, directives=model.directives)
 
 
 @dataclass(frozen=True)

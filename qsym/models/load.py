@@ -60,7 +60,8 @@ def _from_kendall(text: str) -> Model:
         )
     with at(quoted(text)):
         model = kendall_model(text)
-    return replace(model, origin=model.kendall.text if model.kendall else text)
+    name = model.kendall.text if model.kendall else text
+    return replace(model, origin=name, directives=(f"qsym: model {name}",))
 
 
 def _from_file(path: Path) -> Model:

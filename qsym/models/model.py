@@ -59,6 +59,7 @@ class Model:
     values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, hash=False)
     queries: tuple[str, ...] = ()  # what `derive` works out when it is asked nothing; empty for the usual measures
     origin: str = ""  # the file or string, for messages
+    directives: tuple[str, ...] = field(default=(), compare=False)  # that name the system in a page; empty if none can
     at: sp.Expr | None = None  # the time, or count of steps, that queries are about; None for the steady state
     unit: str | None = None  # of time, once the units have been converted into it
     questions: tuple[Question, ...] = field(default=(), hash=False)

@@ -16,6 +16,7 @@ from qsym.language.places import advice, at, quoted
 from qsym.language.syntax import parse_formula
 from qsym.language.units import has_units, parse_quantity
 from qsym.models import chain_reader, network_reader, queue_reader, sweep_reader
+from qsym.models.directives import directives_for
 from qsym.models.model import Model, Topic
 from qsym.models.query import Query
 from qsym.models.query_reader import read_query
@@ -49,6 +50,7 @@ def read_model_file(text: str, origin: str) -> Model:
         description=file.string("description").strip(),
         queries=tuple(text for text, _ in file.strings("queries")),
         origin=origin,
+        directives=directives_for(text),
         questions=tuple(map(read_question, file.tables("question"))),
         derivation=_extent(file),
         sweeps=sweep_reader.read_sweeps(file),

@@ -110,6 +110,7 @@ class Section:
 class Derivation:
     title: Text  # may be empty, where the sections are sheets
     sections: tuple[Section, ...]
+    directives: tuple[str, ...] = ()  # the comments that name its model for the checker
 
     @property
     def steps(self) -> Iterator[Step]:

@@ -141,6 +141,7 @@ class Page:
     parts: tuple[Part, ...]
     remark: Run  # on how the steps were checked
     chapter: str = ""  # its number in a book
+    directives: tuple[str, ...] = ()  # comments for the checker
 
     @property
     def name(self) -> Run:
@@ -192,7 +193,8 @@ class Composer:
             parts = [part for section in self.draft.sections for part in self.section(section)]
             start = int(not self.derivation.title and bool(parts) and isinstance(parts[0], Heading))
             parts[start:start] = note
-            return Page(self.run(self.derivation.title), tuple(parts), _remark(self.derivation), self.chapter)
+            title, directives = self.run(self.derivation.title), () if self.relettering else self.derivation.directives
+            return Page(title, tuple(parts), _remark(self.derivation), self.chapter, directives)
 
     def sheet(self) -> Page:
         """The formulas alone, each with its conditions, its meaning and the number that it has on the page."""

@@ -138,6 +138,8 @@ def _words(found: list[Clause], tokens: list[Token], index: int) -> int:
         and (is_complete or (last.is_sign("/") and _is_numeric(clause)))
     ):
         return _unit(clause, tokens, index, unit[0])
+    if unit and unit[0] == token.text and _is_lone_number(clause) and following.kind == "relation":
+        return _unit(clause, tokens, index, unit[0])
     if last.is_sign("_", "^"):
         is_remark = False
     elif _LINKING.match(token.text):
@@ -154,6 +156,10 @@ def _words(found: list[Clause], tokens: list[Token], index: int) -> int:
     else:
         clause.tokens.append(token)
     return index + 1
+
+
+def _is_lone_number(clause: Clause) -> bool:
+    return [token.kind for token in clause.tokens if not token.is_sign("thin")] == ["number"]
 
 
 def _right_side(clause: Clause) -> Tokens:
