@@ -71,7 +71,7 @@ def test_eval_says_whether_a_number_is_exact():
         "P0 = 0.606530659712633  (exactly exp(-1/2))",
         "L  = 0.5  (exactly 1/2)",
     ]
-    assert run("eval", "M/M/1", "E[1/(n+1)]", *LOADED).stdout == "E[1/(n+1)] = 0.693147180559945  (found numerically)\n"
+    assert run("eval", "M/M/1", "E[1/(n+1)]", *LOADED).stdout.startswith("E[1/(n+1)] = 0.693147180559945  (not exact")
 
 
 @pytest.mark.parametrize(

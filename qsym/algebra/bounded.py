@@ -7,16 +7,15 @@ from collections.abc import Callable, Mapping
 
 import sympy as sp
 
-from qsym.errors import LimitError
+from qsym.limits import DIGITS, EXPONENT
 
-MAX_DIGITS = 200_000
-MAX_EXPONENT = 100_000  # of a symbol
-MAX_FACTORS = 1_000
+COMPUTED_DIGITS = DIGITS.scaled(200_000)  # once a state or a value is put in
+FACTORS = EXPONENT.scaled(1_000, "symbolic factors")
 
 
-def require_digits(digits: float, limit: int = MAX_DIGITS) -> None:
-    if digits > limit:
-        raise LimitError(f"a number is too large: the limit is {limit:,} digits")
+def require_digits(digits: float) -> None:
+    if digits > COMPUTED_DIGITS.usual:  # spares the usual number a look at the environment
+        COMPUTED_DIGITS.require(digits, "a number is too large")
 
 
 def digits(number: sp.Expr) -> float:
@@ -32,8 +31,8 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     size = abs(exponent.as_independent(*exponent.free_symbols, as_Add=True)[0])
     if size.is_finite and size > 1:
         coefficient, rest = base.as_independent(*base.free_symbols, as_Add=False)
-        if rest != 1 and size > MAX_EXPONENT:
-            raise LimitError(f"an exponent is too large: the limit is {MAX_EXPONENT:,}")
+        if rest != 1:
+            EXPONENT.require(size, "a power is too large")
         require_digits(sum(map(digits, sp.Mul.make_args(coefficient))) * size)
     return base**exponent
 
@@ -52,9 +51,16 @@ def binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
     if n.is_Rational and k.is_Rational:
         factors = min(abs(k), abs(n - k)) if n.is_Integer and n >= 0 else abs(k) + (0 if k.is_Integer else abs(n))
         require_digits(factors * digits(abs(n) + abs(k) + 1))
-    elif k.is_Integer and k > MAX_FACTORS:
-        raise LimitError(f"a binomial coefficient is too large: the limit is {MAX_FACTORS:,} symbolic factors")
+    elif k.is_Integer:
+        FACTORS.require(k, "a binomial coefficient is too large")
     return sp.binomial(n, k)
+
+
+def mod(number: sp.Expr, modulus: sp.Expr) -> sp.Expr:
+    """SymPy would take e^(10^9 t) for a polynomial, and write out its 10^9 coefficients."""
+    powers = (part.as_base_exp()[1] for part in sp.Tuple(number, modulus).atoms(sp.Pow, sp.exp))
+    is_high = any(abs(factor.p) > 100 for exponent in powers for factor in exponent.atoms(sp.Rational))
+    return sp.Mod(number, modulus, evaluate=not is_high)
 
 
 _GUARDED: dict[object, Callable[..., sp.Expr]] = {
@@ -62,6 +68,7 @@ _GUARDED: dict[object, Callable[..., sp.Expr]] = {
     sp.exp: exp,
     sp.factorial: factorial,
     sp.binomial: binomial,
+    sp.Mod: mod,
 }
 
 

@@ -22,7 +22,7 @@ from qsym.errors import InputError
 from qsym.language.names import canonical
 from qsym.language.places import advice, quoted
 from qsym.methods.notes import notes
-from qsym.models.load import load
+from qsym.models.load import MATRIX_ENDINGS, load
 from qsym.models.model import Model
 from qsym.models.sweep import Scale
 from qsym.proof.derivation import Derivation, Figure
@@ -165,7 +165,7 @@ class Calls:
         return call
 
     def _model(self, name: str) -> Model:
-        return load(self.folder / name if str(name).lower().endswith((".toml", ".csv")) else name)
+        return load(self.folder / name if str(name).lower().endswith((".toml", *MATRIX_ENDINGS)) else name)
 
 
 def _checking_arguments(name: str, call: Callable[..., str]) -> Callable[..., str]:

@@ -11,7 +11,7 @@ import sympy as sp
 from qsym.algebra import bounded
 from qsym.algebra.atoms import parameter
 from qsym.errors import InputError
-from qsym.language.expressions import MAX_WRITTEN_DIGITS, Scope, exact_decimal, read_expression
+from qsym.language.expressions import Scope, exact_decimal, read_expression, require_written
 from qsym.language.names import canonical
 from qsym.language.places import quoted
 
@@ -26,7 +26,7 @@ def exact(value: object, scope: Scope) -> sp.Expr:
         raise InputError(f"{quoted(str(value))} is neither a number nor an expression")
     if isinstance(value, Rational):
         number = sp.Rational(int(value.numerator), int(value.denominator))
-        bounded.require_digits(bounded.digits(number), MAX_WRITTEN_DIGITS)
+        require_written(bounded.digits(number))
         return number
     if (isinstance(value, Decimal) and value.is_finite()) or math.isfinite(value):
         return exact_decimal(str(value))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
@@ -19,8 +20,9 @@ from qsym.language.names import INFINITY, is_greek, moment_name
 from qsym.language.places import advice, quoted
 from qsym.language.syntax import Phrase, parse_formula
 from qsym.language.units import unit
+from qsym.limits import DIGITS, EXPONENT
 
-MAX_WRITTEN_DIGITS = 4_000  # Python declines to print integers that are much longer
+_TERMS = EXPONENT.scaled(20_000, "terms once it is multiplied out")
 
 # Each function with the least and the greatest count of its arguments.
 _FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
@@ -36,7 +38,7 @@ _FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
     "ceil": (sp.ceiling, 1, 1),
     "ceiling": (sp.ceiling, 1, 1),
     "abs": (sp.Abs, 1, 1),
-    "mod": (sp.Mod, 2, 2),
+    "mod": (bounded.mod, 2, 2),
 }
 _RELATIONS = {"<": sp.Lt, ">": sp.Gt, "<=": sp.Le, "≤": sp.Le, ">=": sp.Ge, "≥": sp.Ge}
 _RELATIONS |= {"=": sp.Eq, "==": sp.Eq, "!=": sp.Ne, "≠": sp.Ne}
@@ -87,9 +89,13 @@ def standing_names(phrase: Phrase) -> set[str]:
     return {name for part in phrase.parts if id(part) not in called for name in standing_names(part)}
 
 
+def require_written(digits: float) -> None:
+    DIGITS.require(digits, "a number is too large")
+
+
 def exact_decimal(text: str) -> sp.Rational:
     mantissa, _, exponent = text.lower().partition("e")
-    bounded.require_digits(len(mantissa) + abs(float(exponent or 0)), MAX_WRITTEN_DIGITS)
+    require_written(len(mantissa) + abs(float(exponent or 0)))
     return sp.Rational(*Fraction(text).as_integer_ratio())
 
 
@@ -134,11 +140,17 @@ class _Reader:
         if bounded.is_undefined(value):
             fault = "is undefined: it divides by zero" if value.has(sp.zoo) else "is not a real number"
             raise InputError(f"{quoted(phrase.text)} {fault}")
-        bounded.require_digits(max(map(bounded.digits, value.atoms(sp.Rational)), default=0), MAX_WRITTEN_DIGITS)
+        require_written(max(map(bounded.digits, value.atoms(sp.Rational)), default=0))
         return value
 
     def _number(self, phrase: Phrase) -> sp.Expr:
-        return exact_decimal(phrase.text)
+        text = phrase.text
+        if text.endswith("%"):
+            return exact_decimal(text[:-1].strip()) / 100
+        if text.isascii():
+            return exact_decimal(text)
+        above, below = unicodedata.normalize("NFKC", text[-1]).split("⁄")  # as in 1½
+        return exact_decimal(text[:-1] or "0") + sp.Rational(int(above), int(below))
 
     def _unit(self, phrase: Phrase) -> sp.Expr:
         return unit(phrase.marks[0])
@@ -175,7 +187,9 @@ class _Reader:
             factor = self.number(part)
             if sign in ("/", "mod") and (part.parts[0] if part.kind == "with_sign" else part).kind == "juxtaposition":
                 raise InputError(f"{quoted(phrase.text)} is ambiguous: put brackets round what follows `{sign}`")
-            value = value * factor if sign == "*" else sp.Mod(value, factor) if sign == "mod" else value / factor
+            if sign == "/" and part.text.endswith("%") and value.is_number:
+                raise InputError(f"{quoted(phrase.text)} is ambiguous: write the percentage as a decimal")
+            value = value * factor if sign == "*" else bounded.mod(value, factor) if sign == "mod" else value / factor
         return value
 
     def _juxtaposition(self, phrase: Phrase) -> sp.Expr:
@@ -197,11 +211,11 @@ class _Reader:
             raise InputError(f"{written} is ambiguous: write the function out or, {product}")
 
     def _power(self, phrase: Phrase) -> sp.Expr:
-        return bounded.power(*map(self.number, phrase.parts))
+        return _written_power(*map(self.number, phrase.parts))
 
     def _superscript(self, phrase: Phrase) -> sp.Expr:
         exponent = unicodedata.normalize("NFKC", phrase.marks[0]).replace("−", "-")
-        return bounded.power(self.number(phrase.parts[0]), exact_decimal(exponent))
+        return _written_power(self.number(phrase.parts[0]), exact_decimal(exponent))
 
     def _factorial(self, phrase: Phrase) -> sp.Expr:
         if phrase.parts[0].kind == "factorial":
@@ -221,6 +235,16 @@ class _Reader:
         if bounded.is_undefined(value):
             raise InputError(f"the {name} of {quoted(', '.join(part.text for part in arguments))} is undefined")
         return value
+
+
+def _written_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """The algebra multiplies a power of a sum out in one call, which no limit on time can break off."""
+    power = bounded.power(base, exponent)
+    for part in power.atoms(sp.Pow):
+        letters = min(len(sp.Add.make_args(part.base)) - 1, len(part.base.free_symbols))
+        if letters > 1 and part.exp.is_Integer:
+            _TERMS.require(math.comb(abs(int(part.exp)) + letters, letters), "a power of a sum is too large")
+    return power
 
 
 def _with_moments_named(phrase: Phrase, scope: Scope) -> Phrase:

@@ -12,14 +12,15 @@ from qsym.language.places import quoted
 _NUMERAL = re.compile(r"(?<![^\W\d])(?<![\d._])\d+(?:[.,]\d+)+")
 _SPACED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(?:[ '’]\d{3})+(?![\d/])")
 _CALL = re.compile(r"\b(?:min|max|log|binomial|mod)\s*\(", re.IGNORECASE)  # whose commas part the arguments
-_COMPARED = re.compile(r"(?<=[<>=≤≥]) *\d+,\d+(?= *[a-z]*\))")  # as in P(Wq > 0,5 min)
+_COMPARED = re.compile(r"(?:(?<=[<>≤≥])|(?<=[<>]=)) *\d+,\d+(?= *[a-z]*\))")  # as in P(Wq > 0,5 min)
+_EQUATED = re.compile(r"(?<![<>])[=≠] *\d+,\d")  # n == 1,2 is more likely meant as a list
 _BRACKET = re.compile(r"[()\[\]]")
 _OPERATORS = frozenset("*/^+-")
 
 
 def with_decimal_points(formula: str) -> str:
     """A comma between digits is a decimal mark wherever no list can stand: not in min(1,2) or P(1,2)."""
-    if not re.search(r"\d,\d", formula):
+    if not re.search(r"\d,\d", formula) or _EQUATED.search(formula):
         return formula
     formula = _COMPARED.sub(lambda number: _pointed(number[0]), formula)
     pieces, opened = [[""]], [0]  # of each bracket that is open: its text, with inner brackets at the odd places

@@ -6,21 +6,23 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 from typing import Literal
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from qsym.errors import InputError, LimitError
+from qsym.errors import InputError
 from qsym.language.names import canonical
+from qsym.language.numerals import with_decimal_points
 from qsym.language.places import quoted
-
-MAX_LENGTH = 20_000
-MAX_DEPTH = 60
+from qsym.limits import DEPTH, LENGTH
 
 Form = Literal["formula", "transition", "span"]
 
-_SIGNS = str.maketrans("−–—‐‑×·⋅∗÷∕⁄⩽⩾≦≧", "-----****///≤≥≤≥", "\u200b\ufeff")
+_SIGNS = str.maketrans("−–—‐‑‒×·⋅∙•∗÷∕⁄⩽⩾≦≧∶➔➜⇒’‘“”", "------******///≤≥≤≥:→→→''\"\"", "\u200b\ufeff\u2061")
+_STYLED = re.compile("[\U0001d400-\U0001d7ff\uff01-\uff5eℎ]")  # the italics of an equation editor, and wide forms
+_TOO_DEEP = "the nesting is too deep"
 _EXAMPLES = {
     "transition": "a transition reads like `n -> n+1 : lambda if n < K`",
     "span": "a state variable reads like `n in 0..K`",
@@ -52,19 +54,26 @@ class Phrase:
 
 def plain(text: str) -> str:
     """Text with typographic signs put as the grammar knows them."""
+    text = _STYLED.sub(lambda letter: unicodedata.normalize("NFKC", letter[0]), text)
     return unicodedata.normalize("NFC", text).translate(_SIGNS).strip()
 
 
 def parse(text: str, form: Form) -> Phrase:
-    if len(text) > MAX_LENGTH:
-        raise LimitError(f"the text is too long: the limit is {MAX_LENGTH:,} characters")
-    text = plain(text)
+    _require_size(text)
+    states, colon, label = plain(text).partition(":") if form == "transition" else ("", "", plain(text))
+    text = states + colon + with_decimal_points(label)
     try:
         tree = _parser().parse(text, start=form)
     except UnexpectedInput as error:
         example = f"; {_EXAMPLES[form]}" if form in _EXAMPLES else ""
         raise InputError(_complaint(text, error) + example) from None
-    return _phrase(tree, text, 0)
+    return _phrase(tree, text, DEPTH.most)
+
+
+def _require_size(text: str) -> None:
+    brackets = (1 if sign in "([" else -1 for sign in re.findall(r"[()\[\]]", text[: LENGTH.most]))
+    DEPTH.require(max(accumulate(brackets), default=0), _TOO_DEEP)
+    LENGTH.require(len(text), "the text is too long")
 
 
 def parse_formula(text: str) -> Phrase:
@@ -77,10 +86,10 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", start=["formula", "transition", "span"], propagate_positions=True)
 
 
-def _phrase(tree: Tree[Token], text: str, depth: int) -> Phrase:
-    if depth > MAX_DEPTH:
-        raise LimitError(f"the nesting is too deep: the limit is {MAX_DEPTH} levels")
-    parts = tuple(_phrase(child, text, depth + 1) for child in tree.children if isinstance(child, Tree))
+def _phrase(tree: Tree[Token], text: str, room: int) -> Phrase:
+    if room < 0:
+        raise DEPTH.passed(_TOO_DEEP)
+    parts = tuple(_phrase(child, text, room - 1) for child in tree.children if isinstance(child, Tree))
     marks = tuple(str(child) for child in tree.children if isinstance(child, Token))
     return Phrase(str(tree.data), text[tree.meta.start_pos : tree.meta.end_pos], parts, marks)
 
@@ -100,10 +109,12 @@ def _complaint(text: str, error: UnexpectedInput) -> str:
 
 def _hint(text: str, position: int) -> str:
     if position and re.match(r"\d,\d", text[position - 1 :]):
-        return " (decimals are written with a point)"
+        return " (write a decimal with a point, or join conditions by `or`)"
     hints = {
         "\\": " (write names without a backslash, as in `lambda`)",
-        "%": " (write 5% as `0.05`, and a remainder as `n mod 2`)",
+        "%": " (a percentage is written as `5%`, and a remainder as `n mod 2`)",
+        "?": " (a letter such as λ may have been lost in saving: save the file as UTF-8, or write `lambda`)",
+        "√": " (write `sqrt(...)`)",
         "&": " (write `and`)",
         "|": " (write `or`, or `abs(...)`)",
         "{": " (use round brackets)",

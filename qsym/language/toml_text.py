@@ -68,7 +68,8 @@ def _mended(line: str) -> str:
 
 def _taken_apart(line: str) -> tuple[str, list[str], str]:
     """The line with a null in the place of each string; the strings, in straight quotes; and the comment."""
-    code, strings, position = "", [], 0
+    strings: list[str] = []
+    code, position = "", 0
     while position < len(line) and line[position] != "#":
         opening = line[position]
         if opening not in _CLOSING:

@@ -16,8 +16,8 @@ from qsym.language.exact import exact
 from qsym.language.expressions import Scope, condition, expression, read_condition, standing_names
 from qsym.language.names import canonical
 from qsym.language.places import advice, at, quoted
+from qsym.language.rates import rates_with_units
 from qsym.language.syntax import Phrase, parse, parse_formula
-from qsym.language.units import LETTERS, has_units, with_units
 from qsym.models.chain import Chain, State, Transition
 from qsym.models.counts import with_integer_counts
 from qsym.models.listed import named_space, numbered_space, position_of, state_name
@@ -81,16 +81,8 @@ def _letters_beside_labels(table: Table) -> set[str]:
 
 
 def _with_units(arrows: list[_Arrow], parameters: set[str], values_have_units: bool) -> list[_Arrow]:
-    """In `3/h`, h is the hour, unless it is a parameter elsewhere or the model shows no other sign of units."""
-    rates = [arrow.label[0] for arrow in arrows]
-    elsewhere = [*(with_units(rate, LETTERS) for rate in rates), *(part for a in arrows for part in a.label[1:])]
-    parameters = parameters.union(*map(standing_names, elsewhere))
-    marked = [with_units(rate, LETTERS, parameters) for rate in rates]
-    plain = [with_units(rate, LETTERS, parameters | LETTERS) for rate in rates]
-    # Rates such as 1/d and 1/h alone are more likely one over a mean.
-    throughout = all(map(has_units, marked)) and not all(re.fullmatch(r"1 ?/ ?\w", rate.text) for rate in rates)
-    is_spelt_out = any(re.search(r"\d [shd]\b|\bper ", rate.text) for rate in marked if has_units(rate))
-    chosen = marked if values_have_units or throughout or is_spelt_out or any(map(has_units, plain)) else plain
+    guarded = parameters.union(*(standing_names(guard) for arrow in arrows for guard in arrow.label[1:]))
+    chosen = rates_with_units([arrow.label[0] for arrow in arrows], guarded, timed=values_have_units)
     return [replace(arrow, label=(rate, *arrow.label[1:])) for arrow, rate in zip(arrows, chosen, strict=True)]
 
 

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-import tomllib
-from decimal import Decimal
+from collections.abc import Mapping
+from typing import Any
 
 MARGIN = "|"  # opens each line of a model file that stands within a document
 
 
-def directives_for(text: str) -> tuple[str, ...]:
-    """For the text of a model file. Only the system is carried: no comment, question or value of the author's."""
-    file = tomllib.loads(text, parse_float=Decimal)
+def directives_for(file: Mapping[str, Any]) -> tuple[str, ...]:
+    """For the entries of a model file. Only the system is carried: no comment, question or value of the author's."""
     lines = [f"assume = {_value(file['assume'])}"] if "assume" in file else []
     for name in ("chain", "queue", "network"):
         lines += [f"[{name}]"] * (name in file)

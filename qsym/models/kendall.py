@@ -15,6 +15,7 @@ from qsym.language.expressions import exact_decimal
 from qsym.language.names import INFINITY, canonical, is_greek
 from qsym.language.places import advice, quoted
 from qsym.language.spelling import spell
+from qsym.language.syntax import plain
 from qsym.models.chain import Chain, Transition
 from qsym.models.letters import Letter, read_letter
 from qsym.models.model import Kendall
@@ -30,7 +31,9 @@ _ROLES = ("number of servers", "room", "population")
 
 def read_kendall(text: str) -> Kendall:
     # Brackets and a colon allow for (M/M/c):(GD/∞/∞).
-    fields = [field.strip(" \t\n()") for field in re.split(r"[/|:∕]", text)]
+    fields = [
+        field.strip(" \t\n()") for field in re.split(r"[/|:\\]", plain(text).replace("²", "^2").replace("³", "^3"))
+    ]
     if len(fields) < 3:
         raise InputError("a Kendall string has at least three parts, as in M/M/1")
     letters = read_letter(fields[0], "arrivals"), read_letter(fields[1], "service")

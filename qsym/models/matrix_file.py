@@ -4,24 +4,31 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
 import sympy as sp
 
-from qsym.errors import InputError, LimitError
+from qsym.errors import InputError, LimitError, QsymError
 from qsym.language.cells import read_rows
 from qsym.language.expressions import Scope, exact_decimal, expression, standing_names
 from qsym.language.numerals import Numerals
 from qsym.language.places import at, quoted
-from qsym.language.syntax import Phrase, parse_formula, plain
 from qsym.language.rates import rates_with_units
+from qsym.language.syntax import Phrase, parse_formula, plain
+from qsym.models.chain import Chain
+from qsym.models.chain_reader import read_chain
+from qsym.models.directives import directives_for
 from qsym.models.matrices import Matrix, chain_of, total
 from qsym.models.matrix_layout import Layout, lay_out
 from qsym.models.model import Model
+from qsym.models.tables import Table
+from qsym.models.wording import spell_rule
 
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _ACCOUNTED = re.compile(r"\(([0-9.]+%?)\)|([0-9.]+%?)-")  # negative numbers, in the formats for accounts
+_MOST_CARRIED = 100  # transitions, in the comments of a page
 _FLOAT_DIGITS = 15  # a spreadsheet shows no more, and nobody types so many
 _MISSING = re.compile(r"nan|n/?a|null|none|#.*|\?+", re.IGNORECASE)
 _MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
@@ -38,7 +45,20 @@ def read_matrix_file(text: str, origin: str) -> Model:
         layout = lay_out(rows, _adds_up(Numerals(frozenset("." if separator == "," else ","))))
     cells = {cell for row in layout.rows for cell in row.cells}
     matrix = _matrix(layout, Numerals.of(cells, point_is_usual=separator != ";"), origin)
-    return Model(chain_of(matrix), title=layout.title, origin=origin)
+    chain = chain_of(matrix)
+    return Model(chain, title=layout.title, origin=origin, directives=_directives(chain))
+
+
+def _directives(chain: Chain) -> tuple[str, ...]:
+    """The chain as a model file, if one can say the same: a matrix may name its states as it likes."""
+    if len(chain.transitions) > _MOST_CARRIED:
+        return ()
+    rules = [spell_rule(chain, rule) for rule in chain.transitions]
+    entries = {"time": chain.time, "transitions": rules, **({"state": list(chain.names)} if chain.names else {})}
+    with suppress(QsymError):
+        if read_chain(Table(entries, "", ""), ()) == chain:
+            return directives_for({"chain": entries})
+    return ()
 
 
 def _adds_up(numerals: Numerals) -> Callable[[Sequence[str]], bool]:

@@ -50,7 +50,7 @@ def read_model_file(text: str, origin: str) -> Model:
         description=file.string("description").strip(),
         queries=tuple(text for text, _ in file.strings("queries")),
         origin=origin,
-        directives=directives_for(text),
+        directives=directives_for(file.entries),
         questions=tuple(map(read_question, file.tables("question"))),
         derivation=_extent(file),
         sweeps=sweep_reader.read_sweeps(file),

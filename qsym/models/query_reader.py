@@ -54,7 +54,7 @@ _OPERATORS = {"p": "P", "pr": "P", "prob": "P", "e": "E", "mean": "E", "var": "V
 _OPERATORS |= {"hit": "hit", "timeto": "time_to"}
 _APPLIED = re.compile(r"([\w{}]+)\s*[(\[](.*)[)\]]", re.DOTALL)
 _GIVEN_A_WAIT = re.compile(r"E\s*[(\[]\s*W_?q\s*\|\s*W_?q\s*>\s*0\s*[)\]]")
-_IN_UNIT = re.compile(r"(.*\S)\s+in\s+([^\[\]]+)", re.DOTALL)
+_IN_UNIT = re.compile(r"(.*\S)\s+in\s+([^\[\]]+)", re.DOTALL | re.IGNORECASE)
 
 
 def read_query(text: str, model: Model) -> Query:
@@ -62,7 +62,7 @@ def read_query(text: str, model: Model) -> Query:
         raise InputError(f"a query is text, such as 'Lq', not {type(text).__name__}")
     words = vocabulary(model)
     with at(f"the query {quoted(text)}"):
-        text = _GIVEN_A_WAIT.sub(_DELAYED, plain(text))
+        text = _GIVEN_A_WAIT.sub(_DELAYED, _tidied(text))
         if OPENING.match(text):
             return read_sizing(text, words, lambda measure: _with_unit(measure, words))
         return _with_unit(text, words)
@@ -90,6 +90,14 @@ def specialise_query(query: Query, values: Mapping[sp.Symbol, sp.Expr]) -> Query
     if isinstance(special, Tail) and special.t.is_negative:
         raise InputError(f"with these values, the time {spell(special.t)} in the query is negative")
     return _state_probability(special.state) if isinstance(special, StateProbability) else special
+
+
+def _tidied(text: str) -> str:
+    """`Wq?`, `P block` and `P{n > 2}` in their usual spellings."""
+    text = re.sub(r"(?<=[\w)\]]) ?[.?]$", "", plain(text))
+    text = re.sub(r"^(Pr?|E|Var) ?\{(.*[<>=≤≥≠^].*)\}$", r"\1(\2)", text)
+    joined = re.sub("[ -]", "_", text)
+    return joined if _key(joined) in _MEASURES else re.sub(r"(?i)^time[ -]to\b", "time_to", text)
 
 
 def _with_unit(text: str, words: Vocabulary) -> Query:

@@ -15,6 +15,7 @@ from qsym.algebra.compiled import compiled, to_sympy
 from qsym.errors import InputError, LimitError, UnsupportedError
 from qsym.language.places import at
 from qsym.language.spelling import spell
+from qsym.limits import STATES
 from qsym.models.chain import Chain, State, Transition
 from qsym.models.explore import explore, is_explicit
 from qsym.models.graph import Graph
@@ -144,14 +145,14 @@ def _whole(chain: Chain, rule: Transition, target: list[sp.Expr]) -> State:
 def reach(moves: Moves, start: Iterable[State], limit: int, steps: int | None = None) -> Graph:
     """The states within so many steps of the start. Those that take all the steps have no arcs."""
     rows: dict[State, Mapping[State, sp.Expr]] = {state: {} for state in start}
-    frontier, depth = list(rows), 0
+    frontier, depth, most = list(rows), 0, STATES.scaled(limit).most
     while frontier and depth != steps:
         rows |= {state: moves(state) for state in frontier}
         frontier = list(dict.fromkeys(target for state in frontier for target in rows[state] if target not in rows))
         rows |= {state: {} for state in frontier}
         depth += 1
-        if len(rows) > limit:
-            raise LimitError(f"more than {limit:,} states can be reached from the start, and that is the limit here")
+        if len(rows) > most:
+            raise STATES.scaled(limit).passed("too many states can be reached from the start")
     position = {state: i for i, state in enumerate(sorted(rows))}
     return Graph(tuple(position), tuple({position[j]: rate for j, rate in rows[i].items()} for i in position))
 

@@ -88,8 +88,7 @@ def _requirements(clause: str, words: Vocabulary, read: _Read) -> Iterator[Requi
 
 
 def _bound(text: str, words: Vocabulary) -> sp.Expr:
-    written = f"({text[:-1]})/100" if text.endswith("%") else text
-    bound = expression(parse_quantity(written, {*LETTERS, *words.scope.symbols}), words.scope)
+    bound = expression(parse_quantity(text, {*LETTERS, *words.scope.symbols}), words.scope)
     if strangers := sorted(map(str, symbols_in(bound) - words.model.parameters)):
         raise InputError(f"a bound is a number or a formula in the parameters, and `{strangers[0]}` is no parameter")
     return bound

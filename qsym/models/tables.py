@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 
-from qsym.errors import InputError, LimitError
+from qsym.errors import InputError
 from qsym.language.exact import exact
 from qsym.language.expressions import Scope, expression
 from qsym.language.places import advice, at, quoted
+from qsym.language.toml_text import read_entries
 from qsym.language.units import LETTERS, parse_quantity
 
 
@@ -103,29 +102,5 @@ def formula_with_units(written: object, scope: Scope) -> sp.Expr:
 
 
 def read_toml(text: str, origin: str) -> Table:
-    try:
-        entries = tomllib.loads(text, parse_float=Decimal)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(_complaint(str(error), text, origin)) from None
-    except (RecursionError, ValueError, ArithmeticError):
-        raise LimitError(f"{origin}: a number is too large, or the nesting too deep, for the limits of TOML") from None
+    entries, text = read_entries(text, origin)
     return Table(entries, origin, re.sub(r"(?m)^[ \t]*#.*", "", text))
-
-
-def _complaint(message: str, text: str, origin: str) -> str:
-    match = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", message, re.DOTALL)
-    if not match:
-        return f"{origin}: this is not valid TOML: {message[0].lower()}{message[1:]}"
-    cause, line = match[1], text.split("\n")[int(match[2]) - 1]
-    return f"{origin}, line {match[2]}: {quoted(line)} is not valid TOML: {cause[0].lower()}{cause[1:]}{_hint(line)}"
-
-
-def _hint(line: str) -> str:
-    if re.search("[“”„‘’]", line):
-        return '; use straight quotes, "'
-    key, equals, value = line.partition("=")
-    if equals and not key.isascii() and not re.search("[\"']", key):
-        return f'; put this key in quotes, as "{key.strip()}"'
-    if equals and value.strip() and not re.search("[\"'\\[]", line):
-        return "; an expression or a name goes in quotes"
-    return "; is a comma missing on the line before?" if re.match(r"\s*[\"'][^=]*->", line) else ""

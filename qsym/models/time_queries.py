@@ -18,7 +18,7 @@ from qsym.models.vocabulary import Vocabulary
 
 Time = Literal["Wq", "W", "S"]
 
-WAITS: dict[str, Time] = {"W": "W", "Wq": "Wq", "W_q": "Wq"}
+WAITS: dict[str, Time] = {"W": "W", **dict.fromkeys(["Wq", "W_q", "wq", "w_q", "WQ", "W_Q"], "Wq")}
 MAX_ORDER = 20
 COMPARISONS: dict[str, Comparison] = {"<": "<", "<=": "<=", "≤": "<=", ">": ">", ">=": ">=", "≥": ">="}
 REVERSED: dict[Comparison, Comparison] = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}

@@ -43,7 +43,7 @@ _STAND_INS: dict[str, tuple[sp.Symbol, Callable[[sp.Expr], sp.Expr]]] = {
     SERVICE_RATE.name: (MEAN_SERVICE, lambda rate: 1 / rate),
     "Var[S]": (MEAN_SQUARE_SERVICE, lambda variance: variance + MEAN_SERVICE**2),
 }
-_CHANGE = re.compile(r"([+-])\s*([\d.]+)\s*%")
+_CHANGE = re.compile(r"([+-])\s*([^%]+?)\s*%")
 
 
 def read_values(
@@ -151,7 +151,7 @@ def _value(name: str, written: object, model: Model, scope: Scope) -> sp.Expr:
     with at(f"the value of `{name}`"):
         if isinstance(written, str):
             change = _CHANGE.fullmatch(plain(written))
-            written = f"(1 {change[1]} {change[2]}/100)*{name}" if change else written
+            written = f"(1 {change[1]} {change[2]}%)*{name}" if change else written
             value = expression(parse_quantity(written, scope.symbols), scope)
         else:
             value = exact(written, scope)

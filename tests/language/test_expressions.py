@@ -85,7 +85,7 @@ def test_spelling_puts_added_terms_first():
         ("2^2n", "ambiguous"),
         ("n!!", "ambiguous"),
         ("1 000", "sign is missing"),
-        ("0,5", "point"),
+        ("(0,5 x)", "list"),
         ("(1 - p", "not closed"),
         ("1 +", "ends too soon"),
         ("", "nothing"),

@@ -38,7 +38,17 @@ def test_numbers(typed, meant):
     assert read_expression(typed) == read_expression(meant)
 
 
-@pytest.mark.parametrize(("typed", "cause"), [("1,500", "ambiguous"), ("5 % 2", "mod"), ("5%n", "mod"), ("1,2,3", "not a number")])
+@pytest.mark.parametrize(
+    ("typed", "cause"),
+    [
+        ("1,500", "ambiguous"),
+        ("n == 1,2", "`or`"),
+        ("1/2%", "ambiguous"),
+        ("5 % 2", "mod"),
+        ("5%n", "mod"),
+        ("1,2,3", "not a number"),
+    ],
+)
 def test_numbers_that_could_mean_two_things(typed, cause):
     with pytest.raises(InputError, match=cause):
         read_expression(typed)
@@ -87,7 +97,14 @@ def test_model_files_that_are_not_mended(old, new, cause):
 
 @pytest.mark.parametrize(
     ("typed", "meant"),
-    [("m|e_2|1", "M/E2/1"), ("M / M / 2 / 5 / fifo", "M/M/2/5"), ("Ｍ／Ｍ／１", "M/M/1"), ("M⁄E₂⁄1", "M/E2/1"), ("M²/M/1", "M^2/M/1"), ("M\\M\\1", "M/M/1")],
+    [
+        ("m|e_2|1", "M/E2/1"),
+        ("M / M / 2 / 5 / fifo", "M/M/2/5"),
+        ("Ｍ／Ｍ／１", "M/M/1"),
+        ("M⁄E₂⁄1", "M/E2/1"),
+        ("M²/M/1", "M^2/M/1"),
+        ("M\\M\\1", "M/M/1"),
+    ],
 )
 def test_kendall_strings(typed, meant):
     assert load(typed) == load(meant)

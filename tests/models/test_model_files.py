@@ -195,7 +195,7 @@ QUEUE = '\n[queue]\nkendall = "M/M/1"\n'
         ('assume = ["mu < 0"]' + QUEUE, "never hold"),
         (QUEUE + "[values]\nmu = 1\nlambada = 2", "line 6.*did you mean `lambda`"),
         (QUEUE + "[values]\nmu = true", "line 5.*neither a number"),
-        (QUEUE + "[values]\nμ = 1", "put this key in quotes"),
+        (QUEUE + "[values]\nE[S] = 1", "put the key .* in quotes"),
     ],
 )
 def test_faults_in_a_file(load_text, text, cause):

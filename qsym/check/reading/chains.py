@@ -237,7 +237,7 @@ def _is_number(tokens: Tokens) -> bool:
 def _hidden_relation(tokens: Tokens) -> Token | None:
     """A relation that is shut in by braces or by an unknown command, and so must not pass unremarked."""
     for before, token in zip((NOTHING, *tokens), tokens, strict=False):
-        if token.kind == "broken" and "macro" in token.text:
+        if token.kind == "broken" and ("macro" in token.text or "nested" in token.text):
             return token
         if token.is_group("{}") and not before.is_sign("_", "^") and has_relation(token.items):
             return token.becomes("broken", "a relation stands inside braces, or in a command that is not known")

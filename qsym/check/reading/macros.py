@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from qsym.check.reading.tokens import Token, Tokens, argument, at, option, tokenize
+from qsym.limits import LENGTH
 
-MAX_EXPANSION = 20_000  # tokens that macros may add to one display
+EXPANSION = LENGTH.scaled(20_000, "tokens")  # tokens that macros may add to one display
 DEFINERS = ("newcommand", "renewcommand", "providecommand", "DeclareRobustCommand", "DeclareMathOperator", "def")
 
 
@@ -23,7 +24,7 @@ class Macros:
 
     def expand(self, tokens: Tokens) -> list[Token]:
         """Take in the definitions among the tokens, and put each use of a macro in its place."""
-        tokens, index, allowance = list(tokens), 0, MAX_EXPANSION
+        tokens, index, allowance = list(tokens), 0, EXPANSION.most
         while index < len(tokens):
             token = tokens[index]
             if token.kind == "command" and token.text in DEFINERS:
@@ -32,7 +33,9 @@ class Macros:
                 body, end = self._use(tokens, index)
                 allowance -= len(body) + 1
                 if allowance < 0:
-                    body = [token.becomes("broken", f"the macro `{token.raw}` expands without end")]
+                    body = [
+                        token.becomes("broken", str(EXPANSION.passed(f"the macro `{token.raw}` expands without end")))
+                    ]
                 tokens[index:end] = body
             else:
                 index += 1

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from qsym.check.reading.tokens import Token, Tokens, at, has_relation
+from qsym.limits import DEPTH
 
-MAX_DEPTH = 40
+NESTING = DEPTH.scaled(40)
 _PAIRS = {"{": "}", "(": ")", "[": "]", "\\{": "\\}", "⌊": "⌋", "⌈": "⌉", "|(": "|)"}
 _OPERATIONS = ("+", "-", "·", "*", "/")
 _SPACING = ("&", "quad", "thin")
@@ -128,8 +129,11 @@ def grouped(tokens: Tokens) -> list[Token]:
     items: list[Token] = []
     for token in tokens:
         if token.kind == "begin" or token.is_sign(*_PAIRS):
-            if len(stack) == MAX_DEPTH:
-                return [*(stack[0][1]), token.becomes("broken", "the brackets are nested too deeply")]
+            if len(stack) == NESTING.most:
+                return [
+                    *stack[0][1],
+                    token.becomes("broken", str(NESTING.passed("the brackets are nested too deeply"))),
+                ]
             stack.append((token, items))
             items = []
         elif token.is_sign("|)") and not (stack and stack[-1][0].is_sign("|(")):

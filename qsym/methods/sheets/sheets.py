@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from qsym import progress
+from qsym.limits import limited
 from qsym.methods.sheets.answers import Answer, answers_after, short_answers
 from qsym.methods.sheets.labels import datum
 from qsym.methods.sheets.setting import state_data, state_model
@@ -60,6 +61,7 @@ class Sheets:
         for number, posed in enumerate((posed for variant in sheet for posed in variant.questions), 1):
             yield number, short_answers(posed, self.formulas)
 
+    @limited
     def _board(self, sheet: Sheet, show: Show) -> Board:
         board, numbers = Board(), itertools.count(1)
         for part, variant in enumerate(sheet, 1):
