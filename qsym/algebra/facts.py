@@ -204,6 +204,8 @@ def _solved(written: sp.Expr, left: sp.Expr, right: sp.Expr) -> tuple[sp.Symbol,
     """A symbol that an equation gives outright, and its value. `written` is the left side before any elimination."""
     if left.is_Symbol and right.is_Rational and (right.is_Integer or not left.is_integer):
         return left, right
+    if left == written and left.is_Symbol and not (left.is_integer or right.has(left)) and sp.numer(right).has(sp.Add):
+        return left, right  # to trade a term of a sum for the abbreviation would lose the sign of that sum
     difference = sp.numer(sp.together(left - right))
     # The left side first, so that an abbreviation goes and not what it abbreviates; counts last.
     for symbol in sorted(difference.free_symbols, key=lambda s: (s != written, bool(s.is_integer), s.name)):

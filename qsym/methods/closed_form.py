@@ -85,6 +85,8 @@ def _result(case: _Case, letter: Quantity) -> _Case:
 
 def _kept(cases: list[_Case]) -> list[Quantity]:
     """The results that stay letters, as in books: a first probability or an Erlang formula, if it holds a sum."""
+    if not any(step.statement.right.has(sp.Sum, OverRoots) for case in cases for step in (case.step, *case.results)):
+        return []
     everywhere = set.intersection(*({step.statement.left for step in case.results} for case in cases))
     letters = (step.statement.left for step in cases[0].results if not step.statement.over)
     return [

@@ -120,12 +120,14 @@ def definitions_in(value: sp.Expr, results: Sequence[Step]) -> list[Step]:
     for step in reversed(results):
         if not step.statement.over and step.statement.left in unknowns:
             found.append(step)
-            unknowns = unknowns - {step.statement.left} | step.statement.right.atoms(Unknown)
+            unknowns.discard(step.statement.left)
+            unknowns |= step.statement.right.atoms(Unknown)
     return found
 
 
 def expanded(value: sp.Expr, results: Sequence[Step]) -> sp.Expr:
     """The formula with every earlier result written out."""
-    for step in definitions_in(value, results):
-        value = value.xreplace({step.statement.left: step.statement.right})
-    return value
+    meanings: dict[sp.Expr, sp.Expr] = {}
+    for step in reversed(definitions_in(value, results)):
+        meanings[step.statement.left] = step.statement.right.xreplace(meanings)
+    return value.xreplace(meanings)

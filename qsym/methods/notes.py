@@ -27,7 +27,7 @@ from qsym.methods.worked.solutions import answers_on, at_its_size, has_number, s
 from qsym.models.model import Model, Topic
 from qsym.models.posing import Posed, pose
 from qsym.models.problem import Problem, problem
-from qsym.models.query import InUnit, Least, Query, measures_in
+from qsym.models.query import InUnit, Least, Measure, Query, measures_in
 from qsym.models.query_reader import query_symbols, read_query, specialise_query
 from qsym.models.references import resolve
 from qsym.models.values import Values, specialise
@@ -203,6 +203,9 @@ def _results(source: Source, whole: Problem, numeric: Model) -> None:
     ]
     if found and shown:
         board.say("The numbers are for {}.", listed(shown))
+        needs = (need for cases in source.outcomes.values() for outcome in cases for need in outcome.trail.needs)
+        if unmet := [need for need in dict.fromkeys(needs) if truth_at(need, board, values) is False]:
+            board.say("They do not meet {}, so the results that need this have no finite value.", listed(unmet))
     elif whole.model.unit:
         board.say("Time is measured in {}.", plural(whole.model.unit))
     board.put(Results(tuple(_rows(board, found))))
@@ -221,13 +224,20 @@ def _numbers(source: Source, whole: Problem, model: Model) -> dict[Step, sp.Expr
             holds = all(truth_at(condition, board, values) for condition in outcome.trail.choices)
             if isinstance(answer, Step) and not answer.statement.over and holds:
                 steps[answer] = wished.get(query, query)
+    sound = {
+        step: query
+        for step, query in steps.items()
+        if all(truth_at(condition, board, values) is not False for condition in step.conditions)
+    }
+    # One result may be infinite while the rest stand. If no measure does, `numbers` says why.
+    steps = sound if any(isinstance(query, Measure) for query in sound.values()) else steps
     found = numbers(model, [specialise_query(query, values) for query in steps.values()])
     return {
         step: number
         if (unit := whole.unit_of_answer(query)) is None
         else measured(rounded(number, WORKING_DIGITS).number, unit)
         for (step, query), number in zip(steps.items(), found, strict=True)
-        if all(truth_at(condition, board, values) is not False for condition in step.conditions)
+        if step in sound
     }
 
 

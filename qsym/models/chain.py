@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import sympy as sp
@@ -57,8 +58,12 @@ class Chain:
 
     def contains(self, state: tuple[sp.Expr, ...]) -> Boolean:
         """The condition for a state to lie in the state space."""
-        inside = sp.And(self.where, *(condition for span in self.spans for condition in span.conditions))
-        return inside.xreplace(dict(zip(self.variables, map(sp.S, state), strict=True)))
+        entries = zip(self.variables, map(sp.S, state), strict=True)
+        return self._inside.xreplace({variable: entry for variable, entry in entries if entry != variable})
+
+    @cached_property
+    def _inside(self) -> Boolean:
+        return sp.And(self.where, *(condition for span in self.spans for condition in span.conditions))
 
     def applies(self, transition: Transition) -> Boolean:
         """The condition on the state for a rule to apply, whether or not its target is a state."""
