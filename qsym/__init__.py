@@ -22,6 +22,7 @@ __all__ = [
     "Plot",
     "QsymError",
     "Report",
+    "StationaryLaw",
     "Step",
     "Table",
     "UnsupportedError",
@@ -37,6 +38,7 @@ __all__ = [
     "load",
     "plot",
     "render_template",
+    "stationary_law",
     "table",
 ]
 
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
     from qsym.api.exercises import Exercises, exercises
     from qsym.api.exports import export
     from qsym.api.formulas import Formula, formula
+    from qsym.api.laws import StationaryLaw, stationary_law
     from qsym.api.models import Model, load
     from qsym.api.numbers import Number, evaluate
     from qsym.api.sweeps import Plot, Table, plot, table
@@ -61,6 +64,7 @@ else:
         "api.exercises": "Exercises exercises",
         "api.exports": "export",
         "api.formulas": "Formula formula",
+        "api.laws": "StationaryLaw stationary_law",
         "api.models": "Model load",
         "api.numbers": "Number evaluate",
         "api.sweeps": "Plot Table plot table",

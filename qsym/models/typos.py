@@ -77,10 +77,8 @@ def _stray_source(chain: Chain, rule: Transition) -> str | None:
 
 def _stray_target(chain: Chain, rule: Transition) -> str | None:
     """A move out of the state space is how a model turns arrivals away: `K -> K+1`, or a step made elsewhere too."""
-    if chain.contains(rule.target) != sp.false:
-        return None
     step = _step(rule)
-    if all(entry in (-1, 0, 1) for entry in step):
+    if all(entry in (-1, 0, 1) for entry in step) or chain.contains(rule.target) != sp.false:
         return None
     if any(_step(other) == step and chain.contains(other.target) != sp.false for other in chain.transitions):
         return None
