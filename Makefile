@@ -3,13 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: notes test lint clean
+.PHONY: notes test benchmarks lint clean
 
 notes: $(VENV)/.pdf
 	$(BIN)/qsym build derivations -o output
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto
+
+benchmarks: $(VENV)/.benchmarks
+	$(BIN)/python -m benchmarks
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -24,6 +27,6 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 # The stamp of an extra, such as .venv/.pdf, says that it is installed.
-$(VENV)/.pdf $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/pip
+$(VENV)/.pdf $(VENV)/.dev $(VENV)/.benchmarks: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@

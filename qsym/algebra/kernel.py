@@ -27,6 +27,7 @@ MOST_WORK = 10**9  # roughly, products of two terms or of two machine words: som
 MOST_OPERATIONS = 5 * 10**7  # in one elimination, whatever its numbers
 MOST_EXACT_OPERATIONS = 3 * 10**6
 MOST_TERMS = 500_000  # in the whole answer
+FEW_VARIABLES = 6
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ def null_weights(arcs: Sequence[Mapping[int, sp.Expr]], points: Points = ()) -> 
         integers = integer_null_vector([{j: numbers[rate] for j, rate in row.items()} for row in arcs], points)
         return Weights([ring.one * weight for weight in integers], ())
     ratios = {rate: ring.ratio(rate) for rate in rates}
-    homogeneous = _is_homogeneous(list(ratios.values()))
-    if homogeneous:  # the unit of time is free, and FLINT is much quicker with one variable less
+    homogeneous = len(ring.generators) <= FEW_VARIABLES and _is_homogeneous(list(ratios.values()))
+    if homogeneous:  # the unit of time is free, and FLINT is much quicker with one of a few variables less
         ratios = {rate: (above.subs({0: 1}), below.subs({0: 1})) for rate, (above, below) in ratios.items()}
     weights = _weights([{j: ratios[rate] for j, rate in row.items()} for row in arcs], ring.one, points)
     if sum(map(len, weights)) > MOST_TERMS:
@@ -155,7 +156,7 @@ def _weights(arcs: Sequence[Mapping[int, Quotient]], one: Element, points: Point
         or _by_partial_balance(rows, points, one, budget)
         or _by_elimination(rows, one, budget)
     )
-    weights = [weight * scale for weight, scale in zip(weights, scales, strict=True)]
+    weights = [weight if scale is one else weight * scale for weight, scale in zip(weights, scales, strict=True)]
     common = weights[0] if len(weights) == 1 else weights[0].gcd(weights[-1])
     for weight in weights:
         if common != 1 and weight % common != 0:
@@ -275,7 +276,7 @@ def _affordable_order(rows: _Rows) -> list[tuple[int, set[int]]]:
 def _lcm(elements: Sequence[Element], one: Element) -> Element:
     multiple = one
     for element in elements:
-        if multiple % element != 0:
+        if element != one and multiple % element != 0:
             multiple = multiple * (element / multiple.gcd(element))
     return multiple
 
@@ -293,7 +294,8 @@ class _Budget:
             self.left -= sum(100 + (words * other.bit_length() / 64) ** 0.8 for other in others)
         else:
             # With many variables, few of the products of terms fall together.
-            weight = max(1, sum(degree > 0 for degree in factor.degrees()) - 1) ** 2
+            variables = sum(map(bool, factor.degrees())) if len(factor) > 1 else 1
+            weight = max(1, variables - 1) ** 2
             self.left -= weight * len(factor) * sum(map(len, others)) + 200 * len(others)
         if self.left < 0:
             raise _too_large(self.states)

@@ -75,7 +75,3 @@ class Packed(sp.Expr):  # type: ignore[misc]
 
     def _sympystr(self, printer: Any) -> str:
         return f"({printer._print(self.unpacked())})"
-
-
-def unpacked(formula: sp.Basic) -> sp.Basic:
-    return formula.xreplace({packed: packed.unpacked() for packed in formula.atoms(Packed)})

@@ -79,7 +79,9 @@ class _System:
         entries = jumps.tocoo()
         scaled = np.ldexp(entries.data, exponents[entries.col] - exponents[entries.row]) * (entries.row != fixed)
         self.fixed, self.exponents = fixed, exponents
-        self.matrix = (sparse.eye_array(len(exponents)) - sparse.coo_array((scaled, entries.coords), jumps.shape)).tocsc()
+        self.matrix = (
+            sparse.eye_array(len(exponents)) - sparse.coo_array((scaled, entries.coords), jumps.shape)
+        ).tocsc()
         self.source = np.zeros(len(exponents))
         self.source[fixed] = 1
 

@@ -1,0 +1,1 @@
+"""qsym beside its peers: `python -m benchmarks`."""

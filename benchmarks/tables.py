@@ -1,0 +1,147 @@
+"""The four tables. Each yields its header, and then its rows as they are measured."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from importlib.util import find_spec
+
+import sympy as sp
+
+from benchmarks import workloads
+from benchmarks.chains import FAMILIES, ring
+from benchmarks.running import ROOT, Bench, Cost, Failure, require_agreement
+from benchmarks.solvers import first_probability
+
+Table = Iterator[list[str]]
+
+# The family, its size, its size with --quick, and the target.
+LAWS = [
+    ("line", 200, 10, 30),
+    ("tandem", 4, 1, 100),
+    ("ring", 5, 2, 30),
+    ("loss", 6, 2, 100),
+    ("complete", 5, 3, 30),
+    ("phases", 50, 4, 100),
+]
+FORMULAS = [("ring", 20, 4, 0.2), ("loss", 20, 4, 0.2), ("tandem", 6, 3, 0.75)]
+SYMPY = ("ContinuousMarkovChain", "nullspace")
+STORM = ("Storm", "Storm by elimination")
+
+
+def _seconds(time: float) -> str:
+    return f"{time * 1000:.0f} ms" if time < 1 else f"{time:.1f} s"
+
+
+def _against(target: str, is_met: bool, quick: bool) -> str:
+    return "" if quick else target if is_met else f"{target}, missed"
+
+
+def _best(bench: Bench, solvers: tuple[str, ...], family: str, size: int) -> float:
+    """The time of the quickest, or the limit if none finishes."""
+    runs = (bench.solve(solver, family, size) for solver in solvers)
+    return min(bench.limit, *(run["solve"] if run else bench.limit for run in runs))
+
+
+def laws(bench: Bench, quick: bool) -> Table:
+    """The whole stationary law (CPU time)"""
+    peers = [(solver,) for solver in SYMPY] + [STORM] * bool(find_spec("stormpy"))
+    yield ["model", "states", *(names[0] for names in peers), "qsym", "faster", "target", "to SymPy", "with steps"]
+    for family, usual, small, target in LAWS:
+        size = small if quick else usual
+        chain, times = FAMILIES[family](size), [_best(bench, solvers, family, size) for solvers in peers]
+        own, steps = (bench.solve(solver, family, size, bench.repeats) for solver in ("qsym", "steps"))
+        if not (own and steps):
+            raise Failure(f"qsym runs out of time on {chain.title}")
+        ratio = min(times) / own["solve"]
+        yield [
+            *(chain.title, str(len(chain.states))),
+            *(_seconds(time) if time < bench.limit else f"over {bench.limit:g} s" for time in times),
+            _seconds(own["solve"]),
+            f"{'over ' * (min(times) >= bench.limit)}{ratio:,.{int(ratio < 10)}f}×",
+            _against(f"{target}×", ratio >= target, quick),
+            *map(_seconds, (own["convert"], steps["solve"])),
+        ]
+
+
+def formulas(bench: Bench, quick: bool) -> Table:
+    """`qsym formula` for one probability, as a share of SymPy's time for the tandem with room 4 (CPU time)"""
+    yardstick = _best(bench, SYMPY, "tandem", 1 if quick else 4)
+    yield ["model", "states", "time", "memory", f"share of {_seconds(yardstick)}", "target"]
+    for family, usual, small, target in FORMULAS:
+        chain = FAMILIES[family](small if quick else usual)
+        command = ("formula", chain.save(bench.folder), first_probability(chain))
+        cost, text = bench.qsym(*command), bench.qsym(*command, "--format", "sympy", repeats=1).output
+        value = sp.sympify(text, {name: sp.Rational(value) for name, value in chain.point().items()})
+        require_agreement("qsym formula", chain, [Fraction(value.p, value.q)], whole=False)
+        share = cost.cpu / yardstick
+        yield [
+            *(chain.title, str(len(chain.states)), _seconds(cost.cpu), f"{cost.megabytes:.0f} MB", f"{share:.2f}"),
+            _against(str(target), share <= target, quick),
+        ]
+
+
+def commands(bench: Bench, quick: bool) -> Table:
+    """Whole commands, in multiples of `python -c "import sympy"` (elapsed time)"""
+    unit, folder = bench.python("-c", "import sympy", repeats=2 * bench.repeats).wall, bench.folder
+    yield ["command", "time", "CPU time", "memory", f"multiple of {_seconds(unit)}", "target"]
+    centre = ("--set", "c=100000", "--set", "lambda=99700", "--set", "mu=1")
+    course = workloads.course(folder, 2) if quick else ROOT / "derivations"
+    for title, arguments, target in [
+        ("`qsym --help`", ["--help"], 0.5),
+        ("`qsym formula M/M/1 L`", ["formula", "M/M/1", "L"], 2.5),
+        ("`qsym derive M/M/c/K -o a.tex`", ["derive", "M/M/c/K", "-o", folder / "a.tex"], 6),
+        ("`qsym eval M/M/c P_wait`, 100,000 servers", ["eval", "M/M/c", "P_wait", *centre], 5),
+        ("`qsym check`, 30 claims", ["check", "--strict", workloads.page(folder / "page.tex", 30)], 6),
+        ("`qsym build --no-pdf`, the whole course", ["build", course, "--no-pdf", "-o", folder / "output"], 100),
+    ]:
+        cost = bench.qsym(*arguments, repeats=1 if arguments[0] == "build" else None)
+        yield [
+            *(title, _seconds(cost.wall), _seconds(cost.cpu), f"{cost.megabytes:.0f} MB", f"{cost.wall / unit:.1f}"),
+            _against(str(target), cost.wall / unit <= target and cost.megabytes < 500, quick),
+        ]
+
+
+def growth(bench: Bench, quick: bool) -> Table:
+    """Ten times the usual size (CPU time)"""
+    folder = bench.folder
+
+    def evaluated(path: object) -> Cost:
+        cost = bench.qsym("eval", path, "E[i]", "--json", repeats=1)
+        if not json.loads(cost.output)["results"][0]["value"] > 0:
+            raise Failure(f"qsym eval has a wrong answer for {path}")
+        return cost
+
+    def derived(states: int) -> Cost:
+        chain = ring(round((2 * states) ** 0.5 - 1.5))
+        return bench.qsym("formula", chain.save(folder), first_probability(chain), repeats=1)
+
+    def checked(path: object) -> Cost:
+        return bench.qsym("check", "--strict", path, repeats=1)
+
+    def built(files: int) -> Cost:
+        source = workloads.course(folder, files)
+        return bench.qsym("build", source, "--no-pdf", "-o", source / "output", repeats=1)
+
+    jobs: list[tuple[str, int, Callable[[int], Cost]]] = [
+        ("`eval`, states of two queues in tandem", 10_000, lambda n: evaluated(workloads.lattice(folder, n, 2))),
+        ("`eval`, states of three queues in tandem", 10_000, lambda n: evaluated(workloads.lattice(folder, n, 3))),
+        ("`eval`, states with scattered jumps", 10_000, lambda n: evaluated(workloads.scattered(folder, n))),
+        ("`formula`, states of a ring", 230, derived),
+        ("`check`, claims in one file", 30, lambda n: checked(workloads.page(folder / "page.tex", n))),
+        ("`check`, files of 6 claims", 10, lambda n: checked(workloads.pages(folder, n))),
+        ("`build`, model files", 6, built),
+    ]
+    yield ["job", "size", "time", "memory", "time at 10×", "memory at 10×", "growth of time", "of memory"]
+    for title, usual, run in jobs:
+        size = max(1, round(usual**0.5 / 3)) if quick else usual
+        before, after = run(size), run(10 * size)
+        yield [
+            *(title, f"{size:,}"),
+            *(entry for cost in (before, after) for entry in (_seconds(cost.cpu), f"{cost.megabytes:.0f} MB")),
+            *(f"{after.cpu / before.cpu:.1f}×", f"{after.megabytes / before.megabytes:.1f}×"),
+        ]
+
+
+TABLES = {table.__name__: table for table in (laws, formulas, commands, growth)}
