@@ -102,7 +102,7 @@ def _by_small_interval(board: Board, chain: Chain, states: Sequence[Flows], exam
 
     now, later = (probability(chain, example.state, time) for time in (t, t + DELTA_T))
     change = _change(chain, example, t) + LittleO(DELTA_T) / DELTA_T
-    board.say("Take {} from both sides of {} and divide by {}:", now, intervals[example], DELTA_T)
+    board.say("Subtract {} from both sides of {} and divide by {}:", now, intervals[example], DELTA_T)
     quotient = Statement((later - now) / DELTA_T, change, example.over)
     intervals[example] = board.deduce(quotient, "difference quotient", by=[intervals[example]])
     board.show(intervals[example])
@@ -130,8 +130,9 @@ def generator(board: Board, matrix: sp.ImmutableMatrix, chain: Chain | None = No
     law, name = Quantity("P", [], [t]), Quantity(unused_name("QA", board.symbols))
     board.say(
         "Together they say that the derivative of the row vector {} is that vector times the generator {}. "
-        "Its entry in row {} and column {} is the rate from the one state to the other, and each row adds up to zero:",
-        *(law, name, sp.Symbol("i"), sp.Symbol("j")),
+        "Off the diagonal, {} holds the rate from the state of the row to that of the column; "
+        "the diagonal makes each row add up to zero:",
+        *(law, name, name),
     )
     step = board.given(Statement(name, matrix), "generator")
     board.show(step)
@@ -144,9 +145,9 @@ def transition_matrix(board: Board, rates: sp.ImmutableMatrix, n: sp.Symbol) -> 
 
     name = matrix_name(board)
     board.say(
-        "In short, the row vector {} is {} times the transition matrix {}. Its entry in row {} and column {} is the "
-        "probability of a step from the one state to the other, and each row adds up to one:",
-        *(Quantity("P", [], [n + 1]), Quantity("P", [], [n]), name, sp.Symbol("i"), sp.Symbol("j")),
+        "In short, the row vector {} is {} times the transition matrix {}. Each entry is the probability of a step "
+        "from the state of its row to that of its column, so each row adds up to one:",
+        *(Quantity("P", [], [n + 1]), Quantity("P", [], [n]), name),
     )
     step = board.given(Statement(name, sp.ImmutableMatrix(*rates.shape, entry)), "transition matrix")
     board.show(step)
@@ -158,20 +159,22 @@ def matrix_name(board: Board) -> Quantity:
 
 
 def balance_equations(board: Board, chain: Chain, states: Sequence[Flows], forward: Sequence[Step]) -> list[Step]:
+    example = chain.variables if any(flows.over for flows in states) else states[0].state
     if chain.time == "discrete":
         n = step_symbol(board)
         times = [n, n + 1]
         board.say(
-            "A stationary law is one that a step leaves as it is, {}, so we drop {}. With the terms for staying put "
-            "moved to the left, the probability of leaving each state equals that of entering it:",
-            *(Statement(Quantity("P"), Quantity("P") * matrix_name(board)), n),
+            "A stationary law is one that a step leaves as it is, {}, so we write {} for {}. With the terms for "
+            "staying put moved to the left, the probability of leaving each state equals that of entering it:",
+            Statement(Quantity("P"), Quantity("P") * matrix_name(board)),
+            *(probability(chain, example), probability(chain, example, n)),
         )
     else:
         times = [time_symbol(board)]
         board.say(
-            "In the steady state the probabilities no longer change, so we drop {} and set each derivative to zero. "
-            "What is left says that the flow out of each state equals the flow into it:",
-            *times,
+            "In the steady state the probabilities no longer change, so we write {} for {} and set each derivative to "
+            "zero. What is left says that the flow out of each state equals the flow into it:",
+            *(probability(chain, example), probability(chain, example, *times)),
         )
     involved = dict.fromkeys(state for flows in states for state in (flows.state, *dict(flows.into)))
     places = [(state, ()) for state in involved] if chain.names else [(chain.variables, chain.spans)]

@@ -13,6 +13,7 @@ from qsym.methods import names
 from qsym.methods.conclusion import conclude
 from qsym.methods.method import Method, once
 from qsym.methods.opening import present
+from qsym.methods.repetition import explain
 from qsym.models import flows
 from qsym.models.chain import Chain
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
@@ -126,7 +127,7 @@ class Measures(Method):
         self.law()
         quantity = Statistic("P", names.as_read(self.chain, event))
         self.board.section(text("The probability {}", quantity))
-        self.board.say("Add up the probabilities of the states that meet the condition:")
+        explain(self.board, "Add up the probabilities of the states that meet the condition:")
         return self.average(quantity, flows.indicator(event), ())
 
     @once
@@ -135,15 +136,20 @@ class Measures(Method):
             return self.length()
         self.law()
         self.board.section(text("The mean of {}", shown := names.as_read(self.chain, function)))
-        self.board.say("Weigh the value in each state by the probability of that state:")
+        explain(self.board, "Weigh the value of {} in each state by the probability of that state:", shown)
         return self.average(Statistic("E", shown), function)
 
     @once
     def variance(self, function: sp.Expr) -> Step:
         mean, square = self.mean(function).statement.left, self.mean(function**2).statement.left
+        working = self.begin_variance(function, mean, square)
+        conclude(working)
+        return working.box()
+
+    def begin_variance(self, function: sp.Expr, mean: sp.Expr, square: sp.Expr) -> Working:
         self.board.section(text("The variance of {}", shown := names.as_read(self.chain, function)))
-        self.board.say("The variance is the mean of the square less the square of the mean:")
-        return self.finish(self.board.given(Statement(Statistic("Var", shown), square - mean**2), "definition"))
+        explain(self.board, "The variance is the mean of the square less the square of the mean:")
+        return self.begin(Statistic("Var", shown), square - mean**2)
 
     @once
     def empty(self) -> Step:
@@ -163,23 +169,26 @@ class Measures(Method):
         count = flows.customers(self.chain)
         self.law()
         self.board.section("Mean number in the system")
-        self.board.say("Weigh the number of customers in each state by the probability of that state:")
+        explain(self.board, "For the mean number {}, weigh the number in each state by its probability:", names.LENGTH)
         return self.average(names.LENGTH, count, "definition of the mean")
 
     @once
     def queue_length(self) -> Step:
         waiting = flows.waiting(self.chain)
         self.law()
-        self.board.section("Mean number waiting")
-        self.board.say("Only the customers for whom there is no server wait:")
+        self.open_queue_length()
         return self.average(names.QUEUE_LENGTH, waiting, "definition of the mean")
+
+    def open_queue_length(self) -> None:
+        self.board.section("Mean number waiting")
+        explain(self.board, "The mean number waiting, {}, leaves out those who are in service.", names.QUEUE_LENGTH)
 
     @once
     def throughput(self) -> Step:
         admitted = flows.admitted(self.chain)
         self.law()
         self.board.section("Throughput")
-        self.board.say("The throughput {} is the mean rate at which customers are admitted:", names.THROUGHPUT)
+        explain(self.board, "The throughput {} is the mean rate at which customers are admitted:", names.THROUGHPUT)
         return self.average(names.THROUGHPUT, admitted)
 
     @once
@@ -187,7 +196,7 @@ class Measures(Method):
         servers = self.finite_servers()
         self.law()
         self.board.section("Utilisation")
-        self.board.say("The utilisation {} is the mean share of the servers that is busy:", names.UTILISATION)
+        explain(self.board, "The utilisation {} is the mean share of the servers that is busy:", names.UTILISATION)
         working = self.begin(names.UTILISATION, self.total(flows.busy(self.chain)) / servers)
         self.work_out(working)
         return working.box()
@@ -207,14 +216,18 @@ class Measures(Method):
         if offered == 0:
             raise NoAnswerError("no customer arrives in the steady state, so there is no share of arrivals to give")
         if self.chain.time == "continuous" and not (rate := sp.cancel(offered / self.total(sp.S.One))).has(Unknown):
-            self.board.say(
+            explain(
+                self.board,
                 "Customers come at the same rate in every state, and Poisson arrivals see time averages (PASTA). "
-                "So the share that is turned away is the share of time for which there is no room:"
+                "So the share {} that is turned away is the share of time for which there is no room:",
+                names.BLOCKING,
             )
             return self.as_arrivals_see_it(names.BLOCKING, sp.expand_mul(lost / rate), "PASTA")
-        self.board.say(
+        explain(
+            self.board,
             "Arrivals meet each state in proportion to its probability times their rate in it. "
-            "The share that is turned away is the flow of lost arrivals over the flow of all arrivals:"
+            "The share {} that is turned away is the flow of lost arrivals over the flow of all arrivals:",
+            names.BLOCKING,
         )
         return self.as_arrivals_see_it(names.BLOCKING, _without_common_factor(lost, offered))
 
@@ -230,10 +243,11 @@ class Measures(Method):
         delayed = flows.delayed(self.chain)
         self.require_admissions()
         self.board.section("Probability of waiting")
-        self.board.say(
+        explain(
+            self.board,
             "Arrivals meet each state in proportion to its probability times their rate in it. "
-            "The share of admitted arrivals that has to wait is the flow of those who find no free server, over {}:",
-            names.THROUGHPUT,
+            "So the share {} of admitted arrivals that waits is the flow of those who find no free server, over {}:",
+            *(names.WAITING, names.THROUGHPUT),
         )
         return self.as_arrivals_see_it(names.WAITING, self.total(delayed) / names.THROUGHPUT)
 
@@ -249,19 +263,18 @@ class Measures(Method):
     @once
     def stay(self) -> Step:
         self.length()
-        return self.little(names.STAY, names.LENGTH, "Mean time in the system", "in the system")
+        return self.little(names.STAY, names.LENGTH, "Mean time in the system", "system")
 
     @once
     def wait(self) -> Step:
         self.queue_length()
-        return self.little(names.WAIT, names.QUEUE_LENGTH, "Mean wait", "in the queue")
+        return self.little(names.WAIT, names.QUEUE_LENGTH, "Mean wait", "queue")
 
     def little(self, time: Quantity, number: Quantity, title: str, place: str) -> Step:
         self.require_admissions()
         self.board.section(title)
-        self.board.say(
-            f"By Little's law, the mean number {place} is the rate of admitted customers times their mean time there:"
-        )
+        words = f"Customers enter the {place} at the rate {{}}, so Little's law gives their mean time {{}} there:"
+        explain(self.board, words, names.THROUGHPUT, time)
         return self.finish(self.board.cite(Statement(time, number / names.THROUGHPUT), "Little's law", "Little's law"))
 
 

@@ -36,22 +36,28 @@ def present(board: Board, model: Model, *, cut: bool = False) -> None:
     if model.kendall:
         _queue(board, model.kendall, chain)
     else:
-        _chain(board, chain)
+        _states(board, chain)
     if chain.conditions:
         board.say("We assume {}.", listed(essential(chain.conditions, facts()) or chain.conditions))
+    if not model.kendall:
+        _transitions(board, chain)
     labels = "rates" if chain.time == "continuous" else "probabilities"
-    board.put(Figure(chain, text(f"The states, and the {labels} of the transitions between them."), cut=cut))
+    caption = f"The states, and the {labels} of the transitions between them." + " A dashed line marks a cut." * cut
+    board.put(Figure(chain, text(caption), cut=cut))
 
 
 def state_start(board: Board, chain: Chain) -> None:
     """Say where the chain starts."""
-    places = [(state_name(chain.label(state)), chance) for state, chance in chain.start]
+    board.say("The chain starts {}.", start_in_words(chain))
+
+
+def start_in_words(chain: Chain) -> Text:
+    places = [(state_name(chain.label(state)), chance) for state, chance in chain.start if chance != 0]
     if len(places) == 1:
-        board.say("The chain starts in state {}.", places[0][0])
-    elif len(places) > MOST_NAMES:
-        board.say("The chain starts from a given law on {} states.", len(places))
-    else:
-        board.say("The chain starts {}.", listed(text("in state {} with probability {}", *place) for place in places))
+        return text("in state {}", places[0][0])
+    if len(places) > MOST_NAMES:
+        return text("from a given law on {} states", len(places))
+    return listed(text("in state {} with probability {}", *place) for place in places)
 
 
 def _queue(board: Board, queue: Kendall, chain: Chain) -> None:
@@ -70,14 +76,14 @@ def _queue(board: Board, queue: Kendall, chain: Chain) -> None:
         board.say("Each of {} servers works at rate {}, with exponential service times.", queue.servers, service)
     if sp.Min(queue.room, queue.population) != queue.population:
         board.say(
-            "The system holds at most {}, counting those in service; an arrival that finds it full is lost.", queue.room
+            "There is room for {} in all, counting those in service; an arrival that finds no room is lost.", queue.room
         )
     elif queue.servers != sp.oo:
         board.say("Whoever finds no free server waits.")
     board.say("The state is the number {} of customers in the system.", n)
 
 
-def _chain(board: Board, chain: Chain) -> None:
+def _states(board: Board, chain: Chain) -> None:
     if chain.names:
         labels = [chain.label((sp.Integer(i),))[0] for i in range(len(chain.names))]
         few = len(labels) <= MOST_NAMES
@@ -96,18 +102,25 @@ def _chain(board: Board, chain: Chain) -> None:
             *[chain.servers][: chain.servers != 1],
         )
     if chain.time == "discrete":
-        board.say("Time runs in steps, and with whatever probability is left over the chain stays where it is.")
+        board.say("Time runs in steps, and in a step without a transition the chain stays where it is.")
+
+
+def _transitions(board: Board, chain: Chain) -> None:
     if len(chain.transitions) > MOST_RULES:
-        board.say("It has {} rules of transition.", len(chain.transitions))
+        board.say("There are {} rules of transition.", len(chain.transitions))
         return
-    board.say(
-        "The table lists its transitions"
-        + ("." if chain.names else "; one that would leave these states does not take place.")
-    )
+    board.say("The table lists the transitions.")
+    if not chain.names and not all(_stays_within(chain, rule) for rule in chain.transitions):
+        board.say("One that would lead out of the states does not take place.")
     guarded = any(rule.guard != sp.true for rule in chain.transitions)
     header = ["from", "to", label_word(chain), *["if"] * guarded]
     rows = (_row(chain, rule)[: len(header)] for rule in chain.transitions)
     board.put(Table(tuple(map(text, header)), tuple(rows)))
+
+
+def _stays_within(chain: Chain, rule: Transition) -> bool:
+    known = facts([*chain.conditions, chain.contains(rule.source), rule.guard])
+    return known.holds(chain.contains(rule.target))
 
 
 def _row(chain: Chain, rule: Transition) -> tuple[Text, ...]:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.language.places import at
 from qsym.language.spelling import spell
+from qsym.models import kinds
 from qsym.models.chain import Chain, Transition
 from qsym.models.flows import indicator
+from qsym.models.steps import step_of
 from qsym.models.wording import place_of
 from qsym.numeric.convergence import converges
 from qsym.numeric.real import decimal
@@ -38,15 +40,14 @@ class Line:
 
 
 def is_birth_death(chain: Chain) -> bool:
-    if len(chain.spans) != 1 or chain.names or not chain.spans[0].low.is_Integer:
-        return False
-    return all(_step(rule) in (-1, 0, 1) for rule in chain.transitions)
+    """Numbers, unlike formulas, can be had where a further condition takes states out of the line."""
+    return kinds.is_birth_death(replace(chain, where=sp.true))
 
 
 def recurrent_line(chain: Chain) -> Line:
     """The one closed class, after a check that the chain reaches it and has a steady state on it."""
     ((n, low, high),) = chain.spans
-    birth, death = (sp.Add(*(_rate(chain, rule) for rule in chain.transitions if _step(rule) == s)) for s in (1, -1))
+    birth, death = (sp.Add(*(_rate(chain, rule) for rule in chain.transitions if step_of(rule) == s)) for s in (1, -1))
     whole = Line(n, int(low), None if high == sp.oo else int(high), birth, death)
     for rule in chain.transitions:
         with at(place_of(chain, rule)):
@@ -68,10 +69,6 @@ def recurrent_line(chain: Chain) -> Line:
     elif rises_for_ever:
         _check_return(whole, closed[0])
     return closed[0]
-
-
-def _step(rule: Transition) -> sp.Expr:
-    return rule.target[0] - rule.source[0]
 
 
 def _rate(chain: Chain, rule: Transition) -> sp.Expr:

@@ -111,7 +111,7 @@ def test_published_erlang_figures():
 
 
 def test_conditions_travel_with_a_formula():
-    assert qsym.formula("M/M/1", "E[z^n]").latex_conditions == (r"\rho<1", r"z\rho<1")
+    assert qsym.formula("M/M/1", "E[z^n]").latex_conditions == (r"\rho<1", r"\rho z<1")
     assert isinstance(qsym.formula("M/M/1/K", "L").expression, sp.Piecewise)
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
+from closed_forms import assert_agrees, chain_file
 from flint import ctx
 
 import qsym
@@ -231,3 +232,59 @@ def test_a_fair_walk_returns_after_an_infinite_mean_time(chain):
     for ask in (qsym.formula, qsym.evaluate):
         with pytest.raises(NoAnswerError, match="infinite"):
             ask(model, "time_to(3)", start=0)
+
+
+def mean_time_by_matrix(ups, downs, start):
+    """On the states 0, 1, ... that have these labels, until the state above the last. A move down from 0 is none."""
+    order = len(ups)
+    matrix = sp.Matrix(order, order, lambda i, j: -ups[i] * int(j == i + 1) - downs[i] * int(j == i - 1))
+    return float((matrix + sp.diag(ups[0], *map(sp.Add, ups[1:], downs[1:]))).solve(sp.ones(order, 1))[start])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_passages_on_random_lines_of_any_length(chain, seed):
+    draw, n = random.Random(seed), sp.Symbol("n")
+    up, down = draw.choice(["a", "a", "a*(n+1)", "a/(n+1)"]), draw.choice(["b", "b", "b*n"])
+    values, start = {"a": draw.randint(1, 2), "b": draw.randint(1, 2), "K": draw.randint(3, 6)}, draw.randint(0, 1)
+    model = chain("n in 0..K", f"n -> n+1 : {up}", f"n -> n-1 : {down}", time="continuous")
+    ups, downs = ([sp.sympify(x).subs(values).subs(n, i) for i in range(values["K"])] for x in (up, down))
+    expected = mean_time_by_matrix(ups, downs, start)
+    assert both(model, "time_to(K)", values, start=start) == pytest.approx([expected] * 2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_stationary_laws_of_random_walks_and_runs(seed, tmp_path):
+    draw = random.Random(seed)
+    up, back = draw.choice(["p", "p/(n+1)", "p/2"]), draw.choice(["q", "q/2"])
+    rules = [f"n -> n+1 : {up}", f"n -> {'0' if seed % 2 else 'n-1'} : {back}"]
+    bound = draw.choice(["inf", "K"])
+    setting = "p=1/9 q=2/3" + f" K={draw.randint(1, 6)}" * (bound == "K")
+    assert_agrees(chain_file(tmp_path, f"n in 0..{bound}", rules, 'time = "discrete"'), ["P(0)", "E[n]"], [setting])
+
+
+def test_what_lies_behind_the_target_makes_no_cases():
+    formula = qsym.formula("M/M/1/K", "time_to(5)", start=0)
+    assert [condition.free_symbols for condition in formula.conditions] == [{sp.Symbol("K")}]
+    for room, rate in [(5, 2), (9, 1)]:
+        expected = mean_time_by_matrix([sp.S.One] * 5, [sp.S(rate)] * 5, 0)
+        assert put_in(formula, {"lambda": 1, "mu": rate, "K": room}) == pytest.approx(expected)
+
+
+def test_a_start_at_the_top_may_be_the_target(chain):
+    deaths = chain("n in 0..N", "n -> n-1 : n*b", time="continuous")
+    assert qsym.formula(deaths, "hit(1)", start="N").expression == 1
+    assert not qsym.formula(deaths, "time_to(0)", start="N").expression.has(sp.Piecewise)
+
+
+def test_a_label_may_vanish_unless_the_way_to_the_target_needs_it(chain):
+    model, certain = chain("n in 0..3", "0 -> 1 : p", "1 -> 2 : p", "1 -> 0 : 1 - p", "2 -> 3 : 1 - p"), {"p": 1}
+    allowed, barred = (qsym.formula(model, query, start=0) for query in ("time_to(2)", "hit(3)"))
+    assert sp.And(*allowed.conditions).subs(certain) == sp.true
+    assert put_in(allowed, certain) == 2
+    assert sp.And(*barred.conditions).subs(certain) == sp.false
+
+
+def test_a_special_case_does_not_repeat_the_argument(chain):
+    page = " ".join(str(qsym.derive(chain("n in 0..N", *GAMBLER), "hit(N)", start=1)).split())
+    assert page.count("starts afresh") == 1
+    assert "still holds" in page

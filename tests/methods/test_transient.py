@@ -176,3 +176,31 @@ def test_partial_fractions_add_up():
     cube = Fraction(s + a, quadratic, 3)
     parts = ((-1) ** k * part.value.diff(s, k) for k, part in enumerate(as_derivatives(cube, s)))
     assert sum(parts).subs(point) == cube.value.subs(point)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_lines_walked_one_way_agree_with_the_matrix(chain, seed):
+    draw, last = random.Random(seed), 6
+    rate = [f"{draw.randint(1, 3)}", f"{draw.randint(1, 3)} + n", f"{last + draw.randint(0, 2)} - n"][seed % 3]
+    law = by_exponential({(i, i + 1): int(sp.sympify(rate).subs("n", i)) for i in range(last)}, {})
+    model, state = chain(f"n in 0..{last}", 0, f"n -> n+1 : {rate}"), draw.randint(1, last)
+    assert value_of(qsym.formula(model, f"P({state})", at="t")) == close(law[state])
+    assert number(model, f"P({state})", TIME) == close(law[state])
+
+
+def test_a_breeding_population_that_has_spread_far(chain):
+    model = chain("n in 1..inf", 3, "n -> n+1 : 2*n")
+    assert number(model, "L", 5) == close(3 * mpmath.exp(10))
+    assert number(model, "Var[n]", 5) == close(3 * mpmath.exp(10) * mpmath.expm1(10))
+    early = by_exponential({(i, i + 1): 2 * (i + 3) for i in range(4)}, {})
+    assert number(model, "P(n <= 6)", TIME) == close(sum(early[:4]))
+
+
+def test_a_mean_that_is_finite_only_for_a_while(chain):
+    model, stays = chain("n in 1..inf", 1, "n -> n+1 : a*n"), mpmath.exp(-0.375)
+    formula, expected = qsym.formula(model, "E[2^n]", at="t"), 2 * stays / (2 * stays - 1)
+    assert value_of(formula, a=sp.S.Half) == close(expected)
+    assert number(model, "E[2^n]", TIME, a="1/2") == close(expected)
+    assert sp.And(*formula.conditions).subs({"a": 1, "t": TIME}) == sp.false
+    with pytest.raises(qsym.NoAnswerError, match="diverges"):
+        number(model, "E[2^n]", TIME, a=1)

@@ -48,7 +48,8 @@ def cut_equations(board: Board, chain: Chain, line: Line) -> list[Step]:
         describe_period(board, 2, can_stay(board, stays_along(board, chain, line.span)))
     balance = balance_equations(board, chain, states, forward)
     board.say(
-        "Take {} from the equation for the next state, the outcome from the one after, and so on. "
+        "Add {} to the equation for the next state, and one term cancels on each side. Add the outcome to the "
+        "equation after that, and so on. "
         "By induction, the flow across the cut between {} and {} is the same in both directions:",
         *(balance[0], n - 1, n),
     )

@@ -77,11 +77,12 @@ class BirthDeathLaw(Measures):
             board.say("The ratio of each term to the one before has the limit")
             board.show(board.deduce(Statement(sp.Limit(ratio, n, sp.oo), limit), "ratio test"))
         test = "Gauss's test" if limit == 1 else "the ratio test"
-        opening = f"By {test}, the series converges" if ratio.has(n) else "Far out they are geometric, so they do"
+        shape = "The series is geometric" if len(found.pieces) == 1 else "The tail of the series is geometric"
+        opening = f"By {test}, the series converges" if ratio.has(n) else f"{shape}, and converges"
         if board.trail.needs:
             board.say(f"{opening} if {{}}, which we assume from here on.", listed(board.trail.needs))
         else:
-            board.say(f"{opening}, and no further condition is needed.")
+            board.say(f"{opening} without any further condition.")
 
     @once
     def normalisation(self) -> Step:
@@ -100,7 +101,7 @@ class BirthDeathLaw(Measures):
         work_out_sums(working)
         total = working.show().statement.right.xreplace({first: sp.S.One})
         if board.trail.assumed and not board.case:
-            board.say("This holds for {}; other cases follow later. Hence", listed(board.trail.assumed))
+            board.say("This needs {}, which we suppose for now. Hence", listed(board.trail.assumed))
         else:
             board.say("Hence")
         value = 1 / total if total.has(sp.Sum, sp.Product) else textbook(1 / total, board.facts)
@@ -123,7 +124,10 @@ class BirthDeathLaw(Measures):
                 value = textbook(value, board.facts.given(*piece.span.conditions), split=False)
             within = sp.Eq(n, end) if piece.span.low == end else sp.And(*piece.span._replace(high=end).conditions)
             branches.append((value, within if found.pieces[1:] else True))
-        board.say("With {}, the whole law is", listed(premises))
+        if factor.has(Unknown):
+            board.say("With this {}, the whole law follows from {}:", factor, listed(premises))
+        else:
+            board.say("With {}, the whole law is", listed(premises))
         step = board.deduce(Statement(self.p(n), sp.Piecewise(*branches), (span,)), "substitution", by=premises)
         board.box(step)
         return step

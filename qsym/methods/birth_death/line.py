@@ -11,6 +11,7 @@ from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.methods.pieces import Piece, joined, pieces, settled
 from qsym.models.chain import Chain
+from qsym.models.steps import step_of
 from qsym.proof.board import Board
 
 SHORT_PIECE = 2
@@ -30,7 +31,7 @@ class Line:
 
 def rate(chain: Chain, step: int) -> sp.Expr:
     """The rate of a step up or down from the general state, whether or not there is a state to go to."""
-    rules = (rule for rule in chain.transitions if sp.expand(rule.target[0] - rule.source[0]) == step)
+    rules = (rule for rule in chain.transitions if step_of(rule) == step)
     return sp.Add(*(sp.Piecewise((rule.rate, chain.applies(rule)), (0, True)) for rule in rules))
 
 

@@ -13,6 +13,7 @@ from qsym.methods.birth_death.line import rate
 from qsym.methods.conclusion import by, conclude
 from qsym.methods.method import once
 from qsym.methods.pieces import Piece, pieces
+from qsym.methods.repetition import explain
 from qsym.models import flows
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
@@ -69,13 +70,13 @@ class BirthDeath(BirthDeathLaw):
             return super().blocking()
         quantity = self._erlang(names.ERLANG_B, names.BLOCKING)
         self.board.section("Blocking")
-        self.board.say(
+        explain(
+            self.board,
             "An arrival that finds {} customers is turned away. Poisson arrivals see time averages (PASTA), "
-            "so the share of them that is lost is the share of time spent in that state.",
-            high,
+            "so the share {} of them that is lost is the share of time spent in that state"
+            + (":" if quantity == names.BLOCKING else ". This is Erlang's B formula:"),
+            *(high, quantity),
         )
-        if quantity != names.BLOCKING:
-            self.board.say("It is known as Erlang's B formula, {}:", quantity)
         return self.as_arrivals_see_it(quantity, self.p(high), "PASTA")
 
     @once
@@ -87,12 +88,14 @@ class BirthDeath(BirthDeathLaw):
         admitted = 1 if high == sp.oo else 1 - self.blocking().statement.left
         quantity = self._erlang(names.ERLANG_C, names.WAITING)
         self.board.section("Probability of waiting")
-        self.board.say(
-            "An arrival waits if it finds every server busy. Poisson arrivals see time averages (PASTA), so we add "
-            "up the probabilities of those states" + ("." if high == sp.oo else ", and count admitted arrivals only.")
+        explain(
+            self.board,
+            "An arrival waits if it finds every server busy. Poisson arrivals see time averages (PASTA), so for the "
+            "share {} that waits we add up the probabilities of those states"
+            + ", and count admitted arrivals only" * (high != sp.oo)
+            + (":" if quantity == names.WAITING else ". This is Erlang's C formula:"),
+            quantity,
         )
-        if quantity != names.WAITING:
-            self.board.say("The outcome is known as Erlang's C formula, {}:", quantity)
         delayed = self.total(flows.indicator(sp.And(n >= servers, n <= high - 1)))
         return self.as_arrivals_see_it(quantity, delayed / admitted, "PASTA")
 
@@ -103,7 +106,8 @@ class BirthDeath(BirthDeathLaw):
         if arrival is not None:
             lost = 0 if high == sp.oo else self.blocking().statement.left
             board.section("Throughput")
-            board.say(
+            explain(
+                board,
                 "The throughput {} is the rate at which customers are admitted. "
                 + ("Nobody is turned away, so" if high == sp.oo else "A share {} of the arrivals is lost, so"),
                 *(names.THROUGHPUT, *[lost] * (high != sp.oo)),
@@ -118,15 +122,17 @@ class BirthDeath(BirthDeathLaw):
             return super().throughput()
         definition = self.length_definition() if not is_steady else None
         board.section("Throughput")
-        board.say("The throughput {} is the mean rate at which customers are admitted.", names.THROUGHPUT)
+        explain(
+            board, "The throughput {} is the mean rate at which customers are admitted.", names.THROUGHPUT, again=""
+        )
         working = self.begin(names.THROUGHPUT, self.total(flows.admitted(self.chain)))
         if definition is None:
-            board.say("Summed over all cuts, the flow up equals the flow down, which is easier to add up:")
+            explain(board, "Summed over all cuts, the flow up equals the flow down, which is easier to add up:")
             admitted = self.line().cuts[0].value[1] * (1 - self.p(low))
             down = sp.Add(*(self.piece_total(Piece(cut.span, cut.value[1])) for cut in self.line().cuts))
             working.then(down, "flow balance", by(*self.cuts()), self.cuts())
         else:
-            board.say("That rate is linear in the state, so its mean follows from {}:", names.LENGTH)
+            explain(board, "That rate is linear in the state, so its mean follows from {}:", names.LENGTH)
         return self._by_totals(working, admitted, definition)
 
     @once
@@ -163,13 +169,15 @@ class BirthDeath(BirthDeathLaw):
             return super().utilisation()
         self.throughput()
         self.board.section("Utilisation")
-        self.board.say(
-            "A service lasts {} on average, so by Little's law for the servers alone, {} of them are busy on average. "
-            "The utilisation {} is their share of all servers:",
-            *(1 / service, names.THROUGHPUT / service, names.UTILISATION),
-        )
+        self._explain_busy_servers(service)
+        share_of = "of the time for which the server is busy" if servers == 1 else "of the servers that is busy"
+        explain(self.board, f"The utilisation {{}} is the share {share_of}:", names.UTILISATION)
         share = Statement(names.UTILISATION, names.THROUGHPUT / (servers * service))
         return self.finish(self.board.cite(share, "Little's law", "Little's law"))
+
+    def _explain_busy_servers(self, service: sp.Expr) -> None:
+        words = "A service lasts {} on average, so by Little's law the mean number of customers in service is {}."
+        explain(self.board, words, 1 / service, names.THROUGHPUT / service, again="")
 
     @once
     def length(self) -> Step:
@@ -180,12 +188,9 @@ class BirthDeath(BirthDeathLaw):
         self.throughput()
         waiting = 0 if self.vanishes(flows.waiting(self.chain)) else self.queue_length().statement.left
         self.board.section("Mean number in the system")
-        self.board.say(
-            "A service lasts {} on average, so by Little's law for the servers alone, "
-            "{} customers are in service on average. "
-            + ("The others wait:" if waiting else "Nobody waits, so that is all:"),
-            *(1 / service, names.THROUGHPUT / service),
-        )
+        self._explain_busy_servers(service)
+        whom = "who wait and those in service" if waiting else "in service alone, as nobody waits"
+        explain(self.board, f"The mean number {{}} in the system counts those {whom}:", names.LENGTH)
         total = Statement(names.LENGTH, waiting + names.THROUGHPUT / service)
         return self.finish(self.board.cite(total, "Little's law", "Little's law"))
 
@@ -201,10 +206,9 @@ class BirthDeath(BirthDeathLaw):
         if value is None or not value.has(names.LENGTH):
             return super().queue_length()
         definition = self.length_definition()
-        self.board.section("Mean number waiting")
-        self.board.say(
-            "Only the customers for whom there is no server wait. Most of the sum is known from {}:", names.LENGTH
-        )
+        self.open_queue_length()
+        words = "Its sum need not be worked out afresh, as we know {} and that the probabilities add up to one:"
+        explain(self.board, words, names.LENGTH, again="")
         return self._by_totals(
             self.begin(names.QUEUE_LENGTH, self.total(waiting), "definition of the mean"), value, definition
         )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, unused_name
+from qsym.algebra.factored import product
 from qsym.algebra.partial_fractions import Fraction, coefficients, discriminant, divisors
 from qsym.algebra.series import falling
 from qsym.algebra.span import Span
@@ -19,11 +20,12 @@ from qsym.methods.discrete import modes
 from qsym.methods.discrete.spectrum import Spectrum, spectrum
 from qsym.methods.discrete.stepping import Law, Stepping, fits, put
 from qsym.methods.kolmogorov import matrix_name, next_law
-from qsym.proof.board import Board
+from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed
 
 MOST_COINCIDENCES = 3  # more than these are ruled out by conditions, and not worked out as cases
+MOST_EXPANDED = 3  # states for which the determinant is written out
 MOST_SHOWN = 5  # states whose checks are printed
 
 
@@ -96,17 +98,23 @@ class Formula:
         board, x, n, name = self.board, self.x, self.n, matrix_name(self.board)
         board.section("The law after any number of steps")
         factors = ((f if (r := self._root(f)) is None else x - r, power) for f, power in self.spectrum.factors)
-        polynomial = Statement(Quantity("chi", [], [x]), sp.Mul(*(factor**power for factor, power in factors)))
+        factorised = sp.Mul(*(factor**power for factor, power in factors))
         board.say(
             "After {} steps the law is {}, and the powers of {} are governed by its eigenvalues. "
-            "These are the roots of its characteristic polynomial, which machine algebra factorises:",
+            "These are the roots of its characteristic polynomial,",
             *(n, Quantity("P", [], [0]) * name**n, name),
         )
-        board.show(board.given(polynomial, "characteristic polynomial"))
+        if len(self.stepping.rows) <= MOST_EXPANDED:
+            board.say("the determinant of {}:", x * Quantity("I") - name)
+            determinant = Statement(Quantity("chi", [], [x]), _determinant(self.stepping.rows, x))
+            working = Working(board, board.given(determinant, "characteristic polynomial", "definition"))
+            working.then(factorised, "factorisation", "factorise")
+            working.show()
+        else:
+            # It only suggests the formulas, whose proof does not lean on it.
+            board.say("for which machine algebra finds {}.", factorised)
         roots = [(root, power) for factor, power in self.spectrum.factors if (root := self._root(factor)) is not None]
-        board.say(
-            "The root 1 gives a constant, and any other root a geometric sequence in {} with that root as its ratio.", n
-        )
+        board.say("The root 1 adds a constant to each probability, and any other root {} a multiple of {}.", x, x**n)
         if repeated := [root for root, power in roots if power > 1 and root != 0]:
             board.say(
                 "For a repeated root, here {}, that may be multiplied by a polynomial in {}.", listed(repeated), n
@@ -174,6 +182,15 @@ class Formula:
         value = step.statement.right.xreplace({form.statement.left: form.statement.right for form in used})
         value = collected(value, self.n, self.board)
         return self.board.deduce(Statement(step.statement.left, value), "substitution", by(*used), [step, *used])
+
+
+def _determinant(rows: Sequence[Mapping[int, sp.Expr]], x: sp.Symbol) -> sp.Expr:
+    """Of x I - T, by Leibniz's formula, with nothing multiplied out."""
+    orders = itertools.permutations(range(len(rows)))
+    terms = (
+        [sp.LeviCivita(*order), *(x * int(i == j) - rows[i].get(j, 0) for i, j in enumerate(order))] for order in orders
+    )
+    return sp.Add(*(product(term) for term in terms if 0 not in term))
 
 
 def collected(value: sp.Expr, n: sp.Symbol, board: Board) -> sp.Expr:

@@ -78,12 +78,18 @@ class AfterSteps(Measures):
         if at.is_Integer and (at <= FEW_STEPS or not stepping.whole or (at <= 2 * FEW_STEPS and not is_numeric)):
             self._equations(stepping, step_symbol(board))
             board.section("Step by step")
-            return self._record(stepping.law_after(int(at), show_last=False), "That is,")
+            return self._record(
+                stepping.law_after(int(at), show_last=False),
+                "Put in the law of the step before:" if at else "No step has been taken, so",
+            )
         if at.is_Integer and at <= MOST_SQUARED_STEPS and is_numeric:
             self._equations(stepping, step_symbol(board))
             if len(stepping.rows) <= MOST_SQUARED:
                 return self._record(stepping.by_powers(int(at)))
-            return self._record(stepping.law_after(int(at), show_last=False), "That is,")
+            return self._record(
+                stepping.law_after(int(at), show_last=False),
+                "Put in the law of the step before:" if at else "No step has been taken, so",
+            )
         return self._by_formula(stepping)
 
     def _equations(self, stepping: Stepping, n: sp.Symbol) -> None:

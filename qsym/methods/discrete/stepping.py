@@ -65,8 +65,11 @@ class Stepping:
         """Step by step. The first few are written out."""
         board = self.board
         law = {i: board.given(Statement(self.p(i, 0), chance), "start") for i, chance in self.start.items()}
-        if steps or show_last:
-            put(board, list(law.values()))
+        if steps and fits(list(law.values())):
+            board.say("Before the first step,")
+            board.show(*law.values())
+        else:
+            board.put(Omitted(tuple(law.values()) if steps or show_last else ()))
         for k in range(steps):
             equations, law = self._step(law, k)
             is_last = k == steps - 1 and not show_last

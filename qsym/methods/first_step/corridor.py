@@ -54,7 +54,8 @@ def corridor(board: Board, chain: Chain, event: sp.Basic, start: sp.Expr) -> Cor
     """The start may be one of the ends, so that a formula which holds there too needs no special case."""
     n, _, _ = span = Span(*(settled(part, board) for part in chain.spans[0]))
     labels = sp.Tuple(step_rate(chain, 1), step_rate(chain, -1))
-    parts = pieces(sp.Tuple(*labels, indicator(event)), span, board)
+    marks = _up_to_targets(board, pieces(indicator(event), span, board), start)
+    parts = [part for mark in marks for part in _labelled(board, mark, labels)]
     parts = _barriers_joined([part for piece in parts for part in _ends_apart(board, piece)])
     lower, upper = _ends(board, parts, start)
     if lower == upper or "target" not in (lower.kind, upper.kind):
@@ -70,16 +71,37 @@ def corridor(board: Board, chain: Chain, event: sp.Basic, start: sp.Expr) -> Cor
     return Corridor(start, lower, upper, tuple(inner))
 
 
+def _up_to_targets(board: Board, marks: list[Piece], start: sp.Expr) -> list[Piece]:
+    """What lies behind a target cannot matter, and must not split the answer into cases."""
+
+    def bars(mark: Piece, side: sp.Basic) -> bool:
+        return bool(mark.value == 1) and board.facts.holds(side) and _is_there(board, mark)
+
+    last = next((i for i, mark in enumerate(marks) if bars(mark, mark.span.low >= start)), len(marks) - 1)
+    first = next((i for i in range(last, -1, -1) if bars(marks[i], marks[i].span.high <= start)), 0)
+    return marks[first : last + 1]
+
+
+def _labelled(board: Board, mark: Piece, labels: sp.Tuple) -> list[Piece]:
+    """Pieces with the label up, the label down, and 1 for a target, out of which no move counts."""
+    if mark.value == 1:
+        return [Piece(mark.span, sp.Tuple(0, 0, 1))]
+    return pieces(sp.Tuple(*labels, 0), mark.span, board)
+
+
 def _ends(board: Board, parts: list[Piece], start: sp.Expr) -> tuple[End, End]:
     """Both are the start, if that lies in a barrier: a target or a trap."""
     for part in filter(_is_barrier, parts):
         if all(board.facts.holds(condition.subs(part.span.variable, start)) for condition in part.span.conditions):
             return _end(part, start, back=0), _end(part, start, back=0)
     top = next((i for i, part in enumerate(parts) if _stops_above(board, part, start, part is parts[-1])), None)
+    if top is None and parts[-1].span.high != sp.oo:  # the last part has turned out to be empty
+        return _ends(board, parts[:-1], start)
     if top is None:
         return _lower_end(board, parts, start), End(sp.oo, "open")
     part = parts[top]
-    is_ahead = part.count == 1 or (top > 0 and board.decide(start <= part.span.low))
+    is_inside = not _is_barrier(part) and board.facts.holds(start >= part.span.low)
+    is_ahead = part.count == 1 or (top > 0 and not is_inside and board.decide(start <= part.span.low))
     if _is_barrier(part) and not (is_ahead and top > 0):
         return _end(part, start, back=0), _end(part, start, back=0)
     lower = _lower_end(board, parts[: top if _is_barrier(part) else top + 1], start)

@@ -18,6 +18,8 @@ from qsym.methods.finite.elimination import carry_out, plan
 from qsym.methods.finite.structure import require_positive_rates, some_states
 from qsym.methods.first_step.question import Question, infinite
 from qsym.models.chain import Chain
+from qsym.models.classes import classify
+from qsym.models.graph import Graph
 from qsym.models.kinds import unbounded_variables
 from qsym.models.reach import Passage, moves_of, passage, starting_law, tested
 from qsym.models.wording import spell_state
@@ -69,12 +71,23 @@ class ListedPassage(Question):
 
     def _opened(self, *, timed: bool) -> Passage:
         self.open(timed=timed)
-        require_positive_rates(self.board, self.way.graph)
+        if (timed and self.way.hopeless) or not self._ends_by_sure_moves():
+            require_positive_rates(self.board, self.way.graph)
         if self.is_discrete:
             require_rows(self.board, self.way.graph)
         for chance in self.way.start.values() if timed and self.way.hopeless else ():
             self.board.require(chance > 0)
         return self.way
+
+    def _ends_by_sure_moves(self) -> bool:
+        """Whether labels that cannot vanish lead on to the outcome from every state. Then the others may be zero."""
+        way, known = self.way, self.board.facts
+        labels = {label for row in way.graph.arcs for label in row.values()}
+        if any(-1 in known.signs(label) for label in labels):
+            return False
+        sure = tuple({j: label for j, label in row.items() if known.is_positive(label)} for row in way.graph.arcs)
+        ends = (group.members[0] for group in classify(Graph(way.graph.states, sure)) if group.closed)
+        return set(ends) <= way.targets | way.hopeless
 
     def _solved(self, quantity: Unknown, *, timed: bool) -> Step:
         board, way = self.board, self.way

@@ -12,7 +12,8 @@ from qsym.algebra.atoms import Quantity, Statistic, Unknown, unused_name
 from qsym.errors import NoAnswerError
 from qsym.methods import names
 from qsym.methods.kolmogorov import staying
-from qsym.methods.opening import state_start
+from qsym.methods.opening import start_in_words
+from qsym.methods.repetition import explain
 from qsym.models.chain import Chain
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, text
@@ -24,7 +25,7 @@ class Question(ABC):
     def __init__(self, board: Board, chain: Chain, event: Boolean) -> None:
         self.board, self.chain, self.event = board, chain, event
         self.target = _target_name(chain, event)
-        self.moment = Quantity(unused_name(["tau", "theta"], board.symbols), [self.target])
+        self.moment = Quantity(unused_name(["tau", "theta"], board.symbols), _subscripts(chain, event))
         self.is_discrete = chain.time == "discrete"
         self.time_word = "number of steps" if self.is_discrete else "time"
 
@@ -36,7 +37,7 @@ class Question(ABC):
 
     def name_by_start(self, state: Point) -> None:
         """Mark the results as those from one of several starting states."""
-        self.moment = Quantity(self.moment.name, [self.target], self.chain.label(state))
+        self.moment = Quantity(self.moment.name, self.moment.index, self.chain.label(state))
 
     @property
     def reached(self) -> sp.Expr:
@@ -57,15 +58,15 @@ class Question(ABC):
         board.section(
             text(f"The mean {self.time_word} to reach {{}}" if timed else "The chance of reaching {}", self.target)
         )
-        state_start(board, self.chain)
+        explain(board, "The chain starts {}.", start_in_words(self.chain), again="")
         board.meanings[self.reached] = text("chance of reaching {}", self.target)
         board.meanings[self.mean_time] = text(f"mean {self.time_word} to reach {{}}", self.target)
         holds = (
-            "it is first in state {}"
+            "the chain is first in state {}"
             if not isinstance(self.target, Boolean) or self.target.is_Symbol
             else "{} first holds"
         )
-        board.say(f"Let {{}} be the {self.time_word} until {holds}.", self.moment, self.target)
+        explain(board, f"Let {{}} be the {self.time_word} until {holds}.", self.moment, self.target, again="")
 
     def introduce(self, state: sp.Symbol, *, timed: bool) -> None:
         """Name the unknowns, and give the argument for their equations."""
@@ -128,6 +129,14 @@ def infinite(reason: str) -> NoAnswerError:
 def slope(linear: sp.Expr, unknown: Unknown) -> sp.Expr:
     x = sp.Dummy()
     return linear.xreplace({unknown: x}).diff(x)
+
+
+def _subscripts(chain: Chain, event: Boolean) -> list[sp.Basic]:
+    """What marks the time to a target: on a line, a choice of states is marked by just those."""
+    options = [_target_name(chain, option) for option in sp.Or.make_args(event)]
+    if len(chain.variables) == 1 and all(isinstance(option, sp.Expr) for option in options):
+        return sorted(options, key=sp.default_sort_key)
+    return [_target_name(chain, event)]
 
 
 def _target_name(chain: Chain, event: Boolean) -> sp.Basic:

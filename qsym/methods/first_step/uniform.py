@@ -7,10 +7,10 @@ from dataclasses import replace
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, unused_name
+from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
-from qsym.methods.conclusion import by
 from qsym.methods.first_step.corridor import End
 from qsym.methods.first_step.question import infinite, slope
 from qsym.methods.first_step.walk import WalkPassage
@@ -61,28 +61,38 @@ class UniformWalk(WalkPassage):
         solved = rows.adjugate() * rest / (rows[0, 0] * rows[1, 1] - rows[0, 1] * rows[1, 0])
         values = dict(zip(self.constants, (textbook(x, board.facts, split=False) for x in solved), strict=True))
         steps = [board.deduce(Statement(x, y), "elimination", by=conditions) for x, y in values.items()]
-        board.say("Solve these for {}, and put them into {}:", listed(self.constants), general)
+        board.say("Solved for {}, these give", listed(self.constants))
         board.show(*steps)
-        inside = board.facts.given(*general.statement.over[0].conditions)
-        value = textbook(general.statement.right.xreplace(values), inside)
-        solution = board.deduce(replace(general.statement, right=value), "substitution", by(general), [general, *steps])
+        board.say("With these constants, {} becomes", general)
+        value = self._with_constants(general.statement.right, values)
+        solution = board.deduce(replace(general.statement, right=value), "substitution", by=[general, *steps])
         board.show(solution)
         return self.from_start(solution, timed=timed)
+
+    def _with_constants(self, general: sp.Expr, values: dict[Quantity, sp.Expr]) -> sp.Expr:
+        """As one tidy formula; or, if that is no shorter, with the particular solution kept apart."""
+        known = self.board.facts.given(*self.between.conditions)
+        special = general.xreplace(dict.fromkeys(values, sp.S.Zero))
+        apart = special + textbook((general - special).xreplace(values), known, split=False)
+        return min(apart, textbook(general.xreplace(values), known), key=size)
 
     def _general_solution(self, equation: Step, *, timed: bool) -> Step:
         board, n, (up, down), (a, b) = self.board, self.n, self.labels, self.constants
         distance = n - next(end.state for end in self.way.ends if end.state.is_finite)
+        homogeneous = "Without the constant term, each" if timed else "Each"
         if board.decide(sp.Ne(up, down)):
-            ratio = textbook(down / up, board.facts, split=False)
+            ratio = shown = textbook(down / up, board.facts, split=False)
             if not ratio.is_Atom:
-                board.say("Put {}.", Statement(ratio := board.abbreviate(down / up, "r", "x", "u"), down / up))
-            board.say("The characteristic equation of this recurrence has the roots 1 and {}.", ratio)
+                shown = Statement(ratio := board.abbreviate(down / up, "r", "x", "u"), down / up)
+            board.say(f"{homogeneous} difference is {{}} times the one before.", shown)
+            board.say("Two independent solutions of that are 1 and {}.", ratio**distance)
             value, special = a + b * ratio**distance, distance / (down - up)
         else:
-            board.say("Up and down are equally likely, so 1 is a double root of the characteristic equation.")
+            board.say(f"{homogeneous} difference equals the one before.")
+            board.say("Two independent solutions of that are 1 and {}.", distance)
             value, special = a + b * distance, -(distance**2) / (2 * board.facts.expand(up))
         if timed:
-            board.say("The constant term is met by {}.", special)
+            board.say("A particular solution with the constant term is {}.", special)
         board.say("So the general solution, as substitution confirms, is")
         span = Span(n, self.way.lower.state, self.way.upper.state)
         unknown = (self.m if timed else self.h)((n,))

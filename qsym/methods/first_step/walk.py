@@ -7,6 +7,7 @@ from abc import abstractmethod
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
@@ -15,10 +16,11 @@ from qsym.methods.chances import require_probabilities
 from qsym.methods.conclusion import by
 from qsym.methods.first_step.corridor import Corridor, End
 from qsym.methods.first_step.question import Question, infinite
+from qsym.methods.repetition import explain, shown_before
 from qsym.methods.summation import summed, work_out_sums
 from qsym.models.chain import Chain
 from qsym.proof.board import Board, Working
-from qsym.proof.step import Statement, Step
+from qsym.proof.step import Statement, Step, Text, text
 
 
 class WalkPassage(Question):
@@ -70,17 +72,16 @@ class WalkPassage(Question):
         self.open(timed=timed)
         require_probabilities(self.board, self.chain)
         if self.way.lower != self.way.upper and "target" in self.way.kinds:
-            self._describe(self.way.lower, "Going down")
-            self._describe(self.way.upper, "Going up")
+            explain(self.board, "Going down, {}; going up, {}.", *map(self._in_words, self.way.ends), again="")
 
-    def _describe(self, end: End, side: str) -> None:
+    def _in_words(self, end: End) -> Text:
         words = {
-            "target": "the chain meets the target at {}.",
-            "trap": "the chain may get to {}, from where no path leads to the target.",
-            "wall": "the chain gets no further than {}.",
-            "open": "the chain meets no bound.",
+            "target": "it meets the target at {}",
+            "trap": "it may get to {}, from where no path leads to the target",
+            "wall": "it gets no further than {}",
+            "open": "it meets no bound",
         }
-        self.board.say(f"{side}, {words[end.kind]}", *[end.state] * (end.kind != "open"))
+        return text(words[end.kind], *[end.state] * (end.kind != "open"))
 
     def _require_way_back(self) -> None:
         if any(piece.value[self.side < 0] == 0 for piece in self.way.inner):
@@ -90,12 +91,15 @@ class WalkPassage(Question):
         """The first-step equation of the states between the ends, and the same in terms of differences."""
         board, n = self.board, self.n
         below, here, above = ((self.m if timed else self.h)((n + step,)) for step in (-1, 0, 1))
+        differences = Statement(up * (above - here), down * (here - below) - int(timed), (span,))
+        if (known := shown_before(board, differences)) is not None:
+            board.say("The recurrence {} still holds.", known)
+            return known
         self.introduce(n, timed=timed)
         mean = self.first_step(here, [(up, above), (down, below)], timed=timed)
         first = board.cite(Statement(here, mean, (span,)), "first step")
         board.show(first)
         board.say("In terms of the differences between neighbours, this is")
-        differences = Statement(up * (above - here), down * (here - below) - int(timed), (span,))
         board.show(step := board.deduce(differences, "rearrangement", by=[first]))
         return step
 
@@ -126,7 +130,8 @@ class WalkPassage(Question):
         own = solution.statement.left.subs(self.n, self.way.start)
         working = Working(board, board.given(Statement(quantity, own), "start"))
         value = solution.statement.right.subs(self.n, self.way.start)
-        value = value if value.has(sp.Sum, sp.Product) else textbook(value, board.facts)
+        if not value.has(sp.Sum, sp.Product):
+            value = min(textbook(value, board.facts), value, key=size)
         working.then(value, "substitution", by(solution), [solution])
         work_out_sums(working)
         if value.has(sp.Sum) and not working.value.has(sp.Sum, sp.Product):

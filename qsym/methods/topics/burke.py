@@ -41,6 +41,7 @@ def write(page: Page) -> None:
 
 def _law(page: Page) -> tuple[Step, Step]:
     page.section("What a departure leaves behind")
+    page.say("Write {} for the long-run probability of {} customers.", _chance(n), n)
     page.say("The flow across the cut between two neighbouring states balances,")
     cut = page.given(Statement(rate * _chance(n - 1), mu * _chance(n), (STATES._replace(low=sp.S.One),)), "cut")
     page.show(cut)

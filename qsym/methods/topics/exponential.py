@@ -42,8 +42,8 @@ def _moments(page: Page, tail: Step) -> None:
     put_in(page.define(Statistic("Var", X), mean(X**2) - mean(X) ** 2), 1 / rate**2, *moments).box()
     k = parameter("k", integer=True)
     page.say(
-        "So the standard deviation equals the mean. Each further integration by parts brings one more factor, "
-        "and for any order {},",
+        "So the standard deviation equals the mean. Integration by parts lowers the power of the time by one, "
+        "and done {} times over it gives the moment of that order:",
         k,
     )
     working = page.define(mean(X**k), sp.Integral(t**k * density, (t, 0, sp.oo)))

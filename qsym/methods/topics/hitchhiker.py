@@ -107,8 +107,14 @@ def _timetables(page: Page, wait: Step) -> None:
 
 
 def _with_gaps(page: Page, wait: Step, gaps: tuple[int, ...]) -> Step:
-    values = {mean(GAP**k): sp.Rational(sum(gap**k for gap in gaps), len(gaps)) for k in (1, 2)}
-    moments = [page.given(Statement(left, value), "definition") for left, value in values.items()]
-    page.show(*moments)
+    moments = []
+    for order in (1, 2):
+        powers = [sp.Pow(gap, order, evaluate=False) if order > 1 else sp.Integer(gap) for gap in gaps]
+        total = sp.Add(*powers, evaluate=False)
+        average = sp.Mul(total, sp.Pow(len(gaps), -1, evaluate=False), evaluate=False) if gaps[1:] else total
+        working = page.define(mean(GAP**order), average)
+        working.then(average.doit(), "arithmetic")
+        moments.append(working.show())
     page.say("and")
+    values = {step.statement.left: step.statement.right for step in moments}
     return page.prove(mean(WAIT), wait.statement.right.xreplace(values), "substitution", by=[wait, *moments]).show()

@@ -68,7 +68,7 @@ def _theorem(page: Page) -> None:
 
 
 def _clockwork(page: Page) -> None:
-    gap, service = parameter("d"), parameter("b")
+    gap, service = parameter("T"), parameter("b")
     page.section("Arrivals by the clock see less")
     page.say(
         "Let a customer arrive every {} units of time, and need a service of exactly {}. "

@@ -8,16 +8,20 @@ import sympy as sp
 
 from qsym.algebra.atoms import Label, Quantity, Statistic, Unknown, parameter, variable
 from qsym.algebra.facts import Facts, facts
+from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.methods import names
 from qsym.methods.kolmogorov import time_symbol
 from qsym.methods.measures import Measures
 from qsym.methods.method import once
+from qsym.methods.opening import start_in_words
 from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, Text, listed, text
+
+LONGEST_FACT = 30
 
 
 class AtTime(Measures):
@@ -34,22 +38,18 @@ class AtTime(Measures):
 
     @property
     def signs(self) -> Facts:
-        """The facts for tidying: with no equations, so that abbreviations and equal rates stay as they are spelt."""
-        return facts(condition for condition in self.board.conditions if not isinstance(condition, sp.Eq))
+        """The facts for tidying: with no equations, so that abbreviations and equal rates stay as they are spelt.
+
+        A long condition, such as the sign of a discriminant, tidies nothing and is dear to reason with.
+        """
+        return facts(c for c in self.board.conditions if not isinstance(c, sp.Eq) and size(c) <= LONGEST_FACT)
 
     def p(self, state: Sequence[sp.Expr | int], time: sp.Expr | None = None) -> Quantity:
         return names.probability(self.chain, tuple(state), self.t if time is None else time)
 
-    def start_in_words(self) -> Text:
-        places = [(names.state_name(self.chain.label(state)), chance) for state, chance in self.chain.start]
-        if len(places) == 1:
-            return text("in state {}", places[0][0])
-        return listed((text("in state {} with probability {}", *place) for place in places if place[1] != 0), "or")
-
     def present(self) -> None:
         super().present()
-        self.board.say("At time {} the chain is {}.", sp.S.Zero, self.start_in_words())
-        self.board.say("We ask where it is at time {}.", self.time)
+        self.board.say("The chain starts {}, and we ask where it is at time {}.", start_in_words(self.chain), self.time)
 
     def answer(self, query: Query) -> Step:
         match query:
@@ -84,9 +84,7 @@ class AtTime(Measures):
     @once
     def variance(self, function: sp.Expr) -> Step:
         mean, square = self.mean(function), self.mean(function**2)
-        self.board.section(text("The variance of {}", shown := names.as_read(self.chain, function)))
-        self.board.say("The variance is the mean of the square less the square of the mean:")
-        working = self.begin(Statistic("Var", shown), square.statement.left - mean.statement.left**2)
+        working = self.begin_variance(function, mean.statement.left, square.statement.left)
         self.put_in_moments(working, mean, square)
         return working.box()
 

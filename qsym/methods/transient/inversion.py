@@ -37,10 +37,10 @@ class Inversion:
         top = self._numerator(transform * sp.Mul(*(factor**power for factor, power in below)))
         return product([top, *(self._factor(factor).shown ** -power for factor, power in below)])
 
-    def split(self, working: Working, transform: sp.Expr) -> sp.Expr:
+    def split(self, working: Working, transform: sp.Expr, reason: str = "partial fractions") -> sp.Expr:
         """Carry the calculation on to partial fractions, and return the function of t that has this transform."""
         _, fractions = partial_fractions(transform, self.s)
-        working.then(sp.Add(*map(self._written, fractions)), "partial fractions", "partial fractions", self.names)
+        working.then(sp.Add(*map(self._written, fractions)), "partial fractions", reason, self.names)
         terms = [term for fraction in fractions for term in self._reduced(fraction)]
         if any(order for order, _ in terms):
             derivatives = ((-1) ** k * sp.Derivative(self._written(f), (self.s, k)) for k, f in terms)
@@ -64,7 +64,9 @@ class Inversion:
                 text("A repeated root gives a power of {}: {} is that of {}.", t, power, t**k * fade / sp.factorial(k))
             )
         if "real" in kinds:
-            rules.append(text("A quadratic with real roots splits into two such fractions, one for each root."))
+            slow, fast = (sp.exp(product([-1, a + side * b, t])) for side in (-1, 1))
+            words = "Over {} there is one for each root: the numerator {} gives half of {}, and {} gives half of {}."
+            rules.append(text(words, (s + a) ** 2 - b**2, s + a, slow + fast, b, slow - fast))
         if "complex" in kinds:
             waves = (fade * sp.cos(b * t), fade * sp.sin(b * t))
             rules.append(

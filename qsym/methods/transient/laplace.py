@@ -14,6 +14,7 @@ from qsym.methods.conclusion import by
 from qsym.methods.finite.structure import flows_of
 from qsym.methods.kolmogorov import Flows
 from qsym.methods.method import once
+from qsym.methods.opening import start_in_words
 from qsym.methods.transient import poles
 from qsym.methods.transient.inversion import Inversion
 from qsym.methods.transient.listed_states import MOST_REFERENCES, ListedStates
@@ -46,13 +47,13 @@ class ByLaplace(ListedStates):
         board, s, t, forward = self.board, self.s, self.t, self.forward()
         board.section("The Laplace transform")
         state = self.graph().states[0]
-        board.say("The Laplace transform turns these differential equations into algebraic ones. For each state, put")
+        board.say("The Laplace transform turns these differential equations into algebraic ones. Put")
         integral = sp.Integral(sp.exp(-s * t) * self.p(state), (t, 0, sp.oo))
         board.show(board.given(Statement(self.star(state), integral), "Laplace transform"))
         board.say(
-            "and so on. Integration by parts shows that the derivative of {} has the transform {}. "
+            "and likewise for the other states. By parts, the derivative of {} has the transform {}. "
             "The chain starts {}, so the forward equations become",
-            *(self.p(state), s * self.star(state) - self.p(state, sp.S.Zero), self.start_in_words()),
+            *(self.p(state), s * self.star(state) - self.p(state, sp.S.Zero), start_in_words(self.chain)),
         )
         equations = [
             board.cite(self._transformed(each), "transform of a derivative", by=forward[i : i + 1])
@@ -75,8 +76,8 @@ class ByLaplace(ListedStates):
         board.section("The poles")
         shown, named = self._named(list(powers))
         board.say(
-            "The equations are linear, so each transform is a ratio of polynomials in {}. "
-            "Elimination leads to the common denominator {}" + (", where" if named else "."),
+            "The equations are linear, so by Cramer's rule each transform is a ratio of polynomials in {}. "
+            "Their common denominator is {}" + (", where" if named else "."),
             *(s, sp.Mul(*(shown[factor] ** power for factor, power in powers.items()))),
         )
         self._put(named)
@@ -161,7 +162,7 @@ class ByLaplace(ListedStates):
         solution, splits = [], []
         for state, step, value in zip(self.graph().states, starred, self.solved, strict=True):
             working = Working(board, step)
-            function = inversion.split(working, board.facts.expand(value))
+            function = inversion.split(working, board.facts.expand(value), reason="")
             splits += working.steps[1:]
             statement = Statement(self.p(state), function, self.always)
             solution.append(board.cite(statement, "inverse transform", by=[working.last]))

@@ -11,6 +11,7 @@ from qsym.algebra.span import Span
 from qsym.methods.birth_death.line import rate
 from qsym.models.chain import Chain
 from qsym.models.kinds import is_birth_death
+from qsym.models.steps import step_of
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class OneWayLine:
 def one_way_line(chain: Chain, known: Facts) -> OneWayLine | None:
     if not is_birth_death(chain) or len(chain.start) != 1:
         return None
-    steps = {int(sp.expand(rule.target[0] - rule.source[0])) for rule in chain.transitions} - {0}
+    steps = {int(step_of(rule)) for rule in chain.transitions} - {0}
     if len(steps) != 1:
         return None
     (n, low, high), (start,), step = chain.spans[0], chain.start[0][0], steps.pop()

@@ -55,10 +55,9 @@ class ByInduction(AtTime):
         later = line.between(line.start + line.step, line.last)
         first = Flows((line.start,), line.rate_at(line.start), ())
         others = Flows((n,), line.rate, (((n - line.step,), line.rate_at(n - line.step)),), (later,))
-        self.board.say(
-            f"The chain only moves {'up' if line.step > 0 else 'down'}, so it keeps to the states {{}}.",
-            line.between(line.start, line.end),
-        )
+        if (visited := line.between(line.start, line.end)) != self.chain.spans[0]:
+            way = "up" if line.step > 0 else "down"
+            self.board.say(f"The chain only moves {way}, so it keeps to the states {{}}.", visited)
         return forward_equations(self.board, self.chain, [first, others], example=others, t=self.t)
 
     @once
@@ -236,11 +235,10 @@ class ByInduction(AtTime):
             lambda x: isinstance(x, Quantity) and x.name == "P", lambda x: law.statement.right.subs(n, x.index[0])
         )
         sums = sorted(value.atoms(sp.Sum), key=sp.default_sort_key)
-        working.then(
-            value.xreplace({x: summed(x.function, Span(*x.limits[0])) for x in sums}), "substitution", by(law), [law]
-        )
         for series in sums:
             require_convergence(series.function, Span(*series.limits[0]), self.board)
+        value = value.xreplace({x: summed(x.function, Span(*x.limits[0])) for x in sums})
+        working.then(value, "substitution", by(law), [law])
 
     def put_in_moments(self, working: Working, mean: Step, square: Step) -> None:
         conclude(working)

@@ -8,6 +8,7 @@ from qsym.algebra.factored import product
 from qsym.algebra.textbook import textbook
 from qsym.methods.conclusion import by
 from qsym.methods.method import once
+from qsym.methods.opening import start_in_words
 from qsym.methods.transient.listed_states import ListedStates
 from qsym.methods.transient.modes import decay
 from qsym.models.chain import State
@@ -70,7 +71,7 @@ class TwoStates(ListedStates):
         derivative, chance = working.show(), self.chance_at_start(state)
         board.say(
             "Integrate from {} to {}. The chain starts {}, so {}:",
-            *(sp.S.Zero, t, self.start_in_words(), Statement(self.p(state, sp.S.Zero), chance)),
+            *(sp.S.Zero, t, start_in_words(self.chain), Statement(self.p(state, sp.S.Zero), chance)),
         )
         statement = Statement(factor * unknown - chance, level * (factor - 1))
         integrated = board.cite(statement, "fundamental theorem of calculus", by=[derivative])

@@ -18,6 +18,7 @@ from qsym.models.explore import is_explicit
 from qsym.numeric.law import Law
 from qsym.numeric.real import Real, add, ball, is_zero, multiply, real
 from qsym.numeric.transient import contour, squaring, uniformisation
+from qsym.numeric.transient.breeding import breeding_law
 from qsym.numeric.transient.region import Generator, Region
 
 MOST_STATES = STATES.scaled(200_000)
@@ -28,7 +29,7 @@ _WHOLE_AT_ONCE = 2000  # of a larger finite chain, the start may reach only a pa
 
 def transient_law(chain: Chain, time: sp.Expr) -> Law:
     _refuse_explosion(chain)
-    return _TransientLaw(chain, real(time))
+    return breeding_law(chain, time) or _TransientLaw(chain, real(time))
 
 
 class _TransientLaw:
