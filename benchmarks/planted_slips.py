@@ -52,6 +52,7 @@ class Trial:
     line: int
     row: str
     accused: frozenset[int]
+    verdicts: str  # on the row itself
 
     @property
     def is_caught(self) -> bool:
@@ -88,9 +89,11 @@ def trials(pages: Sequence[Page], seed: int) -> Iterator[Trial]:
         if (row := with_slip(lines[line - 1], kind, generator)) is None:
             continue
         text = "\n".join([*lines[: line - 1], row, *lines[line:]])
-        accused = frozenset(finding.line for finding in page.checked(text).wrong)
+        report = page.checked(text)
+        accused = frozenset(finding.line for finding in report.wrong)
+        verdicts = "; ".join(f"{each.verdict}, {each.reason}" for each in report.findings if each.line == line)
         if accused or not _is_still_true(page, text, line):
-            yield Trial(page, kind, line, row.strip(), accused)
+            yield Trial(page, kind, line, row.strip(), accused, verdicts)
 
 
 def _is_still_true(page: Page, text: str, line: int) -> bool:
@@ -111,7 +114,8 @@ def main() -> None:
         caught[trial.kind] += trial.is_caught
         alarms += bool(trial.false_alarms)
         if trial.false_alarms or not trial.is_caught:
-            print(f"{trial.page.name}:{trial.line}: accused {sorted(trial.accused)}: {trial.row}", flush=True)
+            print(f"{trial.page.name}:{trial.line}: accused {sorted(trial.accused)}: {trial.row}")
+            print(f"    {trial.verdicts}", flush=True)
     for kind in _KINDS:
         print(f"{kind}: {caught[kind]} of {planted[kind]}")
     print(f"named {caught.total()} of {planted.total()} slips; accused a sound line in {alarms} trials")

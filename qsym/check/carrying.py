@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-import sympy as sp
-
 from qsym.check.glossary import Glossary, measure
 from qsym.check.grounds import Grounds
 from qsym.check.lines import Line
@@ -65,7 +63,13 @@ def _laws(glossary: Glossary) -> list[Line]:
 def _has_same_error(outcome: Outcome, belief: tuple[Line, Belief]) -> bool:
     """Whether the line is off by just the factor, or the amount, by which an earlier one was."""
     (earlier, kind), line = belief, outcome.line
-    if kind == "given" or 0 in earlier.sides or earlier.step or line.step or set(earlier.indices) - set(line.indices):
+    if (
+        kind in ("given", "undecided")
+        or 0 in earlier.sides
+        or earlier.step
+        or line.step
+        or set(earlier.indices) - set(line.indices)
+    ):
         return False
     if _is_about_means(earlier, outcome.grounds) and not _is_about_means(line, outcome.grounds):
         return False

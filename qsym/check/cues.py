@@ -31,7 +31,8 @@ _POSING = _words(
 )
 _CHANGING = _words(
     r"doubl\w+|tripl\w+|halv\w+|twice|increas\w+|decreas\w+|reduc\w+|rais\w+|rises?|drops?|grows?|faster|slower|"
-    r"instead|another|second (?!moment)\w+|extra|new|chang\w+|hir\w+|adding|added|replac\w+|option|alternative\w*|upgrad\w+"
+    r"instead|another|second (?!moment)\w+|extra|new|chang\w+|hir\w+|adding|added|replac\w+|option|"
+    r"alternative\w*|upgrad\w+"
 )
 _MOVING_ON = _words(r"consider|different|similarly|likewise|suppos\w+|assum\w+|case|if|when|let|next|now for|for an?")
 _QUALIFYING = re.compile(r"\W*(?:for|if|when|whenever|where|with|provided|in the case)\b|\W*$")
@@ -155,6 +156,8 @@ def names_other_model(text: str, model: Model) -> bool | None:
 
 def _fields(kendall: str) -> list[str]:
     fields = re.sub(r"[ _]", "", kendall).replace("∞", "inf").split("/")
+    if fields[-1].isalpha() and fields[-1].islower() and fields[-1] != "inf" and len(fields[-1]) > 2:
+        fields[-1] = ""  # the next word, where a formula or a sign was lost
     while len(fields) > 3 and fields[-1] in ("inf", "FCFS", "FIFO"):
         fields.pop()
     return fields

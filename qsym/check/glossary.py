@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -100,13 +100,20 @@ class Glossary:
         self.model, self.space = model, vocabulary(model).space
         self.parameters = {symbol.name: symbol for symbol in model.system.parameters}
         inner = [name.operand if isinstance(name, Statistic) else name for name in used]
-        self._spellings = {spelling(name) for name in inner if isinstance(name, sp.Expr)}
-        self._state_letters = {x.name for x in inner if isinstance(x, Quantity) and self._state(x.index or x.arguments)}
+        spellings = frozenset(spelling(name) for name in inner if isinstance(name, sp.Expr))
+        self._spellings = spellings & {"W_q", "T_q", "T", *self.parameters}
+        states = (x for x in inner if isinstance(x, Quantity) and self._state(x.index or x.arguments))
+        self._state_letters = frozenset(x.name for x in states if x.name in _STATE_LETTERS)
         try:
             self.queue: Queue | None = as_queue(model)
         except QsymError:
             self.queue = None
         self._found: dict[sp.Expr, Meanings] = {}
+
+    @property
+    def key(self) -> Hashable:
+        """Glossaries with the same key give the same meanings."""
+        return self.model, self._spellings, self._state_letters
 
     def meanings(self, name: sp.Expr) -> Meanings:
         """The likeliest first."""
@@ -234,7 +241,7 @@ class Glossary:
             may_generate = z == 1 and name.name == "P" if state else not (z.has(Label) or self.space.names)
             if may_generate and self.space.customers is not None and not z.has(*_times(z)):
                 found.append(Meaning(Asked(Mean(z**self.space.customers)), "the generating function"))
-        is_sure = name.name == "P" or self._state_letters & set(_STATE_LETTERS) == {name.name}
+        is_sure = name.name == "P" or self._state_letters == {name.name}
         return tuple(found) if is_sure and not self._has_stages else _loose(found)
 
     @property
@@ -274,7 +281,8 @@ class Glossary:
         if (function := self._of_state(operand)) is not None:
             query = Mean(function) if name.operator == "E" else Variance(function)
             is_length = query == Mean(self.space.customers)
-            found.append(measure("L") if is_length else Meaning(Asked(query), "a moment of the number in the system"))
+            meaning = measure("L") if is_length else Meaning(Asked(query), "a moment of the number in the system")
+            found.append(replace(meaning, is_sure=not self._has_stages))
         return tuple(found)
 
     def _of_service(self, name: Statistic) -> Meanings:

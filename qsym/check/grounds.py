@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
@@ -34,6 +35,17 @@ class Grounds:
     premises: tuple[Line, ...] = ()  # equations between unknowns; likewise
     conditions: tuple[Boolean, ...] = ()
     believed: frozenset[Line] = frozenset()  # mistaken lines; if there are any, the premises overrule the model
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Grounds) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> Hashable:
+        meanings = self.glossary and self.glossary.key, frozenset(self.choices.items()), frozenset(self.told.items())
+        return meanings, self.settings, self.premises, self.conditions, self.believed
 
     @cached_property
     def meaning(self) -> Callable[[sp.Expr], Meaning | None]:
@@ -91,14 +103,22 @@ class Grounds:
         """With only the premises that can bear on a line."""
         if self.believed:
             return self
+        premises = self._without_loose_ends(line)
         reached = self._unknown_families(line)
-        while (
-            more := {each for p in self.premises if reached & p.families for each in self._unknown_families(p)}
-            - reached
-        ):
+        while more := {each for p in premises if reached & p.families for each in self._unknown_families(p)} - reached:
             reached |= more
-        kept = tuple(premise for premise in self.premises if reached & premise.families)[:MOST_PREMISES]
+        kept = tuple(premise for premise in premises if reached & premise.families)[:MOST_PREMISES]
         return self if len(kept) == len(self.premises) else replace(self, premises=kept)
+
+    def _without_loose_ends(self, line: Line) -> list[Line]:
+        """The definition of a name that nothing else mentions says nothing about the rest, and may be costly."""
+        kept = [premise for premise in self.premises if not premise.is_dynamic]
+        while True:
+            mentions = Counter(each for other in (line, *kept) for each in other.families)
+            ends = [x for x in kept if x.is_definition and self.is_unknown(x.left) and mentions[family(x.left)] == 1]
+            if not ends:
+                return kept
+            kept = [premise for premise in kept if premise not in ends]
 
     def _unknown_families(self, line: Line) -> set[Hashable]:
         return {family(name) for name in line.names if self.is_unknown(name) and not self.meaning(name)}

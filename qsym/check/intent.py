@@ -28,14 +28,16 @@ def sets_parameter(line: Line, scope: Scope) -> bool:
     return not value.free_symbols & meant.free_symbols
 
 
-def defines_anew(outcome: Outcome) -> bool:
+def defines_anew(outcome: Outcome, words: Surroundings) -> bool:
     """Whether the line contradicts nothing but an earlier definition of its left side that needed no working out."""
     line = outcome.line
     old = next((premise for premise in outcome.support if premise.left == line.left == line.subject), None)
-    if old is None or old.right.has(*CALCULUS):
+    if old is None:
         return False
+    if old.right.has(*CALCULUS):
+        return bool(words.is_next and words.sentence.strip() and line.right.has(*CALCULUS))
     if old.is_value:
-        return is_literal(old.right) or size(algebraic(old.right)) < 4 > len(list(numerals(old.right))) + 1
+        return len(list(numerals(old.right))) <= 2
     if line.is_value:
         return False
     return old in outcome.grounds.settings or (outcome.support == {old} and size(line.right) >= size(old.right))
@@ -49,7 +51,7 @@ def is_asserted(outcome: Outcome, words: Surroundings, *, is_link: bool) -> bool
     if outcome.asks_model:
         return _is_about_model(outcome) and not (words.poses and line.subject is None and words.is_solved)
     left, right = (_letters(outcome, place) for place in (0, 1))
-    if not left or not right or _has_new_numbers(line) and left != right:
+    if not left or not right or (_has_new_numbers(line) and left != right):
         return False
     is_worked = line.sides.has(*CALCULUS)
     if outcome.support and line.subject == line.left and line.left not in names_in(line.right):
@@ -98,7 +100,8 @@ def _is_about_model(outcome: Outcome) -> bool:
     if outcome.letters - variables - outcome.grounds.parameters.keys():
         return False
     plain = next((side for side in line.sides if not names_in(side) and not side.has(*CALCULUS)), None)
-    return plain is None or (line.subject is None and plain in (0, 1))
+    is_balance = line.sides.has(*CALCULUS) or sum(not name.is_Symbol for name in line.names) > 1
+    return plain is None or (is_balance and plain in (0, 1))
 
 
 def _large_numbers(x: sp.Expr) -> set[sp.Rational]:
@@ -109,13 +112,13 @@ def _has_new_numbers(line: Line) -> bool:
     return bool({abs(algebraic(x)) for x in numerals(line.right)} - {0, 1} - set(map(algebraic, numerals(line.left))))
 
 
-def unstated_value(outcome: Outcome) -> str | None:
+def unstated_value(outcome: Outcome) -> str:
     """Why a line may be right after all: it has a number in the place of a parameter that was never given one."""
     line = outcome.line
     numbers = sorted(_large_numbers(line.sides))[:4]
     absent = sorted(outcome.letters & outcome.grounds.parameters.keys() - set(map(str, line.names)))
     if not numbers or not absent:
-        return None
+        return ""
     shown = [x for name in line.names if (x := outcome.grounds.in_parameters(name)) is not None]
     if not any(x.free_symbols & set(outcome.grounds.parameters.values()) for x in shown):
         return f"it has numbers, but no value was given for {', '.join(absent)}"
@@ -125,4 +128,4 @@ def unstated_value(outcome: Outcome) -> str | None:
             special = Line(line.left, line.right, line.relation, (*line.conditions, case))
             if (value.is_Integer or not case.lhs.is_integer) and trial(special, outcome.grounds, 2).kind == "holds":
                 return f"it holds if {name} = {value}, which was not stated"
-    return None
+    return ""

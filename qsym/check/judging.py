@@ -13,8 +13,9 @@ from flint import ctx
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
 from qsym.check import cues, evidence, intent
-from qsym.check.claims import Chain, Hearing, Ruling, lines_of
+from qsym.check.claims import ruling_on
 from qsym.check.glossary import Meaning, headword
+from qsym.check.hearing import Chain, Hearing, Ruling, lines_of
 from qsym.check.lines import Line, names_in
 from qsym.check.model_directives import model_of, with_models_joined
 from qsym.check.oracle import Asked
@@ -23,7 +24,7 @@ from qsym.check.reading import Claim, Directive, Document, Formula, Heading, Ite
 from qsym.check.scope import Scope
 from qsym.check.slips import likely_slip
 from qsym.check.trial import Outcome
-from qsym.check.values import PRECISION, NoValueError, shown
+from qsym.check.values import PRECISION, NoValueError
 from qsym.check.verdicts import Finding, Note, Report
 from qsym.errors import QsymError
 from qsym.models.model import Model, Topic
@@ -104,7 +105,9 @@ class _Session:
         if not claim.link and not formula.aside:
             self.chain = Chain()
         hearing = Hearing(claim, formula, words, self.scope, Chain() if formula.aside else self.chain)
-        ruling = self._limited(hearing.ruling) or Ruling("undecided", "it could not be decided within the limits")
+        ruling = self._limited(lambda: ruling_on(hearing)) or Ruling(
+            "undecided", "it could not be decided within the limits"
+        )
         finding = Finding(claim.file, claim.line, claim.source, claim.read_as, ruling.verdict, ruling.reason)
         if (outcome := ruling.outcome) is None:
             return finding

@@ -16,13 +16,16 @@ CALCULUS = (sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Limit)
 VARIABLES = frozenset("tzsx")  # the usual arguments of functions
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Line:
     left: sp.Expr
     right: sp.Expr
     relation: str = "="
     conditions: tuple[Boolean, ...] = ()
     number: int = 0  # in the document; 0 for what the model or the theory supplies
+
+    def __hash__(self) -> int:
+        return hash((self.left, self.right, self.number))
 
     @cached_property
     def sides(self) -> sp.Tuple:
@@ -48,6 +51,10 @@ class Line:
     @property
     def other(self) -> sp.Expr:
         return self.right if self.subject == self.left else self.left
+
+    @property
+    def is_definition(self) -> bool:
+        return is_name(self.left) and family(self.left) not in map(family, names_in(self.right))
 
     @property
     def is_value(self) -> bool:

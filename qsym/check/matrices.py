@@ -8,7 +8,10 @@ from functools import reduce
 import sympy as sp
 
 from qsym.algebra.atoms import Dots
-from qsym.check.lines import Line, algebraic, names_in
+from qsym.check.hearing import Hearing, Ruling
+from qsym.check.lines import Line, algebraic, is_name, names_in
+from qsym.check.reading import Decimal, as_text
+from qsym.check.trial import trial
 
 LARGEST = 100  # entries
 HIGHEST_POWER = 64
@@ -18,7 +21,30 @@ def has_matrix(line: Line, known: Mapping[sp.Expr, sp.MatrixBase]) -> bool:
     return any(side.is_Matrix or side.has(sp.ImmutableDenseMatrix, *known) for side in (line.left, line.right))
 
 
-def entry_by_entry(line: Line, known: Mapping[sp.Expr, sp.MatrixBase]) -> list[Line] | None:
+def ruling_on_matrices(hearing: Hearing) -> Ruling:
+    line, known = hearing.lines[0], hearing.scope.matrices
+    if is_name(line.left) and not hearing.claim.link:
+        known.pop(line.left, None)
+        known.update({line.left: line.right} if isinstance(line.right, sp.MatrixBase) else {})
+        return Ruling("given", f"it defines {as_text(line.left)}")
+    unsettled = Ruling("undecided" if hearing.claim.link else "given", "not all the entries are known")
+    if line.relation != "=" or (entries := _entry_by_entry(line, known)) is None:
+        return unsettled
+    outcomes = [trial(entry, hearing.scope.grounds()) for entry in entries]
+    if not (off := [outcome for outcome in outcomes if outcome.kind != "holds"]):
+        return Ruling("proved" if all(each.is_exact for each in outcomes) else "tested", "entry by entry")
+    if (failed := next((outcome for outcome in off if not hearing.is_near(outcome)), None)) is None:
+        return Ruling("rounded", "off only through rounding")
+    # Rounding is not followed through a product of matrices, so long decimals are no ground for an accusation.
+    is_sharp = all(x.figures < 3 for x in sp.Tuple(line.left, *known.values()).atoms(Decimal))
+    is_plain = failed.kind == "fails" and failed.is_numeric and not failed.support
+    if is_plain and is_sharp and not (hearing.chain.mistake or hearing.is_approximate):
+        hearing.chain.mistake = hearing.claim.line
+        return Ruling("wrong", "an entry differs", failed)
+    return unsettled
+
+
+def _entry_by_entry(line: Line, known: Mapping[sp.Expr, sp.MatrixBase]) -> list[Line] | None:
     """None unless both sides can be worked out, and have one shape."""
     try:
         left, right = (_worked_out(side, known) for side in (line.left, line.right))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from qsym.check.reading import Directive, Item, Prose
@@ -38,7 +39,7 @@ def model_of(directive: Directive, document: str) -> Model | None:
 
 def _loaded(text: str, folder: Path) -> Model | None:
     if text.startswith(MARGIN):
-        return read_model_file("\n".join(line.removeprefix(MARGIN) for line in text.splitlines()), "the comments")
+        return _embedded(text)
     if text.lower() == "none" or topic_name(text) in TOPIC_NAMES:
         return None
     if not text.lower().endswith((".toml", ".csv")):
@@ -46,3 +47,8 @@ def _loaded(text: str, folder: Path) -> Model | None:
     if "\0" in text or not (folder / text).resolve().is_relative_to(folder.resolve()):
         raise InputError("a model file must lie in the document's folder, or below it")
     return load(folder / text)
+
+
+@lru_cache(maxsize=128)
+def _embedded(text: str) -> Model:
+    return read_model_file("\n".join(line.removeprefix(MARGIN) for line in text.splitlines()), "the comments")

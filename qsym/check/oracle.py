@@ -27,7 +27,7 @@ from qsym.models.values import specialise
 from qsym.numeric.answers import numbers
 
 LONGEST_WALK = 20_000  # along a birth-death chain, from one probability to the next
-_STATES_AT_ONCE = 16
+_STATES_AT_ONCE = 24
 _LONGEST_JUMPS = {1: 12, 2: 4}  # by the number of state variables
 
 
@@ -89,7 +89,7 @@ class Instance:
         if time is None and self._is_line and 0 <= state[0] <= LONGEST_WALK and (found := self._walked(state[0])):
             return found
         if time is None and len(state) == 1 and state[0] > 3 and (_in_state(state), time) not in self._answers:
-            following = ((n,) for n in range(state[0], state[0] + _STATES_AT_ONCE))
+            following = ((n,) for n in range(state[0], state[0] + min(state[0], 200) + _STATES_AT_ONCE))
             self._ask([_in_state(each) for each in following if self.has(each)], time)
         return self.answer(_in_state(state), time)
 

@@ -14,7 +14,7 @@ from qsym.algebra.atoms import Quantity
 from qsym.check import cues
 from qsym.check.glossary import Glossary, Meaning, headword
 from qsym.check.grounds import Grounds
-from qsym.check.lines import Line, family, is_index, names_in
+from qsym.check.lines import VARIABLES, Line, family, is_index, names_in
 from qsym.check.reading import Decimal, Heading
 from qsym.check.world import World
 from qsym.models.model import Model
@@ -25,7 +25,7 @@ MOST_BELIEFS = 12
 OLD_PREMISES = 8
 
 Choices = Mapping[object, int | None]
-Belief = Literal["wrong", "rounded", "given"]
+Belief = Literal["wrong", "rounded", "given", "undecided"]
 
 
 class Scope:
@@ -98,7 +98,8 @@ class Scope:
             self._forget(subject, line)
         grounds = self.grounds()
         sides = [grounds.in_parameters(side) for side in line.sides]
-        if subject is not None and is_index(subject) and sides[1] is not None:
+        is_passing = subject is not None and (is_index(subject) or (str(subject) in VARIABLES and line.right in (0, 1)))
+        if is_passing and sides[1] is not None:
             self.cases.insert(0, line)
             self.stale.add(line)
             self._lives[line] = 99
@@ -181,7 +182,7 @@ class Scope:
         if heading.kind == "solution":
             return
         self.cases = [line for line in self.cases if self._lives.get(line, -1) < heading.level]
-        self.conditions, self.constrained = [], set()
+        self.conditions, self.constrained, self.matrices = [], set(), {}
         if not self.glossary:
             # Only the last few premises are still of interest, and a small letter is soon a parameter again.
             self.premises = [

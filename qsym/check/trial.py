@@ -6,6 +6,7 @@ import itertools
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Literal
 
 import sympy as sp
@@ -89,6 +90,17 @@ def letters_of(trace: frozenset[Line | str]) -> set[str]:
 
 def trial(line: Line, grounds: Grounds, points: int = POINTS) -> Outcome:
     grounds = _under_conditions(line, grounds.about(line))
+    series = [premise for premise in grounds.premises if premise.sides.has(sp.oo)]
+    if series and not grounds.believed:
+        # Most lines follow without them, and then the series need not be summed.
+        outcome = _tried(line, grounds.without(series).about(line), points)
+        if outcome.kind == "holds":
+            return outcome
+    return _tried(line, grounds, points)
+
+
+@lru_cache(maxsize=2048)
+def _tried(line: Line, grounds: Grounds, points: int) -> Outcome:
     outcomes = []
     for clock in _clocks(line, grounds):
         outcome = _trial(line, grounds, points, clock, is_bounded=True)

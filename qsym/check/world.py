@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
 from qsym.check.evaluation import Bound, Evaluator
@@ -127,6 +127,8 @@ class World(Evaluator):
                     self._fixed[symbol.name] = self.value(known.value, {}), frozenset(trace | known.lines)
             self.trace |= self._fixed[symbol.name][1]
             return self._fixed[symbol.name][0]
+        if symbol.name == "pi" and symbol.name not in self.grounds.parameters:
+            return arb.pi()
         self.trace.add(symbol.name)
         if symbol.name not in self.chosen:
             self.chosen[symbol.name] = sample(symbol.name, self._is_count(symbol), self.attempt)
@@ -201,7 +203,7 @@ class World(Evaluator):
 
     def _unknown(self, key: Key, name: sp.Expr | None) -> Value:
         if self._stage == "new":
-            self._take_premises()
+            self._adopt(_with_premises_taken(self.grounds, self.attempt))
         if key not in self._seen:
             self._seen[key] = "" if name is None else _spelt(name, key)
             for each in self._recurrences:
@@ -259,8 +261,13 @@ class World(Evaluator):
         finally:
             self.trace = outer
 
-    def _take_premises(self) -> None:
-        depth, self.depth, self._stage = self.depth, 0, "linear"
+    def _adopt(self, other: World) -> None:
+        self._rows, self._seen, self._recurrences = dict(other._rows), dict(other._seen), other._recurrences
+        self.chosen |= other.chosen
+        self.is_consistent, self._stage = other.is_consistent, "ready"
+
+    def take_premises(self) -> None:
+        self._stage = "linear"
         rules = [(line, recurrence(line, self.grounds)) for line in self.grounds.premises if not line.is_dynamic]
         if not self.grounds.believed:
             rules.sort(key=lambda rule: rule[1] is None)
@@ -276,7 +283,7 @@ class World(Evaluator):
         self._stage = "free"
         for premise in waiting[::-1]:
             self._take_everywhere(premise)
-        self.depth, self._stage = depth, "ready"
+        self._stage = "ready"
 
     def _take_everywhere(self, premise: Line) -> bool:
         indices = [index.name for index in premise.indices if is_index(index)][:1]
@@ -320,6 +327,13 @@ class World(Evaluator):
             return self.value(premise.right, bound)
         finally:
             self._stage = stage
+
+
+@lru_cache(maxsize=128)
+def _with_premises_taken(grounds: Grounds, attempt: int) -> World:
+    world = World(grounds, attempt)
+    world.take_premises()
+    return world
 
 
 def forces_zero(rest: Form) -> bool:
