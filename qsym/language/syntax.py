@@ -110,6 +110,8 @@ def _complaint(text: str, error: UnexpectedInput) -> str:
 def _hint(text: str, position: int) -> str:
     if position and re.match(r"\d,\d", text[position - 1 :]):
         return " (write a decimal with a point, or join conditions by `or`)"
+    if position and text[position - 1 : position + 1] in ("=>", "=<"):
+        return " (write `>=` or `<=`, and an arrow as `->`)"
     hints = {
         "\\": " (write names without a backslash, as in `lambda`)",
         "%": " (a percentage is written as `5%`, and a remainder as `n mod 2`)",

@@ -19,7 +19,7 @@ _CLOSING = {'"': '"', "'": "'"} | dict.fromkeys("“”„‟", '“”"') | dic
 _AFTER_STRING = re.compile(r"\s*(?:[,\]}#=.]|$)")
 _BARE = r"[^\s\"'\[\]{}=,.#\0]+"
 _KEY = re.compile(rf"(?:^|(?<=[\[{{,.]))(\s*)({_BARE})(?=\s*=|[.\]].*$(?<=\]))")
-_FIGURES = r"(?:[-+−–]?\s*[\d½¼¾⅓⅔∞(][^\0\[\]{}=#\"']*?)"
+_FIGURES = r"(?:[-+−–]?\s*[\d½¼¾⅓⅔∞(.][^\0\[\]{}=#\"']*?)"
 _LAST_VALUE = re.compile(rf"^([^=]*=\s*)({_FIGURES})(\s*)$")
 _INNER_VALUE = re.compile(r"(?<=[=\[,])(\s*)([-+−–]?[\d½¼¾⅓⅔][\d./%½¼¾⅓⅔ ]*?)(?=\s*[,\]}])")
 
@@ -77,7 +77,7 @@ def _taken_apart(line: str) -> tuple[str, list[str], str]:
             continue
         end = _end_of_string(line, position)
         if end is None:  # it may go on over several lines
-            return code + "\0", [*strings, re.sub("^[“”„]{3}", '"""', line[position:])], ""
+            return code + "\0", [*strings, line[position:]], ""
         inside = line[position + 1 : end]
         mark = "'" if "'" in _CLOSING[opening] and "'" not in inside else '"'
         strings.append(opening + inside + opening if opening in "\"'" else mark + inside + mark)

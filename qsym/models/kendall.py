@@ -32,7 +32,7 @@ _ROLES = ("number of servers", "room", "population")
 def read_kendall(text: str) -> Kendall:
     # Brackets and a colon allow for (M/M/c):(GD/∞/∞).
     fields = [
-        field.strip(" \t\n()") for field in re.split(r"[/|:\\]", plain(text).replace("²", "^2").replace("³", "^3"))
+        field.strip(" \t\n()'\"") for field in re.split(r"[/|:\\]", plain(text).replace("²", "^2").replace("³", "^3"))
     ]
     if len(fields) < 3:
         raise InputError("a Kendall string has at least three parts, as in M/M/1")

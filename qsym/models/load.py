@@ -54,6 +54,8 @@ def _from_kendall(text: str) -> Model:
     if not re.search(r"[/|∕⁄／\\]", text):
         files = (text + ending for ending in (".toml", *MATRIX_ENDINGS))
         close = next(filter(os.path.exists, files), None) or nearest(text, TOPIC_NAMES)
+        if run_together := re.fullmatch(r"([MDG])[- ]?([MDG])[- ]?(\d+|c|inf)", text, re.IGNORECASE):
+            close = "/".join(run_together.groups())
         raise InputError(
             f"{quoted(text)} is neither a Kendall string, such as M/M/1, nor a .toml or .csv file, "
             "nor a topic of `qsym list`" + (f"; did you mean `{close}`?" if close else "")

@@ -94,7 +94,8 @@ def specialise_query(query: Query, values: Mapping[sp.Symbol, sp.Expr]) -> Query
 
 def _tidied(text: str) -> str:
     """`Wq?`, `P block` and `P{n > 2}` in their usual spellings."""
-    text = re.sub(r"(?<=[\w)\]]) ?[.?]$", "", plain(text))
+    text = re.sub(r"^'(.*)'$", r"\1", plain(text))  # a Windows shell leaves single quotes on
+    text = re.sub(r"(?<=[\w)\]]) ?[.?]$", "", text)
     text = re.sub(r"^(Pr?|E|Var) ?\{(.*[<>=≤≥≠^].*)\}$", r"\1(\2)", text)
     joined = re.sub("[ -]", "_", text)
     return joined if _key(joined) in _MEASURES else re.sub(r"(?i)^time[ -]to\b", "time_to", text)

@@ -196,7 +196,7 @@ class Strip:
 
     def _combinations(self) -> Iterator[Phase]:
         ranges = [range(span.low, span.high + 1) for span in self.chain.spans if span != self.span]
-        if math.prod(map(len, ranges)) > MOST_COMBINATIONS:
+        if math.prod(side.stop - side.start for side in ranges) > MOST_COMBINATIONS:
             raise LimitError(f"the bounded variables have more than {MOST_COMBINATIONS:,} combinations of values")
         return itertools.product(*ranges)
 

@@ -70,6 +70,7 @@ def test_numbers_that_could_mean_two_things(typed, cause):
         ("0.5", "1/2"),
         ("0.5", "50 %"),
         ("0.5", "½"),
+        ("0.5", ".5"),
         ("0.25", "25%"),
         ("0.25", "1/4"),
         ("0.25", '"0,25"'),
@@ -99,6 +100,7 @@ def test_model_files_that_are_not_mended(old, new, cause):
     ("typed", "meant"),
     [
         ("m|e_2|1", "M/E2/1"),
+        ("'M/M/1'", "M/M/1"),
         ("M / M / 2 / 5 / fifo", "M/M/2/5"),
         ("Ｍ／Ｍ／１", "M/M/1"),
         ("M⁄E₂⁄1", "M/E2/1"),
@@ -118,6 +120,7 @@ def test_kendall_strings(typed, meant):
         ("p₀", "P0"),
         ("P block", "P_block"),
         ("wq?", "Wq"),
+        ("'P(n>2)'", "P(n > 2)"),
         ("P(Wq > 0,5)", "P(Wq > 1/2)"),
         ("p(wq>1)", "P(Wq > 1)"),
         ("P{n ≥ 2}", "P(n >= 2)"),
