@@ -15,13 +15,22 @@ def plain(condition: Boolean, facts: Facts) -> Boolean:
     """An equivalent condition without positive factors, and with each term on its positive side: p < 1."""
     if isinstance(condition, sp.And | sp.Or):
         return condition.func(*(plain(part, facts) for part in condition.args))
-    if not isinstance(condition, Relational) or condition.rhs == 1 or condition.has(sp.oo):
+    if not isinstance(condition, Relational) or condition.has(sp.oo) or _is_load_bound(condition):
         return condition
     factors = sp.Mul.make_args(sp.factor_terms(condition.lhs - condition.rhs))
     terms = sp.Add.make_args(sp.expand_mul(sp.Mul(*(factor for factor in factors if not facts.is_positive(factor)))))
     right = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
     simple = condition.func(sp.Add(*terms) + right, right)
-    return simple.reversed if isinstance(simple, Relational) and simple.lhs.is_number else simple
+    if not isinstance(simple, Relational):
+        return simple
+    simple = simple.reversed if simple.lhs.is_number else simple
+    times, lone = simple.lhs.as_coeff_Mul()
+    return simple.func(lone, simple.rhs / times) if lone.is_Symbol and simple.rhs.is_number and times > 0 else simple
+
+
+def _is_load_bound(condition: Relational) -> bool:
+    """Such as zρ < 1 or λ/μ < 1, which is as plain as it gets."""
+    return bool(condition.rhs == 1 and not condition.lhs.as_coeff_Mul()[1].is_Symbol)
 
 
 def essential(conditions: Iterable[Boolean], facts: Facts) -> list[Boolean]:

@@ -6,6 +6,8 @@ from typing import Any, cast
 
 import sympy as sp
 
+from qsym.algebra.partial_fractions import coefficients
+
 
 class OverRoots(sp.Expr):  # type: ignore[misc]
     """The sum of `term` over the values of `root` at which `polynomial` is zero.
@@ -42,5 +44,18 @@ class OverRoots(sp.Expr):  # type: ignore[misc]
         return None if self.free_symbols else self.doit()._eval_evalf(precision)
 
     def _sympystr(self, printer: Any) -> str:
-        term, root, polynomial = map(printer._print, self.args)
+        term, root, polynomial = map(printer._print, _paired(*self.args))
         return f"RootSum({polynomial}, Lambda({root}, {term}), {root})"
+
+
+def _paired(term: sp.Expr, root: sp.Symbol, polynomial: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr]:
+    """Roots c ± √y as a sum over y, since SymPy stalls on the radicals of the whole polynomial."""
+    weights = coefficients(polynomial, root)
+    if (degree := len(weights) - 1) < 6:
+        return term, root, polynomial
+    centre = -weights[-2] / (degree * weights[-1])
+    shifted = coefficients(polynomial.xreplace({root: centre + root}), root)
+    if any(weight != 0 for weight in shifted[1::2]):
+        return term, root, polynomial
+    pair = sp.Add(*(term.xreplace({root: centre + side * sp.sqrt(root)}) for side in (1, -1)))
+    return pair, root, sp.Add(*(weight * root**k for k, weight in enumerate(shifted[::2])))

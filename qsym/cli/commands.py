@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import json
 from dataclasses import asdict
 from pathlib import Path
@@ -35,6 +37,9 @@ def main() -> None:
       qsym eval M/M/4 Lq Wq --set lambda=40 --set mu=15
       qsym check homework.tex --model M/M/1
     """
+    # SymPy makes many small objects and few cycles, so collecting often, or on the way out, only costs time.
+    gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)
 
 
 @main.command()

@@ -59,7 +59,7 @@ def solve(solver: Solver, queries: Sequence[Query]) -> dict[Query, list[Outcome]
         board.case = next(iter(pending))
         if board.case:
             board.section(text("The case {}", listed(board.worth_saying(board.case))), level=1)
-            board.say("Whatever depended on the case is worked out again here.")
+            board.say("The arguments are the same as above; only the calculations change.")
         written = board.block_count
         fresh = []
         for query in pending.pop(board.case):
