@@ -7,14 +7,12 @@ from qsym.proof.derivation import Paragraph
 from qsym.proof.step import Statement, Step, text
 
 
-def explain(board: Board, template: str, *parts: object, again: str = "As before,") -> None:
-    """Give an argument in full the first time, and from then on only the words `again`."""
+def explain(board: Board, template: str, *parts: object) -> None:
+    """Give an argument, unless it has been given in just these words."""
     words = text(template, *parts)
     paragraphs = (b.text for section in board.derivation(()).sections for b in section.blocks if type(b) is Paragraph)
     if not any(said[i : i + len(words)] == words for said in paragraphs for i in range(len(said))):
         board.say(template, *parts)
-    elif again:
-        board.say(again)
 
 
 def shown_before(board: Board, statement: Statement) -> Step | None:

@@ -122,9 +122,7 @@ class BirthDeath(BirthDeathLaw):
             return super().throughput()
         definition = self.length_definition() if not is_steady else None
         board.section("Throughput")
-        explain(
-            board, "The throughput {} is the mean rate at which customers are admitted.", names.THROUGHPUT, again=""
-        )
+        explain(board, "The throughput {} is the mean rate at which customers are admitted.", names.THROUGHPUT)
         working = self.begin(names.THROUGHPUT, self.total(flows.admitted(self.chain)))
         if definition is None:
             explain(board, "Summed over all cuts, the flow up equals the flow down, which is easier to add up:")
@@ -177,7 +175,7 @@ class BirthDeath(BirthDeathLaw):
 
     def _explain_busy_servers(self, service: sp.Expr) -> None:
         words = "A service lasts {} on average, so by Little's law the mean number of customers in service is {}."
-        explain(self.board, words, 1 / service, names.THROUGHPUT / service, again="")
+        explain(self.board, words, 1 / service, names.THROUGHPUT / service)
 
     @once
     def length(self) -> Step:
@@ -208,7 +206,7 @@ class BirthDeath(BirthDeathLaw):
         definition = self.length_definition()
         self.open_queue_length()
         words = "Its sum need not be worked out afresh, as we know {} and that the probabilities add up to one:"
-        explain(self.board, words, names.LENGTH, again="")
+        explain(self.board, words, names.LENGTH)
         return self._by_totals(
             self.begin(names.QUEUE_LENGTH, self.total(waiting), "definition of the mean"), value, definition
         )

@@ -58,7 +58,7 @@ class Question(ABC):
         board.section(
             text(f"The mean {self.time_word} to reach {{}}" if timed else "The chance of reaching {}", self.target)
         )
-        explain(board, "The chain starts {}.", start_in_words(self.chain), again="")
+        explain(board, "The chain starts {}.", start_in_words(self.chain))
         board.meanings[self.reached] = text("chance of reaching {}", self.target)
         board.meanings[self.mean_time] = text(f"mean {self.time_word} to reach {{}}", self.target)
         holds = (
@@ -66,7 +66,7 @@ class Question(ABC):
             if not isinstance(self.target, Boolean) or self.target.is_Symbol
             else "{} first holds"
         )
-        explain(board, f"Let {{}} be the {self.time_word} until {holds}.", self.moment, self.target, again="")
+        explain(board, f"Let {{}} be the {self.time_word} until {holds}.", self.moment, self.target)
 
     def introduce(self, state: sp.Symbol, *, timed: bool) -> None:
         """Name the unknowns, and give the argument for their equations."""

@@ -15,7 +15,7 @@ from qsym.methods.first_step.corridor import End
 from qsym.methods.first_step.question import infinite, slope
 from qsym.methods.first_step.walk import WalkPassage
 from qsym.proof.derivation import Omitted
-from qsym.proof.step import Statement, Step, listed
+from qsym.proof.step import Statement, Step, listed, text
 
 
 class UniformWalk(WalkPassage):
@@ -70,11 +70,14 @@ class UniformWalk(WalkPassage):
         return self.from_start(solution, timed=timed)
 
     def _with_constants(self, general: sp.Expr, values: dict[Quantity, sp.Expr]) -> sp.Expr:
-        """As one tidy formula; or, if that is no shorter, with the particular solution kept apart."""
+        """With the particular solution kept apart, as in books, unless one fraction is much shorter."""
         known = self.board.facts.given(*self.between.conditions)
         special = general.xreplace(dict.fromkeys(values, sp.S.Zero))
         apart = special + textbook((general - special).xreplace(values), known, split=False)
-        return min(apart, textbook(general.xreplace(values), known), key=size)
+        joined = textbook(general.xreplace(values), known)
+        return (
+            apart if special != 0 and size(apart) <= 1.3 * size(joined) and not joined.is_polynomial(self.n) else joined
+        )
 
     def _general_solution(self, equation: Step, *, timed: bool) -> Step:
         board, n, (up, down), (a, b) = self.board, self.n, self.labels, self.constants
@@ -85,7 +88,8 @@ class UniformWalk(WalkPassage):
             if not ratio.is_Atom:
                 shown = Statement(ratio := board.abbreviate(down / up, "r", "x", "u"), down / up)
             board.say(f"{homogeneous} difference is {{}} times the one before.", shown)
-            board.say("Two independent solutions of that are 1 and {}.", ratio**distance)
+            unless = text("Unless {}, two", sp.Eq(ratio, 1)) if ratio.free_symbols else "Two"
+            board.say("{} independent solutions of that are 1 and {}.", unless, ratio**distance)
             value, special = a + b * ratio**distance, distance / (down - up)
         else:
             board.say(f"{homogeneous} difference equals the one before.")

@@ -7,7 +7,6 @@ from abc import abstractmethod
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
@@ -72,14 +71,14 @@ class WalkPassage(Question):
         self.open(timed=timed)
         require_probabilities(self.board, self.chain)
         if self.way.lower != self.way.upper and "target" in self.way.kinds:
-            explain(self.board, "Going down, {}; going up, {}.", *map(self._in_words, self.way.ends), again="")
+            explain(self.board, "Going down, the chain {}; going up, it {}.", *map(self._in_words, self.way.ends))
 
     def _in_words(self, end: End) -> Text:
         words = {
-            "target": "it meets the target at {}",
-            "trap": "it may get to {}, from where no path leads to the target",
-            "wall": "it gets no further than {}",
-            "open": "it meets no bound",
+            "target": "meets the target at {}",
+            "trap": "may get to {}, from where no path leads to the target",
+            "wall": "gets no further than {}",
+            "open": "meets no bound",
         }
         return text(words[end.kind], *[end.state] * (end.kind != "open"))
 
@@ -123,6 +122,10 @@ class WalkPassage(Question):
             working.then(textbook(working.value, self.board.facts), "simplification", "simplify")
         return working.box()
 
+    def _only_renames(self, solution: Step) -> bool:
+        """Whether the start is a letter of its own, so that to put it in leaves nothing to tidy."""
+        return bool(self.way.start.is_Symbol) and not solution.statement.right.has(self.way.start)
+
     def from_start(self, solution: Step, *, timed: bool) -> Step:
         """Put the start into the solution for every state."""
         board, quantity = self.board, self.mean_time if timed else self.reached
@@ -130,8 +133,8 @@ class WalkPassage(Question):
         own = solution.statement.left.subs(self.n, self.way.start)
         working = Working(board, board.given(Statement(quantity, own), "start"))
         value = solution.statement.right.subs(self.n, self.way.start)
-        if not value.has(sp.Sum, sp.Product):
-            value = min(textbook(value, board.facts), value, key=size)
+        if not (value.has(sp.Sum, sp.Product) or self._only_renames(solution)):
+            value = textbook(value, board.facts)
         working.then(value, "substitution", by(solution), [solution])
         work_out_sums(working)
         if value.has(sp.Sum) and not working.value.has(sp.Sum, sp.Product):
