@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import os
 import platform
 import sys
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks.running import Bench, Failure
+from benchmarks.running import ROOT, Bench, Failure
 from benchmarks.tables import TABLES, Table
 
 
@@ -36,6 +37,7 @@ def _print(table: Table) -> None:
 @click.option("--limit", type=click.IntRange(1), default=20, show_default=True, help="Seconds of CPU for each peer.")
 def main(tables: tuple[str, ...], quick: bool, limit: int) -> None:
     sys.set_int_max_str_digits(0)
+    compileall.compile_dir(ROOT / "qsym", quiet=2)  # as an install does
     versions = ", ".join(map(_version, ("qsym", "sympy", "python-flint", "scipy", "stormpy")))
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(versions)

@@ -47,11 +47,13 @@ def _generator(chain: Chain) -> sp.Matrix:
 
 def qsym_law(chain: Chain, folder: Path, times: Times) -> list[str]:
     """From the file to the whole law, checked and in lowest terms."""
-    from qsym import stationary_law
+    from qsym import load, stationary_law
 
     path = chain.save(folder)
     with _timed(times):
-        law = stationary_law(path)
+        with _timed(times, "read"):
+            model = load(path)
+        law = stationary_law(model)
     with _timed(times, "convert"):
         formulas = [law[state] for state in chain.states]
     return _at_point(formulas, chain)
@@ -59,12 +61,12 @@ def qsym_law(chain: Chain, folder: Path, times: Times) -> list[str]:
 
 def qsym_steps(chain: Chain, folder: Path, times: Times) -> list[str]:
     """One probability as the end of a derivation, with every step through the verifier."""
-    import qsym
+    from qsym import formula
 
     path = chain.save(folder)
     with _timed(times):
-        formula = qsym.formula(path, first_probability(chain))
-    return _at_point([formula.expression], chain)
+        found = formula(path, first_probability(chain))
+    return _at_point([found.expression], chain)
 
 
 def first_probability(chain: Chain) -> str:

@@ -47,7 +47,8 @@ def _best(bench: Bench, solvers: tuple[str, ...], family: str, size: int) -> flo
 def laws(bench: Bench, quick: bool) -> Table:
     """The whole stationary law (CPU time)"""
     peers = [(solver,) for solver in SYMPY] + [STORM] * bool(find_spec("stormpy"))
-    yield ["model", "states", *(names[0] for names in peers), "qsym", "faster", "target", "to SymPy", "with steps"]
+    ours = ["qsym", "of it reading", "faster", "target", "to SymPy", "with steps"]
+    yield ["model", "states", *(names[0] for names in peers), *ours]
     for family, usual, small, target in LAWS:
         size = small if quick else usual
         chain, times = FAMILIES[family](size), [_best(bench, solvers, family, size) for solvers in peers]
@@ -58,7 +59,7 @@ def laws(bench: Bench, quick: bool) -> Table:
         yield [
             *(chain.title, str(len(chain.states))),
             *(_seconds(time) if time < bench.limit else f"over {bench.limit:g} s" for time in times),
-            _seconds(own["solve"]),
+            *map(_seconds, (own["solve"], own["read"])),
             f"{'over ' * (min(times) >= bench.limit)}{ratio:,.{int(ratio < 10)}f}×",
             _against(f"{target}×", ratio >= target, quick),
             *map(_seconds, (own["convert"], steps["solve"])),

@@ -12,6 +12,7 @@ from qsym.algebra.polynomials import written_out
 from qsym.api.request import Settings, read_request
 from qsym.api.sympy_text import with_plain_symbols
 from qsym.errors import UnsupportedError, VerificationError
+from qsym.limits import limited
 from qsym.models.chain import Chain, State
 from qsym.models.classes import recurrent_class, within
 from qsym.models.explore import explore
@@ -65,6 +66,7 @@ class StationaryLaw(Mapping[tuple[int | str, ...], sp.Expr]):
         return f"<StationaryLaw of {len(self):,} states>"
 
 
+@limited
 def stationary_law(model: object, values: Settings | None = None) -> StationaryLaw:
     """The whole law, checked exactly against every balance equation. Like `formula`, it obeys `values` alone."""
     request = read_request(model, (), values)

@@ -94,15 +94,16 @@ def stationary_weights(arcs: Sequence[Mapping[int, Real]], states: Sequence[Stat
     if len(arcs) <= MOST_EXACT and all(isinstance(rate, fmpq) for row in arcs for rate in row.values()):
         with suppress(LimitError):
             return [fmpq(weight) for weight in integer_null_vector(arcs, states)]
-    if len(arcs) <= MOST_EXACT:
-        with suppress(LimitError):
-            return _without_subtraction(arcs, elimination_order(arcs, QUICK))
+    with suppress(LimitError):
+        return _without_subtraction(arcs, elimination_order(arcs, QUICK))
     from qsym.numeric.sparse import sparse_weights
 
     try:
         return sparse_weights(arcs)
-    except LimitError:  # elimination is slow, but no spread of the rates can trouble it
-        return _without_subtraction(arcs, elimination_order(arcs))
+    except LimitError:
+        with suppress(LimitError):  # elimination is slow, but no spread of the rates can trouble it
+            return _without_subtraction(arcs, elimination_order(arcs))
+        raise
 
 
 def _without_subtraction(arcs: Sequence[Mapping[int, Real]], order: list[tuple[int, set[int]]]) -> list[Real]:

@@ -241,7 +241,7 @@ class FiniteChain(Measures):
         board.section("State probabilities")
         board.say(
             "Any one of the equations is redundant, since they add up to {}. "
-            "The rest are too many to solve by hand, but exact elimination gives a solution, "
+            "The rest are too many to solve by hand, but exact computer algebra gives a solution, "
             "with one weight for each of the {} states" + (":" if shown else ", too long to print."),
             *(Statement(sp.S.Zero, sp.S.Zero), len(members)),
         )
