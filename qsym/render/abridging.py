@@ -121,7 +121,7 @@ def sentences(words: tuple[object, ...]) -> list[tuple]:  # type: ignore[type-ar
     found: list[list[object]] = [[]]
     ended = False
     for piece in words:
-        for part in re.split(r"(?<=[.?!] )(?=[A-Z])", piece) if isinstance(piece, str) else [piece]:
+        for part in re.split(r"(?<=[.?!] )(?=[A-Z])", piece) if type(piece) is str else [piece]:
             is_text = isinstance(part, str)
             if ended and (not is_text or str(part)[:1].isupper()):
                 found.append([])

@@ -154,14 +154,24 @@ def _measured(x: Measured) -> Node:
 def _substituted(x: Substituted) -> Node:
     numbers = {key: arrange(value) for key, value in x.numbers}
     with standing_in(numbers.get):
-        return _with_times_signs(arrange(x.formula))
+        return _as_arithmetic(arrange(x.formula))
 
 
-def _with_times_signs(node: Node) -> Node:
-    node = rebuilt(node, _with_times_signs)
+def _as_arithmetic(node: Node) -> Node:
+    node = rebuilt(node, _as_arithmetic)
     if isinstance(node, n.Factors) and any(map(_is_numeric, node.items)):
         return replace(node, arithmetic=True)
+    if isinstance(node, n.Scripted | n.Big) and isinstance(node.above, n.Terms):
+        return replace(node, above=_counted(node.above))
     return node
+
+
+def _counted(terms: n.Terms) -> Node:
+    """In an exponent or a limit, nobody writes 26 + 1."""
+    counts = [(sign, x.text) for sign, x in terms.items if isinstance(x, n.Numeral) and x.text.isdecimal()]
+    if len(counts) < len(terms.items) or any(len(digits) > 9 for _, digits in counts):
+        return terms
+    return arrange(sum(-int(digits) if sign == n.MINUS else int(digits) for sign, digits in counts))
 
 
 def _is_numeric(node: Node) -> bool:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from qsym.proof.derivation import Derivation, Figure
+from qsym.proof.run_in import RunIn
 from qsym.render import layout
 from qsym.render.chapters import BOOK_TITLE, Parts, bound, part_headings
 from qsym.render.document import Graph, Mark, Page, Reference, Run, document
@@ -79,6 +80,8 @@ def prose(run: Run | layout.Displayed, room: float = layout.STRETCH, label: str 
 
 
 def _piece(piece: str | Node | Reference | Mark, room: float, label: str) -> str:
+    if isinstance(piece, RunIn):
+        return rf"\textbf{{{escape(piece)}}}"
     if isinstance(piece, str):
         return r"\allowbreak{}".join(map(escape, layout.unbroken(piece, room)))
     if isinstance(piece, Reference):

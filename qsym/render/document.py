@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -15,6 +15,7 @@ from qsym.algebra.conditions import essential
 from qsym.algebra.facts import facts
 from qsym.models.chain import Chain, Transition
 from qsym.proof import derivation as d
+from qsym.proof.run_in import RunIn
 from qsym.proof.step import Status, Step, Text, listed, text
 from qsym.render import notation as n
 from qsym.render.abridging import Draft, drafted
@@ -28,6 +29,7 @@ from qsym.render.relettering import Relettering
 MARKS = {"tested": "†", "cited": "‡"}
 _MOST_TRANSITIONS = 24
 _DIGITS = 6  # of a value in the closing table
+_PLAIN_DENOMINATOR = 1000  # beyond this, a fraction does not show its size at a glance
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class Line:
     boxed: bool = False
     stop: str = ""  # the punctuation after it
     recalled: bool = False  # the number is that of a line elsewhere
+    is_arithmetic: bool = False  # it only puts numbers into the line above, or works them out
+    working: Node = n.NOTHING  # right sides that come before its own on the same line
 
 
 @dataclass(frozen=True)
@@ -162,6 +166,24 @@ def lone_part(block: d.Figure | d.Plot, style: Style = DEFAULT) -> Part:
     return composer.page().parts[-1]
 
 
+def run_together(lines: Sequence[Line], fits: Callable[[Line], bool]) -> list[Line]:
+    """Arithmetic follows its formula on the same line, as far as there is room: L = ρ/(1 − ρ) = 0.8/0.2 = 4."""
+    done: list[Line] = []
+    for line in reversed(lines):  # from the end, so that the outcome is the last to be left alone
+        if done and done[0].is_arithmetic and not line.number and fits(both := _joined(line, done[0])):
+            done[0] = both
+        else:
+            done.insert(0, line)
+    return done
+
+
+def _joined(first: Line, second: Line) -> Line:
+    marks = tuple(mark for mark in second.reason if isinstance(mark, Mark) and mark not in first.reason)
+    reason = first.reason + marks if first.reason else second.reason
+    working = n.row(first.right, second.working)
+    return replace(second, left=first.left, working=working, reason=reason, is_arithmetic=first.is_arithmetic)
+
+
 def _numbers(title: Text, draft: Draft, prefix: str) -> dict[Step, str]:
     """A number for each step that is boxed, is a result, or is referred to."""
     blocks = blocks_of(draft.sections)
@@ -225,7 +247,7 @@ class Composer:
             # A step that is not displayed has no number, so it is quoted.
             return Reference(self.numbers[piece]) if piece in self.numbers else arrange(piece.statement)
         if isinstance(piece, str):
-            return self.relettering.words(piece) if self.relettering else piece
+            return self.relettering.words(piece) if self.relettering and not isinstance(piece, RunIn) else piece
         return piece if isinstance(piece, Node | Reference) else arrange(piece)
 
     def _recalled(self, result: d.Result) -> Line:
@@ -274,14 +296,16 @@ class Composer:
             goes_on = is_chain and before and before.statement.left == statement.left
             range_follows = is_chain and after and after.statement.over == statement.over
             has_proviso = block.proviso and (step in results or after is None)
+            is_arithmetic = bool(goes_on) and not line.reason and not statement.over and _is_figure(statement.right)
             yield Line(
                 left=n.NOTHING if goes_on else arrange(statement.left),
-                right=_right_side(step),
+                right=n.row(_right_side(step), _size_of(statement.right) if step in results else n.NOTHING),
                 ranges=n.NOTHING if range_follows else ranges(statement.stated_ranges),
                 proviso=n.Fenced(conditions(block.proviso)) if has_proviso else n.NOTHING,
-                reason=self.run(line.reason) + ((Mark(MARKS[line.status]),) if line.status in MARKS else ()),
+                reason=_marked(self.run(line.reason), line.status, step),
                 number=self.numbers.get(step, ""),
                 boxed=step in results,
+                is_arithmetic=is_arithmetic,
             )
 
     def _finding(self, result: d.Result) -> Finding:
@@ -305,6 +329,28 @@ def _rule(chain: Chain, rule: Transition) -> Run:
     word = "at rate" if chain.time == "continuous" else "with probability"
     guard = () if rule.guard == sp.true else ("  if ", arrange(rule.guard))
     return (n.row(state(rule.source), n.Sign("→"), state(rule.target)), f"  {word} ", arrange(rule.rate), *guard)
+
+
+def _marked(reason: Run, status: Status, step: Step) -> Run:
+    """A mark with no word before it would float, or pass for an exponent. The rule of a cited step is its theorem."""
+    if status not in MARKS:
+        return reason
+    return (*(reason or (step.rule if status == step.status == "cited" else status,)), Mark(MARKS[status]))
+
+
+def _is_figure(x: sp.Basic) -> bool:
+    return isinstance(x, Substituted | Measured | sp.Number)
+
+
+def _size_of(x: sp.Basic) -> Node:
+    """The decimal that follows a long fraction."""
+    is_long = x.is_Rational and x.q > _PLAIN_DENOMINATOR
+    return _in_decimals(x) if is_long else n.NOTHING
+
+
+def _in_decimals(value: sp.Rational) -> Node:
+    rounded = value.evalf(_DIGITS)
+    return n.row(n.Sign("=" if sp.Rational(str(rounded)) == value else "≈"), arrange(rounded))
 
 
 def _is_formula(step: Step) -> bool:
@@ -334,7 +380,7 @@ def _punctuated(lines: list[Line], block: d.Block, following: d.Block | None) ->
     opening = following.text[0] if isinstance(following, d.Paragraph) and following.text else None
     goes_on = opening is not None and (not isinstance(opening, str) or opening[:1].islower())
     stops = ["," if isinstance(block, d.Equations) else ""] * (len(lines) - 1) + ["," if goes_on else "."]
-    if any(line.boxed or any(not isinstance(piece, Mark) for piece in line.reason) for line in lines):
+    if any(line.boxed or line.reason for line in lines):
         return tuple(lines)
     return tuple(replace(line, stop=stop) for line, stop in zip(lines, stops, strict=False))
 
@@ -343,11 +389,9 @@ def _value(value: sp.Expr) -> Node:
     """Exact where that is short, and as a decimal."""
     if not value.is_number or not value.is_finite or (value.is_Integer and abs(value) < 10**9):
         return arrange(value)
-    rounded = value.evalf(_DIGITS)
     if not value.is_Rational or max(abs(value.p), value.q) >= 10**5:
-        return arrange(rounded)
-    is_exact = sp.Rational(str(rounded)) == value
-    return n.row(arrange(value), n.Sign("=" if is_exact else "≈"), arrange(rounded))
+        return arrange(value.evalf(_DIGITS))
+    return n.row(arrange(value), _in_decimals(value))
 
 
 _ACCOUNTS: dict[Status, str] = {

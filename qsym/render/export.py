@@ -37,7 +37,7 @@ def formula(x: object, form: Form = "latex", style: Style = DEFAULT, subject: ob
         return f'<math xmlns="{mathml.NAMESPACE}" display="block">{mathml.write(displayed(node))}</math>'
     if form == "typst":
         if not find_spec("tex2typst"):
-            raise QsymError("a formula in Typst needs qsym's extra: `pip install 'qsym[pdf]'`")
+            raise QsymError("a formula in Typst needs a converter: `pip install tex2typst`")
         return math(write(displayed(node)))
     if form != "latex":
         raise InputError(f"a formula is written as latex, mathml, typst or unicode, not `{form}`")

@@ -11,12 +11,13 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from qsym.proof.derivation import Derivation, Figure, Section
+from qsym.proof.run_in import RunIn
 from qsym.proof.step import Text
 from qsym.render import notation as n
 from qsym.render import svg_figures
 from qsym.render.breaking import extent, pieces
 from qsym.render.chapters import BOOK_TITLE, Parts, bound, part_headings
-from qsym.render.document import Display, Line, Mark, Reference, Run, document
+from qsym.render.document import Display, Line, Mark, Reference, Run, document, run_together
 from qsym.render.mathml import mathml
 from qsym.render.notation import Node
 from qsym.render.options import DEFAULT, Style
@@ -69,16 +70,17 @@ class Fold:
 
 
 def folds(display: Display) -> list[Fold]:
-    """The inner lines of a calculation fold away, but for those that a link may lead to."""
+    """The inner lines of a calculation fold away, but for those that a link may lead to, and for arithmetic."""
+    lines = run_together(display.lines, lambda line: extent(displayed(n.row(line.working, line.right))) <= _WIDE)
 
     def is_inner(position: int) -> bool:
-        line, following = display.lines[position], display.lines[position + 1 : position + 2]
+        line, following = lines[position], lines[position + 1 : position + 2]
         is_like_next = any(x.left == n.NOTHING and _relation(x) == _relation(line) for x in following)
-        is_substep = line.left == n.NOTHING and is_like_next and not line.number
+        is_substep = line.left == n.NOTHING and is_like_next and not line.number and not line.is_arithmetic
         return display.chained and is_substep
 
-    groups = groupby(range(len(display.lines)), is_inner)
-    return [Fold(tuple(display.lines[i] for i in positions), folded) for folded, positions in groups]
+    groups = groupby(range(len(lines)), is_inner)
+    return [Fold(tuple(lines[i] for i in positions), folded) for folded, positions in groups]
 
 
 def _relation(line: Line) -> Node:
@@ -103,6 +105,7 @@ def _sides(line: Line, display: Display) -> tuple[str, str]:
     else:
         own = n.NOTHING if extent(left) <= _LONGEST_LEFT else left
         left, (relation, *marks) = left if own == n.NOTHING else n.NOTHING, n.row(right).items
+        own = n.row(own, displayed(line.working))
         tail = n.row(in_text(line.ranges), *([n.Sign(line.stop)] if line.stop and line.proviso == n.NOTHING else []))
         if line.boxed:
             body = f'{_formula(n.row(own, relation))}<span class="box">{_formula(n.row(*marks, tail))}</span>'
@@ -183,6 +186,8 @@ def _piece(piece: str | Node | Reference | Mark, scope: str) -> str:
         return f'<a href="#{_anchor(piece, scope)}">{piece.text}</a>'
     if isinstance(piece, Mark):
         return f"<sup>{piece.sign}</sup>"
+    if isinstance(piece, RunIn):
+        return f"<b>{plain(piece)}</b>"
     if isinstance(piece, str):
         return plain(re.sub(r"(?<=\w)'(?=\w)", "’", piece))
     return _formula(in_text(piece), display=False)

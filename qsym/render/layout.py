@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from qsym.render import notation as n
 from qsym.render.breaking import TALLEST, chopped, extent, fits, lines, pieces, tallness
-from qsym.render.document import Display, Findings, Line, Mark, Reference, Run, Table
+from qsym.render.document import Display, Findings, Line, Mark, Reference, Run, Table, run_together
 from qsym.render.latex import write
 from qsym.render.measure import TEXT, text_width, width
 from qsym.render.notation import Node
@@ -20,6 +21,8 @@ CELL_GAP = 12.0
 STRETCH = 160.0  # the most of a line of text that is never broken
 _REASON_GAP = 25.0
 _MARK = 5.0
+_BOX = 20.0  # what a box and its margin add to a formula, at most
+_NARROWEST_WORDS, _NARROWEST_VALUE = 72.0, 58.0  # of columns in the closing table
 _NARROWEST_REASON = 105.0
 _SMALL = 0.925  # the width of a reason's type against the text's
 
@@ -103,11 +106,26 @@ def alignment(display: Display, measure: float = MEASURE) -> Alignment:
     set_lines = [replace(line, left=displayed(line.left), right=displayed(line.right)) for line in display.lines]
     if not display.chained or len(set_lines) == 1:
         set_lines = [_boxed_whole(line, room) for line in set_lines]
+    set_lines = _with_arithmetic_run_on(set_lines, room)
     longest = _longest_left(set_lines, room, display.chained)
     set_lines = [part for line in set_lines for part in _flush_left(line, longest, display.chained)]
     left = max(extent(line.left) for line in set_lines)
     rows = [row for line in set_lines for row in _rows(line, room - left)]
     return _with_reasons(rows, room - left)
+
+
+def _with_arithmetic_run_on(set_lines: list[Line], room: float) -> list[Line]:
+    room -= max(extent(line.left) for line in set_lines) + _BOX
+
+    def has_room(line: Line) -> bool:
+        reason = _SMALL * run_width(line.reason) + _REASON_GAP if line.reason else 0.0
+        return fits(n.row(line.working, line.right, _tail(line)), room - reason)
+
+    def in_one_piece(line: Line) -> Line:
+        right = _box(line.right, room)[0] if line.boxed else line.right
+        return replace(line, right=n.row(line.working, right), working=n.NOTHING, boxed=False)
+
+    return [line if line.working == n.NOTHING else in_one_piece(line) for line in run_together(set_lines, has_room)]
 
 
 def _boxed_whole(line: Line, room: float) -> Line:
@@ -169,14 +187,14 @@ def _with_reasons(rows: list[Row], room: float) -> Alignment:
     """In a column of their own where each then takes at most two lines; otherwise wherever each has room."""
     column = room - max(extent(row.right) for row in rows) - _REASON_GAP
     widest = _SMALL * max(run_width(row.reason) for row in rows)
-    if widest <= _MARK:
+    if not widest:
         return Alignment(tuple(rows), reasons_in_column=False)
     if widest <= column or (column >= _NARROWEST_REASON and widest <= 1.8 * column):
         return Alignment(tuple(_wrapped(row, column) for row in rows), reasons_in_column=True)
     placed = []
     for row in rows:
         needed = _SMALL * run_width(row.reason)
-        if not row.reason or extent(row.right) + 20 + needed <= room or needed <= _MARK:
+        if not row.reason or extent(row.right) + 20 + needed <= room:
             placed.append(row)
         else:
             placed += [replace(row, reason=()), _wrapped(Row(reason=row.reason), room - 20)]
@@ -224,18 +242,22 @@ def findings_columns(findings: Findings, measure: float = MEASURE) -> Columns:
     rows = findings.rows
     others: dict[str, list[Run]] = {
         "Quantity": [row.meaning for row in rows],
-        "Holds for": [(row.where,) if row.where != n.NOTHING else () for row in rows],
+        "Holds for": [_one_by_one(row.where) for row in rows],
         "Value": [(row.value,) if row.value != n.NOTHING else () for row in rows],
         "Eq.": [(Reference(row.number),) if row.number else () for row in rows],
     }
     others = {name: cells for name, cells in others.items() if any(cells) or name == "Quantity"}
     wishes = [max(map(run_width, [(name,), *cells])) + 2 for name, cells in others.items()]
     room = measure - CELL_GAP * (len(others) + 1)
-    formula_room = room - sum(min(wish, measure / 4.84) for wish in wishes)
+    least = [
+        min(wish, _least_width(*column), measure / 4.84) for wish, column in zip(wishes, others.items(), strict=True)
+    ]
+    formula_room = room - sum(least)
     formulas = [_formula(displayed(row.left), displayed(row.right), row.number, formula_room) for row in rows]
     needed = [extent(cell.node) if isinstance(cell, Displayed) else run_width(cell) for cell in formulas]
     formula_width = min(max(*needed, 40.0) + 2, formula_room)
-    meaning, *widths = _shared(wishes, room - formula_width)
+    extras = _shared([wish - low for wish, low in zip(wishes, least, strict=True)], formula_room - formula_width)
+    meaning, *widths = (low + extra for low, extra in zip(least, extras, strict=True))
     names, (meanings, *rest) = list(others), others.values()
     return Columns(
         (meaning, formula_width, *widths),
@@ -243,6 +265,20 @@ def findings_columns(findings: Findings, measure: float = MEASURE) -> Columns:
         tuple(zip(meanings, formulas, *rest, strict=True)),
         is_spaced=True,
     )
+
+
+def _one_by_one(conditions: Node) -> Run:
+    """With ordinary spaces between them, at which a line may end."""
+    runs = groupby(n.row(conditions).items, lambda mark: mark == n.Sign(" "))
+    groups = (n.row(*marks) for is_gap, marks in runs if not is_gap)
+    return tuple(piece for group in groups for piece in (" ", group))[1:]
+
+
+def _least_width(name: str, cells: list[Run]) -> float:
+    """Words and values may wrap to make room for the formulas, but no single condition."""
+    if name == "Holds for":
+        return max(run_width((piece,)) for cell in ((name,), *cells) for piece in cell) + 2
+    return _NARROWEST_VALUE if name == "Value" else _NARROWEST_WORDS
 
 
 def _formula(left: Node, right: Node, number: str, room: float) -> Cell:

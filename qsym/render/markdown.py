@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 
 from qsym.proof.derivation import Derivation
+from qsym.proof.run_in import RunIn
 from qsym.render import layout, svg_figures
 from qsym.render import notation as n
 from qsym.render.document import Mark, Reference, Run, document
@@ -78,6 +79,8 @@ def _prose(run: Run | layout.Displayed) -> str:
         if isinstance(piece, Node) and piece != n.NOTHING:
             # GitHub sees a formula only after a space or a bracket, and before no letter.
             written += ("" if written[-1:] in " (" else " ") + f"${_math(in_text(piece))}$"
+        elif isinstance(piece, RunIn):
+            written += f"**{_escaped(piece)}**"
         elif isinstance(piece, str):
             written += " " * (written.endswith("$") and piece[:1].isalnum()) + _escaped(piece)
         elif isinstance(piece, Reference | Mark):

@@ -224,7 +224,14 @@ def height(node: Node) -> int:
 
 def bracketed(node: Node) -> Fenced:
     """In round brackets, or in square ones round a large operator or other round ones."""
-    return Fenced(node, "[]" if _wants_square(node) else "()")
+    return Fenced(node, "[]" if _wants_square(node) or _ends_in_call(node) else "()")
+
+
+def _ends_in_call(node: Node) -> bool:
+    """As 1 − B(c, a) does."""
+    if isinstance(node, Terms | Factors):
+        return _ends_in_call(list(node.parts())[-1])
+    return isinstance(node, Call) and node.arguments.brackets == "()"
 
 
 def _wants_square(node: Node) -> bool:

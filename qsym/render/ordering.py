@@ -16,7 +16,7 @@ from qsym.render.alphabet import GREEK
 
 Key = tuple[Any, ...]
 OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, OverRoots)
-_ARGUMENTS = ("s", "t", "z")  # of the transforms, and the time
+_ARGUMENTS = ("s", "t", "x", "z")  # of the transforms and of a density, and the time
 _CONSTANTS = tuple(map(Quantity, "ABC"))  # of a general solution, as in A + Brⁿ
 # Parameters of a general law of service, which are written as the moments that they are.
 MOMENTS = {MEAN_SERVICE: Statistic("E", parameter("S")), MEAN_SQUARE_SERVICE: Statistic("E", parameter("S") ** 2)}
@@ -34,11 +34,13 @@ class _Rank(IntEnum):
     LONE_POWER = auto()
     BRACKET = auto()
     ARGUMENT = auto()
+    TRANSFORMED = auto()
     POWER = auto()
     EXPONENTIAL = auto()
     UNKNOWN = auto()
     INTERVAL = auto()
     PROBABILITY = auto()
+    MARKER = auto()
     OPERATOR_POWER = auto()
     CASES = auto()
     OPERATOR = auto()
@@ -75,7 +77,7 @@ def ordered_factors(factors: Iterable[sp.Expr]) -> list[sp.Expr]:
     in_brackets = {
         symbol for x in factors if _rank(*base_and_exponent(x)) == _Rank.BRACKET for symbol in x.free_symbols
     }
-    return sorted(factors, key=lambda factor: _factor_key(factor, in_brackets))
+    return sorted(factors, key=lambda factor: _factor_key(factor, factors, in_brackets))
 
 
 def ordered(items: Iterable[sp.Basic]) -> list[sp.Basic]:
@@ -92,6 +94,13 @@ def is_probability(factor: sp.Basic) -> bool:
     if isinstance(factor, Statistic):
         return factor.operator == "P"
     return isinstance(factor, Quantity) and factor.name in ("P", "p", "pi") and bool(factor.index)
+
+
+def _is_known(x: sp.Basic) -> bool:
+    """The moments of the service time and the roots zᵢ are known, and stand among the parameters."""
+    if isinstance(x, Quantity):
+        return x.name == "z"
+    return isinstance(x, Statistic) and x.operator == "E" and base_and_exponent(x.operand)[0] == parameter("S")
 
 
 def _has_variable(x: sp.Basic) -> bool:
@@ -112,7 +121,7 @@ def _term_key(term: sp.Expr) -> Key:
     if sums := sorted((x for x in sp.preorder_traversal(term) if isinstance(x, sp.Sum)), key=_spelling):
         low = min((total.limits[0][1] for total in sums), key=_index_key)
         return (1 if low == 0 else 3 if low.is_Number else 6, _index_key(low), sign, _degree(factors), spelling)
-    if unknowns := term.atoms(Unknown):
+    if unknowns := [x for x in term.atoms(Unknown) if not _is_known(x)]:
         return (2, min(map(_unknown_key, unknowns)), sign, term.has(DELTA_T), _degree(factors), _names(term), spelling)
     counts, others = [x for x in factors if _counts(x)], [x for x in factors if not _counts(x)]
     falling = tuple(-part for part in _degree(counts))
@@ -153,13 +162,25 @@ def _unknown_key(unknown: sp.Basic) -> Key:
     return (is_probability(unknown), _name_key(_spelling(unknown)), ())
 
 
-def _factor_key(factor: sp.Expr, in_brackets: set[sp.Symbol]) -> Key:
+def _rank_among(factor: sp.Expr, factors: list[sp.Expr], in_brackets: set[sp.Symbol]) -> _Rank:
     base, exponent = base_and_exponent(factor)
     rank = _rank(base, exponent)
-    if rank == _Rank.POWER and base.is_Symbol and base not in in_brackets and base.name not in _ARGUMENTS:
-        rank = _Rank.LONE_POWER  # aᶜ(1 − ρ), but (1 − ρ)ρⁿ
+    if not base.is_Symbol:
+        return rank
+    has_coefficient = any(isinstance(x, Quantity) and _has_variable(sp.Tuple(*x.index)) for x in factors)
+    if rank == _Rank.POWER and base.name == "z" and _has_variable(exponent) and has_coefficient:
+        return _Rank.MARKER  # Pₙzⁿ
+    if rank == _Rank.POWER and base not in in_brackets and base.name not in _ARGUMENTS:
+        return _Rank.LONE_POWER  # aᶜ(1 − ρ), but (1 − ρ)ρⁿ
     if rank == _Rank.PARAMETER and base.name in _ARGUMENTS and base not in in_brackets:
-        rank = _Rank.ARGUMENT  # (λ + μ)t, but s(s + λ)
+        return _Rank.ARGUMENT  # (λ + μ)t, but s(s + λ)
+    if rank == _Rank.PARAMETER and base.name[0].isupper() and any(x.is_Symbol and x.name == "s" for x in factors):
+        return _Rank.TRANSFORMED  # sS
+    return rank
+
+
+def _factor_key(factor: sp.Expr, factors: list[sp.Expr], in_brackets: set[sp.Symbol]) -> Key:
+    base, rank = base_and_exponent(factor)[0], _rank_among(factor, factors, in_brackets)
     terms = [list(flattened(term, sp.Mul)) for term in flattened(base, sp.Add)]
     degrees = sorted(_degree(x for x in term if not x.is_Number) for term in terms)
     numbers = sorted(abs(x) for term in terms for x in term if x.is_Rational)

@@ -20,7 +20,7 @@ from qsym.render.slides import slides
 from qsym.render.typst import typst, typst_book
 
 TEX_SECONDS = SECONDS.scaled(300, "seconds")  # for one run of pdflatex
-_INSTALL = "install qsym's extra with `pip install 'qsym[pdf]'`"
+_INSTALL = "install Typst with `pip install typst tex2typst`"
 
 
 def pdf(derivation: Derivation, style: Style = DEFAULT) -> bytes:

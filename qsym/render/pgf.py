@@ -31,6 +31,7 @@ def pgfplot(graph: Graph, prose: Callable[[Run], str], measure: float = WIDTH + 
         f"legend columns={legend_columns(graph, width)}, legend cell align=left",
         "legend style={at={(0.5,1.03)}, anchor=south, draw=none}",
         "legend style={/tikz/every even column/.append style={column sep=8pt}}",
+        "legend style={/tikz/every odd column/.append style={column sep=2pt}}",
     ]
     if chart.kind == "bars":
         options.append(f"ybar=0pt, bar width={chart.bar_share * width:.2f}pt, log origin=infty, xmajorgrids=false")

@@ -18,11 +18,19 @@ def on_one_line(node: Node) -> Node:
 
 def in_text(node: Node) -> Node:
     """For running text, or the inside of a fraction: λ/μ and 1/(μ − λ), but nothing that needs more brackets."""
+    if isinstance(node, n.Factors) and node.arithmetic:
+        return rebuilt(node, in_text)
+    if isinstance(node, n.Scripted) and isinstance(node.base, n.Fenced) and _is_ratio_of_numbers(node.base.body):
+        return on_one_line(node)
     if isinstance(node, n.Factors | n.Applied):
         return rebuilt(node, lambda part: displayed(part) if isinstance(part, n.Fraction) else in_text(part))
     if isinstance(node, n.Fraction) and not n.height(node.top) and not n.height(node.bottom):
         return on_one_line(node)
     return displayed(node) if isinstance(node, n.Fraction | n.Scripted | n.Big) else rebuilt(node, in_text)
+
+
+def _is_ratio_of_numbers(node: Node) -> bool:
+    return isinstance(node, n.Fraction) and all(isinstance(part, n.Numeral) for part in node.parts())
 
 
 def displayed(node: Node) -> Node:

@@ -45,7 +45,7 @@ def paged(page: Page) -> list[Slide]:
     for part, following in zip(page.parts, [*page.parts[1:], None], strict=False):
         if isinstance(part, Heading):
             section = part.title if part.level <= 1 else section
-            deck.start(part.title if part.level <= 1 else (*section, ": ", *part.title), part.level)
+            deck.start(part.title if part.level <= 1 else (*section, " – ", *part.title), part.level)
         elif isinstance(part, Prose):
             deck.say(part.text, _opening_height(following))
         elif isinstance(part, Display):
@@ -170,7 +170,7 @@ def _figure_height(part: Picture | Graph) -> float:
     from qsym.render.diagram import draw
 
     if isinstance(part, Graph):
-        return HEIGHT
+        return HEIGHT - LINE  # so that a remark of two lines stays with it
     drawing = draw(part.figure)
     if drawing is None:
         return 0.0

@@ -24,6 +24,7 @@ from qsym.render.document import (
     Run,
     Table,
     document,
+    run_together,
 )
 from qsym.render.escape import tidy
 from qsym.render.options import DEFAULT, Style
@@ -113,12 +114,17 @@ def _display(display: Display, width: int) -> Iterator[str]:
     numbers = max((len(line.number) + 4 for line in display.lines if line.number), default=0)
     room = width - numbers
     left = max(len(spell(line.left)) for line in display.lines)
-    bodies = [_line(line, left if left <= room // 2 else 0, room) for line in display.lines]
-    reasons = [_text(line.reason) for line in display.lines]
+
+    def has_room(line: Line) -> bool:
+        return left + len(spell(n.row(line.working, line.right, line.proviso))) + len(_text(line.reason)) + 10 <= room
+
+    lines = run_together(display.lines, has_room)
+    bodies = [_line(line, left if left <= room // 2 else 0, room) for line in lines]
+    reasons = [_text(line.reason) for line in lines]
     ends = [(len(body[-1]) + 4, len(reason)) for body, reason in zip(bodies, reasons, strict=True) if reason]
     beside = [(start, length) for start, length in ends if start + length <= room]
     column = max((start for start, _ in beside), default=0)
-    for line, body, reason in zip(display.lines, bodies, reasons, strict=True):
+    for line, body, reason in zip(lines, bodies, reasons, strict=True):
         start = max(len(body[-1]) + 4, min(column, room - len(reason)))
         is_beside = start + len(reason) <= room
         last = body[-1].ljust(start) + reason if is_beside else body[-1]
@@ -129,7 +135,7 @@ def _display(display: Display, width: int) -> Iterator[str]:
 
 
 def _line(line: Line, left_width: int, room: int) -> list[str]:
-    left = spell(line.left).rjust(left_width)
+    left = spell(line.left).rjust(left_width) + spell(line.working)
     tail = spell(line.ranges) + (f"   {spell(line.proviso)}" if line.proviso != n.NOTHING else "") + line.stop
     relation, *marks = n.row(line.right).items
     head = left + spell(relation)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from qsym.proof.derivation import Derivation, Figure
+from qsym.proof.run_in import RunIn
 from qsym.render import layout, svg_figures
 from qsym.render.chapters import BOOK_TITLE, Parts, bound, part_headings
 from qsym.render.document import Graph, Mark, Reference, Run, document
@@ -49,6 +50,8 @@ def _prose(run: Run | layout.Displayed, room: float = layout.STRETCH) -> str:
 
 
 def _piece(piece: str | Node | Reference | Mark, room: float) -> str:
+    if isinstance(piece, RunIn):
+        return f"#strong({string(piece)});"
     if isinstance(piece, str):
         return _BREAK.join(f"#{string(part)};" for part in layout.unbroken(piece, room))
     if isinstance(piece, Reference):

@@ -46,7 +46,13 @@ def math(latex_text: str) -> str:
     converted = tex2typst(source + " ", frac_to_slash=False) if source else ""
     # TeX sets a slash close; Typst would space it like an operator.
     converted = converted.replace(" \\/ ", "\\/")
-    return re.sub(r'"held(\d+)"', lambda match: held[int(match[1])], converted) or '""'
+    converted = re.sub(r'( ?)"held(\d+)"', lambda match: _after(match[1], held[int(match[2])]), converted)
+    return converted or '""'
+
+
+def _after(gap: str, own: str) -> str:
+    """Typst prints a space that stands before a string. A unit has its own, or takes none: 3 min, 22/h."""
+    return own if own.startswith(('"/', '"%', '" ')) else gap + own
 
 
 def _own(token: str, tokens: Iterator[str]) -> str | None:

@@ -75,7 +75,7 @@ def test_units_times_roots_and_moments(formula, expected):
 
 def test_the_lines_of_a_calculation_may_differ_in_relation():
     rounded = Step(Statement(L, sp.Float("0.333"), relation="≈"), "proved", "rounding")
-    assert r"&\approx0.333" in article(page(Calculation((step(L, sp.Rational(1, 3)), rounded))))
+    assert r"\frac{1}{3}\approx0.333" in article(page(Calculation((step(L, sp.Rational(1, 3)), rounded))))
 
 
 def test_a_formula_as_mathml():
@@ -195,3 +195,18 @@ def test_markdown_leaves_every_formula_as_it_is():
         formulas = re.findall(r"\$\$.*?\$\$|\$.*?\$", source, re.DOTALL)
         assert formulas
         assert all(formula in read for formula in formulas)
+
+
+def test_a_long_fraction_in_a_box_gets_its_decimal():
+    result = Calculation((step(L, sp.Rational(1024, 1353)),), boxed=True)
+    assert r"\frac{1024}{1353}\approx0.756837}" in article(page(result))
+
+
+def test_a_mark_follows_the_name_of_its_theorem():
+    cited = Step(Statement(L, rho), "cited", "PASTA")
+    assert r"PASTA$^\ddagger$" in article(page(Calculation((cited,))))
+
+
+def test_typst_sets_a_rate_close_to_its_unit():
+    pytest.importorskip("tex2typst")
+    assert export.formula(Measured(sp.Integer(22), "1/h"), "typst") == '22"/h"'

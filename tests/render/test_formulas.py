@@ -18,7 +18,13 @@ from qsym.render.unicode import unicode
 
 HEAD = sp.Sum(a**n / sp.factorial(n), (n, 0, c - 1))
 
+S, s, x, z = map(parameter, "Ssxz")
+
 SPELLINGS = [
+    (z**n * P(n), "P_nz^n", "Pₙzⁿ"),
+    (x * lam, r"\lambda x", "λx"),
+    (S * s, "sS", "sS"),
+    (lam * (1 - Quantity("B", [], [c, a])), r"\lambda[1-B(c,a)]", "λ[1 − B(c, a)]"),
     (rho / (1 - rho), r"\frac{\rho}{1-\rho}", "ρ/(1 − ρ)"),
     (1 / (mu - lam), r"\frac{1}{\mu-\lambda}", "1/(μ − λ)"),
     (lam / (mu + lam), r"\frac{\lambda}{\lambda+\mu}", "λ/(λ + μ)"),

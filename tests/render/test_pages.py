@@ -137,11 +137,11 @@ def test_a_failure_of_tex_is_explained():
         pdf.run_pdflatex(r"\documentclass{article}\begin{document}\nonsense\end{document}")
 
 
-def test_with_neither_engine_the_error_names_the_extra(monkeypatch, tmp_path):
+def test_with_neither_engine_the_error_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.delenv("QSYM_PDF", raising=False)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setattr(pdf, "find_spec", lambda name: None)
-    with pytest.raises(QsymError, match=r"qsym\[pdf\]"):
+    with pytest.raises(QsymError, match="pip install typst"):
         pdf.pdf(page())
 
 
