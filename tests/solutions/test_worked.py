@@ -97,3 +97,20 @@ def test_rounding_is_marked(value, shown, is_exact):
 def test_a_formula_that_disagrees_with_the_numbers_stops_the_solution():
     with pytest.raises(VerificationError):
         require_agreement(parameter("x"), sp.exp(-1), sp.Float("0.367879441171", 30))
+
+
+def test_the_arithmetic_follows_its_formula_on_one_line():
+    solution = qsym.derive("M/M/1/K", "P_block", values={"lambda": "4/s", "mu": "1/(0.22 s)", "K": 26}).latex()
+    assert r"=\frac{(1-0.88)\times0.88^{26}}{1-0.88^{27}}\approx\boxed{0.004464}" in solution
+    assert r"1/(0.22\text{ s})" in solution
+
+
+def test_working_is_called_the_same_only_where_the_formula_is(tmp_path):
+    others = ", ".join(f'{{ name = "load {load}", set = {{ lambda = {load} }} }}' for load in (3, 1, 4, 5))
+    (tmp_path / "model.toml").write_text(
+        'derivation = "quoted"\n[queue]\nkendall = "M/M/1/K"\n[values]\nlambda = 2\nmu = 1\nK = 2\n'
+        f'[[question]]\nfind = "P_block"\ncompare = [{others}]'
+    )
+    words = page(tmp_path / "model.toml")
+    assert "same for load 3. Now for load 1." in words and "Now for load 4." in words and "same for load 5." in words
+    assert " ".join(f"{load**2 / (1 + load + load**2):.4}" for load in (2, 3, 1, 4, 5)) in words

@@ -21,6 +21,7 @@ from qsym.models.query import Least
 from qsym.numeric.problems import answers
 from qsym.proof.board import Board
 from qsym.proof.derivation import Block, Equations, Paragraph
+from qsym.proof.run_in import RunIn
 from qsym.proof.step import Statement, Text, listed, text
 
 
@@ -57,7 +58,7 @@ def short_answers(posed: Posed, formulas: Formulas) -> list[Answer]:
 
 
 def answers_after(board: Board, found: list[Answer], heading: str) -> None:
-    board.put(Paragraph((heading,)))
+    board.put(Paragraph((RunIn(heading),)))
     for case, group in itertools.groupby(found, lambda answer: answer.case):
         alike = list(group)
         numbers = [answer.statement for answer in alike if not answer.formula]

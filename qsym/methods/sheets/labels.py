@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import sympy as sp
 
-from qsym.algebra.atoms import Label, Quantity, Statistic
+from qsym.algebra.atoms import Label, Quantity, Statistic, unused_name
 from qsym.language.units import TimePower, Unit, units_in
 from qsym.methods import names
+from qsym.methods.worked.data import one_over_a_time
 from qsym.methods.worked.figures import as_written, handy, measured
 from qsym.models import query as q
 from qsym.models.chain import Chain
@@ -45,10 +46,13 @@ def datum(quantity: sp.Expr, number: sp.Expr, unit: TimePower | None) -> Stateme
 
 
 def data(values: Values) -> list[Statement]:
-    return [
-        Statement(symbol, stated(value)) if units_in(value) or not value.is_number else datum(symbol, value, None)
-        for symbol, value in values.items()
-    ]
+    return [_given(symbol, value) for symbol, value in values.items()]
+
+
+def _given(symbol: sp.Symbol, value: sp.Expr) -> Statement:
+    if not symbols_in(value) and (one_over := one_over_a_time(value)) is not None:
+        return Statement(symbol, one_over)
+    return Statement(symbol, stated(value)) if units_in(value) or not value.is_number else datum(symbol, value, None)
 
 
 def unit_name(unit: TimePower) -> str:
@@ -119,7 +123,7 @@ def _quantity(query: q.Query, model: Model) -> sp.Expr:
         case q.Mean(of) | q.Variance(of):
             return Statistic("E" if isinstance(query, q.Mean) else "Var", _as_read(of, model))
         case q.Tail(name, t, relation):
-            return Statistic("P", sp.Rel(_TIMES[name], stated(t), relation, evaluate=False))
+            return Statistic("P", sp.Rel(customers_time(name, model), stated(t), relation, evaluate=False))
         case q.ServiceMoment(order):
             return Statistic("E", _SERVICE**order)
         case q.ServiceVariance():
@@ -127,6 +131,12 @@ def _quantity(query: q.Query, model: Model) -> sp.Expr:
         case q.TimeTransform(name, s):
             return Quantity("B*" if name == "S" else "W*", _TIMES[name].index, [stated(s)])
     return Label(spell_query(query))
+
+
+def customers_time(name: str, model: Model) -> sp.Expr:
+    """The time whose mean is W or W_q, by the letter that a derivation gives it."""
+    letter = unused_name("TV", model.parameters)
+    return names.named(letter, "q") if name == "Wq" else names.named(letter)
 
 
 def _as_read(x: sp.Basic, model: Model) -> sp.Basic:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import sympy as sp
 
 from qsym.methods import opening
-from qsym.methods.sheets.labels import data, label, stated, unit_name
+from qsym.methods.sheets.labels import customers_time, data, label, stated, unit_name
 from qsym.methods.worked.data import plural, sized_aside
 from qsym.models import laws, routing
 from qsym.models.chain import Chain
@@ -17,7 +17,7 @@ from qsym.models.network import Network, Node
 from qsym.models.parts import symbols_in
 from qsym.models.posing import Posed
 from qsym.models.problem import Problem, problem
-from qsym.models.query import Hit, InUnit, Query, ServiceMoment, TimeTo, measures_in
+from qsym.models.query import Hit, InUnit, Query, ServiceMoment, Tail, TimeTo, measures_in
 from qsym.models.queue import Queue
 from qsym.models.references import resolve
 from qsym.models.values import Values, specialise
@@ -69,6 +69,9 @@ def state_data(board: Board, posed: Posed) -> None:
         sentences.say("Compare with {}{}.", whole, text(", with {}", listed(values)) if values else ())
     if question.text:
         sentences.say("Find {}.", listed(_wanted(own, query) for query in own.written.queries))
+        for name in sorted({query.name for query in asked if isinstance(query, Tail)}):
+            meaning = "wait" if name == "Wq" else "time in the system"
+            sentences.say("Here {} is a customer's {}.", customers_time(name, model), meaning)
     for block in (block for section in sentences.derivation(()).sections for block in section.blocks):
         board.put(block)
 

@@ -19,6 +19,7 @@ from qsym.proof.board import Board, is_printable
 from qsym.proof.derivation import Calculation, Omitted
 from qsym.proof.step import Statement, Step, Text, listed, text
 
+ARITHMETIC = ("numbers put in", "value", "rounding")  # the rules of the lines that follow a formula
 MOST_DIGITS = 15
 LONGEST_WITH_NUMBERS = 90  # a longer formula is not written a second time
 
@@ -26,8 +27,8 @@ LONGEST_WITH_NUMBERS = 90  # a longer formula is not written a second time
 class Arithmetic:
     """The working for one set of values. What has been worked out once is used again."""
 
-    def __init__(self, board: Board, time_unit: str | None) -> None:
-        self.board, self.time_unit = board, time_unit
+    def __init__(self, board: Board, time_unit: str | None, *, boxed: bool = True) -> None:
+        self.board, self.time_unit, self.boxed = board, time_unit, boxed
         self._known: dict[Board, dict[sp.Basic, Step]] = {}  # letters mean something only on their own board
         self._said: set[sp.Basic] = set()
 
@@ -77,7 +78,7 @@ class Arithmetic:
             board.put(Calculation(tuple(line for step in before for line in self._lines(found, step, WORKING_DIGITS))))
         board.say("Then" if before else "For the {},", *[meaning] * (not before))
         lines = self._lines(found, last, ANSWER_DIGITS, unit)
-        board.put(Calculation(tuple(lines), boxed=True))
+        board.put(Calculation(tuple(lines), self.boxed))
 
     def _lines(self, found: Found, step: Step, digits: int, unit: TimePower | None = None) -> list[Step]:
         known = self._known[found.board]
@@ -86,6 +87,7 @@ class Arithmetic:
         formula, exact = in_its_case(step.statement.right, numbers), value.statement.right
         is_on_page = found.board is self.board and step not in self.board.omitted
         reason = by(step) if is_on_page else meaning_of(found.board, left) if digits != ANSWER_DIGITS else ()
+        reason = reason or ((step.rule,) if step.status == "cited" else ())
         lines, is_exact = [], True
         if is_printable(step) and not formula.is_Number and str(formula) != str(left):
             lines.append(Step(Statement(left, formula), step.status, "formula", (), (step,), step.conditions))

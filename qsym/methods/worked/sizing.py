@@ -33,15 +33,16 @@ def justify(board: Board, least: Least, found: Sizing, quantities: Sequence[sp.E
     header = ((size,), *((quantity,) for quantity in quantities), text("verdict"))
     board.put(Table(header, tuple(_row(trial, least.requirements, units) for trial in found.neighbours)))
     statement = Statement(size, sp.Integer(found.size))
+    below = Statement(size, sp.Integer(found.size - 1))
     if found.size == found.allowed.start:
         board.say("The model allows no smaller {}, so", size)
     elif found.grounds == "theorem" and found.trial(found.size - 1).answers is None:
-        board.say("With {} there is no steady state, nor with fewer, so the least is", found.size - 1)
+        board.say("With {} there is no steady state, nor with fewer, so the least is", below)
     elif found.grounds == "theorem":
         board.say(
             "A larger {} shifts the law of the number present in one direction only, and {} with it. "
             "So what fails at {} fails for every smaller size too, and the least is",
-            *(size, listed(dict.fromkeys(quantities)), found.size - 1),
+            *(size, listed(dict.fromkeys(quantities)), below),
         )
     elif found.grounds == "all tried":
         board.say("Every size from {} to {} was tried and fails, so the least is", found.allowed.start, found.size - 1)
@@ -49,7 +50,10 @@ def justify(board: Board, least: Least, found: Sizing, quantities: Sequence[sp.E
         board.say(
             "Not every smaller size was tried. All that were fail, and follow one steady trend, so the least found is"
         )
-    step = Step(statement, "cited" if found.grounds == "theorem" else "tested", "sizing")
+    if found.grounds == "theorem":
+        step = Step(statement, "cited", "sizing", text("monotonicity"))
+    else:
+        step = Step(statement, "tested", "sizing", text("by search"))
     board.put(Equations((step,), boxed=True))
     return step
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
 
 import sympy as sp
 
@@ -13,9 +14,9 @@ from qsym.language.places import at
 from qsym.language.units import TimePower
 from qsym.methods.conclusion import by, definitions_in
 from qsym.methods.worked import sizing
-from qsym.methods.worked.arithmetic import Arithmetic, meaning_of, outcome_lines, record_derivations
+from qsym.methods.worked.arithmetic import ARITHMETIC, Arithmetic, meaning_of, outcome_lines, record_derivations
 from qsym.methods.worked.data import kendall_name, sized_aside, state_data
-from qsym.methods.worked.figures import ANSWER_DIGITS, measured, rounded
+from qsym.methods.worked.figures import ANSWER_DIGITS, as_written, measured, rounded
 from qsym.methods.worked.formulas import Formulas, with_letters
 from qsym.methods.worked.wording import worded
 from qsym.models.network import Network
@@ -30,8 +31,11 @@ from qsym.models.wording import spell_query
 from qsym.numeric.problems import solved
 from qsym.numeric.sizing import Sizing
 from qsym.proof.board import Board
-from qsym.proof.derivation import Calculation, Equations, Paragraph, Table
+from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph, Table
+from qsym.proof.run_in import RunIn
 from qsym.proof.step import Statement, Step, Text, listed, text
+
+MANY_ALTERNATIVES = 3
 
 
 @dataclass(frozen=True)
@@ -68,13 +72,12 @@ def solution_on(board: Board, posed: Posed, formulas: Formulas | None = None) ->
     """The answers to the question's own problem; none if it has none, which the solution then says."""
     formulas, question = formulas or Formulas(), posed.question
     with at(question.place):
-        board.put(Paragraph(text("Solution.")))
+        board.put(Paragraph((RunIn("Solution."),)))
+        if posed.before is not None:
+            _say_changes(board, posed.before, posed.problem)
         answers = _tried(board, posed.problem, formulas)
         columns = [(question.name or kendall_name(posed.problem) or "this model", answers)]
-        for other, problem in zip(question.compare, posed.alternatives, strict=True):
-            name = other.name or kendall_name(problem) or problem.model.title or "the alternative"
-            board.put(Paragraph(text("Now for {}.", other.name or "the comparison")))
-            columns.append((name, _tried(board, problem, formulas, with_unit=False)))
+        columns += _alternatives(board, posed, formulas)
         if posed.before is not None and answers:
             columns.insert(0, ("before the change", _before(posed.before, answers)))
             columns[1] = (columns[1][0] if question.compare else "after it", answers)
@@ -87,9 +90,8 @@ def answers_on(
 ) -> list[Answer]:
     """The data, and the working for each query of a problem."""
     given, problem = problem.model.system, with_letters(problem)
-    if isinstance(given, Network) and given != problem.model.system:
-        letters = (Quantity(name, [variable("i")]) for name in ("mu", "gamma"))
-        board.say("Node {} has servers of rate {}, and arrivals from outside at rate {}.", variable("i"), *letters)
+    if isinstance(given, Network) and isinstance(lettered := problem.model.system, Network) and given != lettered:
+        _explain_letters(board, given, lettered)
     state_data(board, problem, with_unit=with_unit)
     solution = _Solution(board, problem, formulas or Formulas())
     answers = [solution.answer(query) for query in problem.queries]
@@ -112,12 +114,68 @@ def at_its_size(problem: Problem, least: Least, size: int) -> Problem:
     return replace(opened, queries=tuple(measures_in(least)), values={**opened.values, least.size: sp.Integer(size)})
 
 
+def _explain_letters(board: Board, given: Network, lettered: Network) -> None:
+    i, pairs = variable("i"), list(zip(given.nodes, lettered.nodes, strict=True))
+    rates = [text("servers of rate {}", Quantity("mu", [i]))] * any(a.rate != b.rate for a, b in pairs)
+    if any(a.arrivals != b.arrivals for a, b in pairs):
+        rates.append(text("arrivals from outside at rate {}", Quantity("gamma", [i])))
+    if rates:
+        board.say("Node {} has {}.", i, listed(rates))
+
+
 def _tried(board: Board, problem: Problem, formulas: Formulas, *, with_unit: bool = True) -> list[Answer]:
     try:
         return answers_on(board, problem, formulas, with_unit=with_unit)
     except NoAnswerError as refusal:
         board.say("With these values {}.", str(refusal))
         return []
+
+
+def _alternatives(board: Board, posed: Posed, formulas: Formulas) -> list[tuple[str, list[Answer]]]:
+    """Of many that have names and differ only in their values, one that repeats the last working is not written out."""
+    others, columns = posed.question.compare, []
+    are_many = len(others) >= MANY_ALTERNATIVES and all(other.name and not other.model for other in others)
+    problems = (posed.problem, *posed.alternatives)
+    drafts = [_Draft(problem, formulas) for problem in problems] if are_many else []
+    repeats = [draft.repeats(earlier) for earlier, draft in pairwise(drafts)] or [False] * len(others)
+    for is_repeat, group in groupby(range(len(others)), repeats.__getitem__):
+        positions = list(group)
+        if is_repeat:
+            board.say("The working is the same for {}.", listed(others[i].name for i in positions))
+            board.put(Omitted(tuple(step for i in positions for step in drafts[i + 1].arithmetic)))
+            columns += [(others[i].name, drafts[i + 1].answers) for i in positions]
+        else:
+            columns += [_alternative(board, others[i].name, problems[i + 1], formulas) for i in positions]
+    return columns
+
+
+def _alternative(board: Board, name: str, problem: Problem, formulas: Formulas) -> tuple[str, list[Answer]]:
+    board.put(Paragraph(text("Now for {}.", name or "the comparison")))
+    heading = name or kendall_name(problem) or problem.model.title or "the alternative"
+    return heading, _tried(board, problem, formulas, with_unit=False)
+
+
+class _Draft:
+    """A solution worked aside, to see whether it has anything new."""
+
+    def __init__(self, problem: Problem, formulas: Formulas) -> None:
+        board = Board()
+        self.answers = _tried(board, problem, formulas)
+        steps = list(board.derivation(()).steps)
+        self.formulas = {step.statement for step in steps if step.rule == "formula"}
+        self.arithmetic = [step for step in steps if step.rule in ARITHMETIC]
+
+    def repeats(self, earlier: _Draft) -> bool:
+        has_numbers = bool(self.answers) and all(answer.value is not None for answer in self.answers)
+        return has_numbers and bool(self.formulas) and self.formulas == earlier.formulas
+
+
+def _say_changes(board: Board, before: Problem, after: Problem) -> None:
+    old, new = resolve(before.written.values), resolve(after.written.values)
+    changed = [x for x in new if x in old and old[x] != new[x] and not symbols_in((old[x], new[x]))]
+    if changed:
+        moves = (text("{} from {} to {}", x, as_written(old[x]), as_written(new[x])) for x in changed)
+        board.say("The change takes {}.", listed(moves))
 
 
 def _before(problem: Problem, answers: list[Answer]) -> list[Answer]:
@@ -143,10 +201,10 @@ def _side_by_side(board: Board, columns: list[tuple[str, list[Answer]]]) -> None
 
 
 class _Solution:
-    def __init__(self, board: Board, problem: Problem, formulas: Formulas) -> None:
+    def __init__(self, board: Board, problem: Problem, formulas: Formulas, *, boxed: bool = True) -> None:
         self.board, self.problem, self.formulas = board, problem, formulas
         self.values = resolve(problem.values)
-        self.arithmetic = Arithmetic(board, problem.model.unit)
+        self.arithmetic = Arithmetic(board, problem.model.unit, boxed=boxed)
 
     def answer(self, query: Query) -> Answer:
         if not isinstance(query, InUnit | Least) and not has_number(self.problem, query):
@@ -174,18 +232,18 @@ class _Solution:
                 where = text("The formula {}", found.step) if found.board is board else text("The formula")
                 board.say("{} for {} is not one to work out by hand. Numerically,", where, quantity)
             value = Step(Statement(quantity, number), "tested", "numerical solution")
-            board.put(Calculation(tuple(outcome_lines(value, ANSWER_DIGITS, unit, time_unit)), boxed=True))
+            board.put(Calculation(tuple(outcome_lines(value, ANSWER_DIGITS, unit, time_unit)), self.arithmetic.boxed))
         return Answer(quantity, meaning, number * (unit.per(time_unit) if unit and time_unit else 1), unit)
 
     def _sized(self, least: Least, found: Sizing) -> Answer:
         problem = at_its_size(self.problem, least, found.size)
-        there = _Solution(self.board, problem, self.formulas)
+        there = _Solution(self.board, problem, self.formulas, boxed=False)
         quantities = [there._named(query)[0] for query in problem.queries]
         units = list(map(problem.unit_of_answer, problem.queries))
         asked = specialise_query(least, left_open(self.problem, least).values)
         assert isinstance(asked, Least)
         sizing.state_goal(self.board, asked, quantities, units)
-        self.board.say("Try {}.", Statement(least.size, sp.Integer(found.size)))
+        self.board.say("A search leads to {}, so we work out that case.", Statement(least.size, sp.Integer(found.size)))
         for query, number in dict(zip(problem.queries, found.trial(found.size).answers or (), strict=True)).items():
             there._number(query, number, problem.unit_of_answer(query))
         sizing.justify(self.board, asked, found, quantities, units)
