@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: notes test benchmarks lint clean
+.PHONY: notes test benchmarks picture lint clean
 
 notes: $(VENV)/.pdf
 	$(BIN)/qsym build derivations -o output
@@ -13,6 +13,11 @@ test: $(VENV)/.dev
 
 benchmarks: $(VENV)/.benchmarks
 	$(BIN)/python -m benchmarks
+
+picture: $(VENV)/.pdf
+	$(BIN)/qsym derive M/M/1/K -o build/notes.pdf
+	cd build && pdflatex -interaction=batchmode ../docs/images/page.tex
+	pdftoppm -r 144 -gray -png -singlefile build/page.pdf docs/images/page
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

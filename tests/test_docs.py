@@ -3,7 +3,7 @@
 A page's blocks run in order, in a folder that holds a copy of derivations/:
 
     toml     is a model, and must load; if its first line is `# NAME.toml`, it is saved under that name
-    text, jinja  is saved as a file, if its first line is `# NAME`
+    text, jinja, latex  is saved as a file, if its first line is `# NAME` or `% NAME`
     console  each `$ qsym ...` must print the lines that follow it; other commands are not run
     pycon    is a doctest
 
@@ -36,7 +36,7 @@ def load_model(block):
 
 
 def save_file(block):
-    if named := re.match(r"# (\S+\.\w+)\n", block):
+    if named := re.match(r"[#%] (\S+\.\w+)\n", block):
         Path(named[1]).write_text(block, encoding="utf-8")
 
 
@@ -66,7 +66,20 @@ def test_examples(page, tmp_path, monkeypatch):
         shutil.copytree(ROOT / "derivations", "derivations")
     names = {}
     runners = {"toml": load_model, "console": run_commands, "pycon": lambda block: run_python(block, names)}
-    runners |= {"text": save_file, "jinja": save_file}
+    runners |= dict.fromkeys(["text", "jinja", "latex"], save_file)
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S):
         if language in runners:
             runners[language](block)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)$", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]+\.md|(?=#))#?([\w-]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.is_file(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"

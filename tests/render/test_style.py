@@ -228,8 +228,9 @@ def test_a_folder_that_overrides_nothing_is_refused(tmp_path):
 
 
 def test_the_templates_in_the_docs_work(tmp_path):
-    docs = (Path(__file__).parents[2] / "docs" / "documents.md").read_text(encoding="utf-8")
-    preamble, listing = re.findall(r"```jinja\n(.*?)```", docs, re.DOTALL)
+    folder = Path(__file__).parents[2] / "docs"
+    docs = "".join((folder / name).read_text(encoding="utf-8") for name in ("documents.md", "templates.md"))
+    _, preamble, listing = re.findall(r"```jinja\n(.*?)```", docs, re.DOTALL)
     assert "microtype" in article(page(), with_template(tmp_path, "preamble.tex.j2", preamble))
     listed = markdown(finite_queue(), with_template(tmp_path, "article.md.j2", listing))
     assert r"- Chance of an empty system: $P_0=\frac{1-\rho}{1-\rho^{K+1}}$ $\rho\neq1$" in listed
