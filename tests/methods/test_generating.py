@@ -107,6 +107,12 @@ def test_partial_fractions_give_every_state(chain):
     assert [by_formula(path, "P(j)", j=7, **values)] == close(brute(path, "P(7)", **values))
 
 
+def test_poles_with_no_closed_form_leave_taylors_formula(chain):
+    path = chain(LINE, "n -> n+3 : 1", "n -> n-1 : 20")
+    found = [by_formula("M^3/M/1", query, lamda=1, mu=20, j=4) for query in ("P(j)", "P(n > j)")]
+    assert found == close(brute(path, "P(4)", "P(n > 4)"))
+
+
 def test_coinciding_poles_are_a_case(chain):
     rules = ["(n,u) -> (n+1,u) : a", "(n,1) -> (n-1,1) : b if n >= 2", "(1,1) -> (0,0) : b", "(n,0) -> (n,1) : c"]
     path = chain(STRIP, *rules, more='where = "n >= 1 or u == 0"')

@@ -68,6 +68,15 @@ def test_open_formulas_with_feedback_and_a_symbolic_number_of_servers(tmp_path):
     assert_formulas(model, ["W", "P(b >= 1)"], ["lambda=1/2 p=1/3 c=1", "lambda=1/3 p=1/4 c=3"], most=14)
 
 
+def test_two_streams_with_symbolic_feedback(tmp_path):
+    model = network(
+        tmp_path,
+        a='rate = "mu", servers = "c", arrivals = "lambda", to = { b = 1 }',
+        b='rate = "mu", arrivals = "beta", to = { a = "q" }',
+    )
+    assert_formulas(model, ["L"], ["lambda=1/2 beta=1/3 mu=8 q=1/4 c=2"], most=14)
+
+
 def test_a_tandem_adds_the_times_of_its_queues(tmp_path):
     model = network(tmp_path, a='rate = "mu1", arrivals = "lambda", to = { b = 1 }', b='rate = "mu2"')
     rate, first, second = sp.symbols("lambda mu1 mu2", positive=True)

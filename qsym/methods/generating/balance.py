@@ -10,6 +10,7 @@ import sympy as sp
 
 from qsym.algebra.span import Span
 from qsym.errors import LimitError, UnsupportedError
+from qsym.language.spelling import spell
 from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations
 from qsym.methods.names import state_name
 from qsym.methods.pieces import Piece, pieces
@@ -102,7 +103,9 @@ def _of_piece(piece: Piece, steps: list[sp.Expr]) -> Iterator[Flows]:
     if piece.count.is_Integer and piece.count <= (MOST_EQUATIONS if varies else FEW_STATES):
         yield from (flows(low + i) for i in range(piece.count))
     elif varies:
-        raise UnsupportedError(f"the rates change with {n} over a range that is too long, or has a symbol for its end")
+        counts = ", ".join(sorted(map(spell, piece.count.free_symbols)))
+        advice = f"up to a symbol: give {counts} a value" if counts else "over too long a range for a formula"
+        raise UnsupportedError(f"the rates change with {n} {advice}")
     else:
         yield flows(n, (piece.span,))
 

@@ -20,6 +20,10 @@ from qsym.proof.step import Statement, Step
 MOST_DERIVATIVES = 6
 
 
+class NoPolesError(UnsupportedError):
+    """The generating function is known, but cannot be split into partial fractions."""
+
+
 def is_quotient(function: sp.Expr, z: sp.Symbol) -> bool:
     """Whether it is one sum of powers of z over another. The exponents may be symbols."""
     powers = [power for power in function.atoms(sp.Pow) if power.has(z) and not power.exp.is_Integer]
@@ -73,9 +77,9 @@ def invert(field: Field, part: Sequence, function: Step) -> Step:
     """The formula for the probabilities, from the first that the polynomial part leaves alone."""
     board, z, n = field.board, part.z, part.span.variable
     if not has_law(field, function, z):
-        raise UnsupportedError(
-            "the poles of the generating function have no closed form, so there is no formula for every state. "
-            "Ask for one state, as in P(3), or for E[z^n]"
+        raise NoPolesError(
+            "the poles of the generating function have no closed form, and this needs them. "
+            "Ask for one state, as in P(3) or P(n == j), or for E[z^n]"
         )
     whole, fractions = _fractions(field, function.statement.right, z)
     letters: list[Statement] = []

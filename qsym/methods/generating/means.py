@@ -13,7 +13,7 @@ from qsym.algebra.span import Span
 from qsym.algebra.terms import parts, summands
 from qsym.errors import LimitError, UnsupportedError
 from qsym.methods.conclusion import SELF_CONTAINED, by, conclude, expanded
-from qsym.methods.generating.inversion import coefficient_rule, invert, is_quotient
+from qsym.methods.generating.inversion import NoPolesError, coefficient_rule, invert, is_quotient
 from qsym.methods.generating.laws import put_in_law, sums_of
 from qsym.methods.generating.roots import Field
 from qsym.methods.generating.sums import Sequence
@@ -22,8 +22,9 @@ from qsym.methods.measures import Measures
 from qsym.methods.method import once
 from qsym.methods.pieces import pieces
 from qsym.methods.summation import summed, work_out_sums
+from qsym.methods.taylor import by_taylor, threshold
 from qsym.models import flows
-from qsym.models.query import Mean, Measure, Probability, Query, Variance
+from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
 from qsym.proof.board import Working, is_printable
 from qsym.proof.cases import Trail
 from qsym.proof.derivation import Omitted
@@ -53,14 +54,30 @@ class WithRoot(Measures):
 
     def answer(self, query: Query) -> Step:
         """A root that is not written out is defined among the conditions of the answer."""
-        for function in self.averaged(query):
-            self.prepare(function)
-        step, board = super().answer(query), self.board
+        step, board = self._answer(query), self.board
         value = expanded(step.statement.right, board.trail.results)
         root = field.root if (field := self.field()) else None
         if root is not None and value.has(root.letter) and root.letter not in board.abbreviations:
             board.trail.extend(Trail(needs=root.conditions))
         return step
+
+    def _answer(self, query: Query) -> Step:
+        try:
+            for function in self.averaged(query):
+                self.prepare(function)
+            return super().answer(query)
+        except NoPolesError:
+            n, whole = self.level_function()
+            if isinstance(query, StateProbability) and len(query.state) == 1:
+                query = Probability(sp.Eq(n, query.state[0]))
+            event = threshold(query.event, n) if isinstance(query, Probability) else None
+            if event is None or not event.rhs.free_symbols or event.rhs.has(*self.chain.variables):
+                raise
+            return by_taylor(self.board, event, whole)
+
+    @abstractmethod
+    def level_function(self) -> tuple[sp.Symbol, Step]:
+        """The level, and the step that gives its generating function."""
 
     @abstractmethod
     def prepare(self, function: sp.Expr) -> None:
@@ -121,6 +138,10 @@ class ByGeneratingFunction(WithRoot):
     def kept(self) -> Quantity | None:
         """The probability that those formulas are in terms of, if any."""
         return None
+
+    def level_function(self) -> tuple[sp.Symbol, Step]:
+        whole = self.sequences()[0]
+        return whole.span.variable, self.known()[whole.function]
 
     def slope(self) -> Step | None:
         """The derivative of the first generating function at 1, if that is on the board."""

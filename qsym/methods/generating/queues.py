@@ -77,6 +77,10 @@ class QueueMeasures(WithRoot):
         solver = self.inner.stages if isinstance(self.inner, Customers) else self.inner
         return solver.field() if isinstance(solver, WithRoot) else None
 
+    def level_function(self) -> tuple[sp.Symbol, Step]:
+        assert isinstance(self.inner, WithRoot)
+        return self.inner.level_function()
+
     def prepare(self, function: sp.Expr) -> None:
         if isinstance(self.inner, WithRoot):
             self.inner.prepare(function)

@@ -128,7 +128,7 @@ class OpenNetwork(NetworkMethod):
             text("{}", Statement(x, meanings[x]) if x in meanings else x) for x in (self.offered(i), self.load(i))
         )
         if twin := next((self.nodes[j].name for j in self.visited if j < i and self.load(j) == self.load(i)), None):
-            load = text("{}, as at {}", self.load(i), twin)
+            load = text("{}, as at node {}", self.load(i), twin)
         return (self._ratio(i, servers),) if servers == 1 else offered, () if servers == sp.oo else load
 
     @once

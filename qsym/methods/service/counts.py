@@ -25,6 +25,7 @@ from qsym.methods.service.letters import (
 )
 from qsym.methods.service.lines import put_in, put_in_if_short, tidied
 from qsym.methods.service.transforms import Transforms
+from qsym.methods.taylor import by_taylor, threshold
 from qsym.models.events import settled_from
 from qsym.models.service import base_of, no_such_mean, whole_law_needed
 from qsym.proof.board import Working
@@ -224,33 +225,14 @@ class Counts(Transforms):
         return working.box()
 
     def _by_taylor(self, event: Boolean) -> Step:
-        """The probability of a comparison with a symbol, as a coefficient of a power series."""
-        n, board, z = self.queue.customers, self.board, self.z
-        last, is_single, is_opposite = _threshold(event, n)
-        whole = self.count_transform().statement
-        if whole.right.has(Unknown):
+        n = self.queue.customers
+        if (comparison := threshold(event, n)) is None:
+            raise UnsupportedError(f"for an M/G/1 queue a condition may only compare {n} with numbers, or with a count")
+        if (function := self.count_transform()).statement.right.has(Unknown):
             raise UnsupportedError(
                 f"a formula for every state needs a service time whose transform is known: compare {n} with a number"
             )
-        board.require(last >= 0)
-        board.section(text("The probability {}", quantity := Statistic("P", event)))
-        board.say(
-            "The probability of {} is the coefficient of {} in {}{}. By Taylor's formula,",
-            *(sp.Eq(n, last) if is_single else n <= last, z**last, whole.left / (1 if is_single else 1 - z)),
-            () if is_single else text(", since the division adds up the coefficients"),
-        )
-        series = whole.right if is_single else whole.right / (1 - z)
-        value = sp.Subs(sp.Derivative(series, (z, last)), z, 0) / sp.factorial(last)
-        return self.begin(Statement(quantity, 1 - value if is_opposite else value), "Taylor's formula").box()
-
-
-def _threshold(event: Boolean, n: sp.Symbol) -> tuple[sp.Expr, bool, bool]:
-    """The event as n = j or n <= j: that j, whether it is the equation, and whether the event is its opposite."""
-    if event.is_Relational and event.rhs == n:
-        event = event.reversed
-    if not (event.is_Relational and event.lhs == n and event.rhs.is_integer and not event.rhs.has(n)):
-        raise UnsupportedError(f"for an M/G/1 queue a condition may only compare {n} with numbers, or with one count")
-    return event.rhs - int(event.rel_op in ("<", ">=")), event.rel_op in ("==", "!="), event.rel_op in ("!=", ">", ">=")
+        return by_taylor(self.board, comparison, function)
 
 
 def _require_early(count: int) -> None:
