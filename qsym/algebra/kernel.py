@@ -18,6 +18,7 @@ from flint import fmpq, fmpz
 from qsym import progress
 from qsym.algebra.polynomials import Element, Polynomials, Quotient, written_out
 from qsym.errors import LimitError
+from qsym.limits import SECONDS
 
 Points: TypeAlias = Sequence[tuple[int, ...]]  # where each row lies on a lattice: a hint, which may help or not
 _Rows: TypeAlias = list[dict[int, Element]]
@@ -115,12 +116,12 @@ def is_strongly_connected(arcs: Sequence[Mapping[int, object]]) -> bool:
 
 def elimination_order(arcs: Sequence[Mapping[int, object]], most: int = MOST_OPERATIONS) -> list[tuple[int, set[int]]]:
     """Every row but one, with its neighbours when its turn comes. The row with the fewest goes first."""
-    order, operations = [], 0
+    order, operations, limit = [], 0, SECONDS.scaled(most, "operations")
     for k, around in _by_least_degree(arcs):
         order.append((k, around))
         operations += len(around) ** 2
         if operations > most:
-            raise LimitError(f"solving for these {len(arcs):,} states takes more than {most:,} operations")
+            limit.require(operations, f"solving for these {len(arcs):,} states takes too long")
     return order
 
 
@@ -268,7 +269,7 @@ def _affordable_order(rows: _Rows) -> list[tuple[int, set[int]]]:
     for k, around in order:
         work += len(around) ** 2 * (50 + (joined[k] / 40) ** 1.6)
         joined[min(around, key=lambda i: turn.get(i, len(rows)))] += joined[k]
-    if work > MOST_WORK:
+    if work > SECONDS.scaled(MOST_WORK).most:
         raise _too_large(len(rows))
     return order
 
@@ -285,7 +286,7 @@ class _Budget:
     """Counts work before it is done, so that the same input is refused on every machine."""
 
     def __init__(self, states: int) -> None:
-        self.states, self.left = states, float(MOST_WORK)
+        self.states, self.left = states, float(SECONDS.scaled(MOST_WORK).most)
 
     def spend(self, factor: Element, others: Sequence[Element]) -> None:
         """Pay for multiplying each of the others by the factor."""
@@ -304,7 +305,8 @@ class _Budget:
 def _too_large(states: int) -> LimitError:
     return LimitError(
         f"the exact solution for these {states:,} states is too large to work out: "
-        "give values to some of the parameters, or ask `eval` for numbers"
+        "give values to some of the parameters, or ask `eval` for numbers "
+        f"(the limit grows in proportion with {SECONDS.variable}, which is {SECONDS.setting:,})"
     )
 
 

@@ -11,10 +11,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.compiled import compiled
-from qsym.errors import InputError, LimitError
+from qsym.errors import InputError
+from qsym.limits import STATES, Limit
 from qsym.models.chain import Chain, State
 
-MAX_STATES = 500_000
+MAX_STATES = STATES.default
+_TOO_MANY = "the chain has too many states"
 _CANDIDATES_PER_STATE = 8  # how many points may be tried for each state that the limit allows
 
 
@@ -26,22 +28,21 @@ class _HalfSpace:
     bound: int
 
 
-def list_states(chain: Chain, limit: int = MAX_STATES) -> list[State]:
-    """The states in lexicographic order. Bounds must be integers, and `where` free of parameters."""
+def list_states(chain: Chain, usual: int = MAX_STATES) -> list[State]:
+    """The states in lexicographic order. Bounds must be integers, and `where` free of parameters.
+
+    `usual` is the limit on their number, unless the user has raised it.
+    """
+    limit = STATES.scaled(usual)
     box = [range(int(span.low), int(span.high) + 1) for span in chain.spans]
     if chain.where == sp.true:
         count = math.prod(side.stop - side.start for side in box)
-        if count > limit:
-            raise _too_many(f"{count:,}" if count < 10**18 else "more than 10^18", limit)
+        limit.require(count, f"the chain has {count:,} states" if count < 10**18 else _TOO_MANY)
         return list(product(*box))
     states = _points(chain.where, chain.variables)
     if states is None:
         return _carved(chain, box, limit)
     return sorted(state for state in states if all(map(range.__contains__, box, state)))
-
-
-def _too_many(count: str, limit: int) -> LimitError:
-    return LimitError(f"the chain has {count} states, and the limit is {limit:,}")
 
 
 def _points(where: Boolean, variables: Sequence[sp.Symbol]) -> set[State] | None:
@@ -56,19 +57,19 @@ def _points(where: Boolean, variables: Sequence[sp.Symbol]) -> set[State] | None
     return points
 
 
-def _carved(chain: Chain, box: list[range], limit: int) -> list[State]:
+def _carved(chain: Chain, box: list[range], limit: Limit) -> list[State]:
     """Linear conditions narrow each variable's range. The others are tried at each point that is left."""
     linear = {part: _half_spaces(part, chain.variables) for part in sp.And.make_args(chain.where)}
     walls = [wall for half_spaces in linear.values() for wall in half_spaces]
     rest = sp.And(*(part for part, half_spaces in linear.items() if not half_spaces))
-    rows, count = [], 0
+    rows, count, most = [], 0, limit.most
     for tried, (prefix, last) in enumerate(_rows((), box, walls)):
         size = max(0, last.stop - last.start)
         count += size
-        if rest == sp.true and count > limit:
-            raise _too_many(f"more than {limit:,}", limit)
-        if count > limit * _CANDIDATES_PER_STATE or tried > 2 * limit:
-            raise LimitError(f"there are too many possible states to try `where` on: the limit is {limit:,} states")
+        if rest == sp.true and count > most:
+            raise limit.passed(_TOO_MANY)
+        if count > most * _CANDIDATES_PER_STATE or tried > 2 * most:
+            raise limit.passed("there are too many possible states to try `where` on")
         rows += [(prefix, last)] if size else []
     holds, states = compiled(rest, chain.variables), []
     for state in ((*prefix, entry) for prefix, last in rows for entry in last):
@@ -76,8 +77,8 @@ def _carved(chain: Chain, box: list[range], limit: int) -> list[State]:
         if not isinstance(verdict, bool):
             raise InputError(f"`where` is undefined at {state if len(state) > 1 else state[0]}")
         states += [state] if verdict else []
-        if len(states) > limit:
-            raise _too_many(f"more than {limit:,}", limit)
+        if len(states) > most:
+            raise limit.passed(_TOO_MANY)
     return states
 
 
