@@ -89,7 +89,7 @@ def is_null_vector(weights: Weights, arcs: Sequence[Mapping[int, sp.Expr]]) -> b
     ratios = {rate: ring.ratio(rate) for rate in rates}
     scale = _lcm([below for _, below in ratios.values()], ring.one)
     cleared = {rate: above * (scale / below) for rate, (above, below) in ratios.items()}
-    gains = [ring.one * 0] * len(arcs)
+    gains: list[Element] = [0] * len(arcs)
     for i, (weight, row) in enumerate(zip(weights.polynomials, arcs, strict=True)):
         for j, rate in row.items():
             flow = weight * cleared[rate]

@@ -171,7 +171,7 @@ def _fill(jumps: Matrix) -> float:
     """The entries in the factors, if the states were ordered by their distance from the first. SuperLU does better."""
     distances = csgraph.shortest_path(jumps != 0, directed=False, unweighted=True, indices=0)
     widest = np.bincount(distances[np.isfinite(distances)].astype(int)).max()
-    return float(widest) * jumps.shape[0]
+    return float(widest * jumps.shape[0])
 
 
 def _objects(items: list[Any]) -> Vector:
