@@ -133,6 +133,9 @@ def _failure(hearing: Hearing, outcome: Outcome, whole: list[Outcome]) -> Ruling
         return _given(hearing, replace(outcome, kind="open"), doubt if is_result else "")
     line = hearing.opened(outcome.line)
     if doubt := doubt_about(hearing, asserted):
+        now, before = scope.grounds().meaning, asserted.grounds.meaning
+        if any(before(name) and not now(name) for name in line.names):
+            return _given(hearing, replace(outcome, kind="open"))  # a letter has turned out to be the author's own
         scope.believe(line, "undecided")
         return Ruling("undecided", doubt)
     hearing.chain.mistake = hearing.claim.line

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -57,7 +58,7 @@ def _power(base: Number, exponent: Number) -> Number:
 
 def _factorial(n: Number) -> Number:
     if type(n) is fmpq and n.q == 1 and 0 <= n <= LARGEST_EXACT_FACTORIAL:
-        return fmpq(n.p.fac_ui(int(n.p)))
+        return fmpq(math.factorial(int(n.p)))
     return arb(n + 1).gamma()
 
 

@@ -238,7 +238,9 @@ class Glossary:
             time = name.arguments[0] if is_timed and name.arguments[0] != sp.oo else None
             found.append(Meaning(Asked(StateProbability(state), time), "the probability of that state"))
         if len(name.arguments) == 1 and not name.index and (z := name.arguments[0]).is_real is not False:
-            may_generate = z == 1 and name.name == "P" if state else not (z.has(Label) or self.space.names)
+            may_generate = (
+                z == 1 and name.name == "P" if state else not (z.has(Label) or z.is_integer or self.space.names)
+            )
             if may_generate and self.space.customers is not None and not z.has(*_times(z)):
                 found.append(Meaning(Asked(Mean(z**self.space.customers)), "the generating function"))
         is_sure = name.name == "P" or self._state_letters == {name.name}
@@ -353,3 +355,10 @@ def headword(name: sp.Expr) -> object:
     if isinstance(name, Quantity) and (name.arguments == (1,) or (spelling(name) and name.name not in _STATE_LETTERS)):
         return name
     return family(name)
+
+
+def namesakes(name: sp.Expr) -> list[sp.Expr]:
+    """If P_n is the document's own, as where it counts stages, then so are P(z) and P(1)."""
+    if not isinstance(name, Quantity) or name.name not in _STATE_LETTERS or name.has(Label):
+        return []
+    return [Quantity(name.name, [0]), Quantity(name.name, [], [0]), Quantity(name.name, [], [1])]

@@ -9,6 +9,7 @@ from qsym.algebra.size import size
 from qsym.check.cues import Surroundings
 from qsym.check.lines import CALCULUS, Line, algebraic, is_literal, names_in, numerals
 from qsym.check.reading import as_text
+from qsym.check.reading.usage import PROBABILITIES
 from qsym.check.scope import Scope
 from qsym.check.trial import Outcome, letters_of, trial
 from qsym.check.values import magnitude, may_be_zero, minus
@@ -46,6 +47,9 @@ def defines_anew(outcome: Outcome, words: Surroundings) -> bool:
 def is_asserted(outcome: Outcome, words: Surroundings, *, is_link: bool) -> bool:
     """Whether a failing equation claims to hold for all values of the letters that were chosen freely."""
     line = outcome.line
+    has_probability = any(isinstance(name, Quantity) and name.name in PROBABILITIES for name in line.names)
+    if outcome.letters & outcome.failures[0].world.guessed and not has_probability:
+        return False  # other guesses might have made it hold; only the rates beside probabilities are truly free
     if outcome.is_numeric or (_is_always_off(outcome) and line.subject not in names_in(line.other)):
         return True
     if outcome.asks_model:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import cast
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -110,7 +111,7 @@ def names_in(x: sp.Basic) -> frozenset[sp.Expr]:
         return frozenset([x])
     found = frozenset().union(*map(names_in, x.args))
     if isinstance(x, sp.Limit):
-        return found - {x.args[1]}
+        return (names_in(x.args[0]) - {x.args[1]}) | names_in(x.args[2])
     return found.difference(x.variables) if isinstance(x, sp.Sum | sp.Product | sp.Integral | sp.Subs) else found
 
 
@@ -122,7 +123,7 @@ def entries(quantity: Quantity) -> tuple[sp.Expr, ...]:
 def family(name: sp.Expr) -> Hashable:
     """What P_0, P_n and P_{n+1} have in common."""
     if not isinstance(name, Quantity):
-        return name.name if name.is_Symbol else name
+        return cast(Hashable, name.name if name.is_Symbol else name)
     labels = tuple(part.text if isinstance(part, Label) else None for part in entries(name))
     return name.name, len(name.index), labels
 

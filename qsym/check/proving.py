@@ -74,23 +74,18 @@ class _Translation:
         stated = [*line.conditions, *self.grounds.conditions, *(model.system.conditions if model else ())]
         self.conditions += [*map(self, stated), *_in_range(claim)]
         sides = sp.Tuple(*(side for each in (claim, *premises) for side in (each.left, each.right)))
-        solved = {
-            self(symbol): known.value
-            for symbol in sides.free_symbols.union(*(c.free_symbols for c in self.conditions))
-            if (known := self.grounds.solved.get(symbol.name))
-        }
-        if not _is_affordable(
-            sp.Tuple(
-                *sides,
-                *solved.values(),
-                sides.xreplace({k: v for k, v in solved.items() if v.is_Integer and v <= HIGHEST_POWER}),
-            )
-        ):
+        values = self._values(sp.Tuple(sides, *self.conditions).free_symbols)
+        counts = {symbol: value for symbol, value in values.items() if symbol.is_integer and value.is_Integer}
+        if any(count > HIGHEST_POWER for count in counts.values()) or not _is_affordable(sides):
             return False
-        if any(value.is_Integer and symbol.is_integer and value > HIGHEST_POWER for symbol, value in solved.items()):
+        if not _is_affordable(sp.Tuple(sides.xreplace(counts), *values.values())):
             return False
-        known = facts([*(sp.Eq(symbol, value, evaluate=False) for symbol, value in solved.items()), *self.conditions])
-        return _proves(claim, tuple(premises), known)
+        settings = (sp.Eq(symbol, value, evaluate=False) for symbol, value in values.items())
+        return _proves(claim, tuple(premises), facts([*settings, *self.conditions]))
+
+    def _values(self, symbols: set[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+        solved = self.grounds.solved
+        return {symbol: solved[symbol.name].value for symbol in sorted(symbols, key=str) if symbol.name in solved}
 
     def __call__(self, x: sp.Basic) -> sp.Basic:
         x = algebraic(x)

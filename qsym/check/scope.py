@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Quantity
 from qsym.check import cues
-from qsym.check.glossary import Glossary, Meaning, headword
+from qsym.check.glossary import Glossary, Meaning, headword, namesakes
 from qsym.check.grounds import Grounds
 from qsym.check.lines import VARIABLES, Line, family, is_index, names_in
 from qsym.check.reading import Decimal, Heading
@@ -65,7 +65,7 @@ class Scope:
             {**settled, **(choices or {})},
             self.told,
             (*self.abbreviations, *self.cases * with_cases),
-            tuple(self.premises),
+            tuple(x for x in self.premises if not (x in self.stale and x.sides.has(sp.oo))),  # series are costly
             (*self.assumed, *self.conditions),
         )
 
@@ -87,7 +87,7 @@ class Scope:
 
     def take_as_own(self, name: sp.Expr) -> None:
         if self.glossary and not self.glossary.is_parameter(name):
-            self.options[headword(name)] = [None]
+            self.options |= {headword(each): [None] for each in (name, *namesakes(name))}
             self.told = {word: meaning for word, meaning in self.told.items() if word != headword(name)}
 
     def adopt(self, line: Line, *, is_special: bool = False) -> None:

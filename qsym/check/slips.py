@@ -65,7 +65,7 @@ def _candidates(outcome: Outcome) -> Iterator[tuple[Line, str]]:
     for side, other in ((line.right, line.left), (line.left, line.right)):
         small = (_anywhere(side, change) for change in (_moment, _sign, _index, _exponent, _plus, _extra_factor))
         lost = _factors(side, letters), _anywhere(side, lambda x: _inner_factors(x, letters))
-        for changed, words in itertools.chain(*small, *lost):
+        for changed, words in itertools.chain(*small, *lost, _anywhere(side, _number)):
             yield line.with_sides(*((other, changed) if side is line.right else (changed, other))), words
 
 
@@ -150,7 +150,14 @@ def _plus(x: sp.Basic) -> Changes:
 
 def _extra_factor(x: sp.Basic) -> Changes:
     for place, factor in enumerate(x.args if x.is_Mul else ()):
-        yield multiplied([*x.args[:place], *x.args[place + 1 :]]), f"a factor too many: {as_text(factor)}"
+        if not factor.is_Mul:
+            yield multiplied([*x.args[:place], *x.args[place + 1 :]]), f"a factor too many: {as_text(factor)}"
+
+
+def _number(x: sp.Basic) -> Changes:
+    for place, part in enumerate(x.args if x.is_Add or x.is_Mul else ()):
+        for other in (part - 1, part + 1) if part.is_Integer and part > 0 else ():
+            yield _with(x, place, other), _instead("a number off by one", other, part)
 
 
 def _factors(x: sp.Basic, letters: list[sp.Expr]) -> Changes:

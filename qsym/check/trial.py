@@ -23,6 +23,7 @@ from qsym.check.values import ONE, ZERO, Form, NoValueError, Value, magnitude, m
 from qsym.check.world import LIGHT_POINTS, World, forces_zero
 
 POINTS = 5
+POINTS_OF_SERIES = 3
 MOST_ATTEMPTS = 160
 MOST_BLANKS = 14
 MOST_PLACES = 30
@@ -90,6 +91,8 @@ def letters_of(trace: frozenset[Line | str]) -> set[str]:
 
 def trial(line: Line, grounds: Grounds, points: int = POINTS) -> Outcome:
     grounds = _under_conditions(line, grounds.about(line))
+    if line.sides.has(sp.oo) or any(premise.sides.has(sp.oo) for premise in grounds.premises):
+        points = min(points, POINTS_OF_SERIES)
     series = [premise for premise in grounds.premises if premise.sides.has(sp.oo)]
     if series and not grounds.believed:
         # Most lines follow without them, and then the series need not be summed.
@@ -171,7 +174,7 @@ def _outcome(line: Line, grounds: Grounds, rounds: list[list[Sample]]) -> Outcom
     samples = [sample for found in rounds for sample in found]
     kinds = {sample.kind for sample in samples}
     worst: tuple[Kind, ...] = ("fails", "open", "holds")
-    kind = next((kind for kind in worst if kind in kinds), "void")
+    kind: Kind = next((each for each in worst if each in kinds), "void")
     held = [sum(sample.kind != "fails" for sample in found) for found in rounds]
     return Outcome(kind, line, grounds, samples, is_unranged and kind == "fails" and min(held) > 0 and max(held) > 2)
 

@@ -6,7 +6,7 @@ import contextlib
 import random
 from collections.abc import Hashable, Iterator
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import sympy as sp
 from flint import arb, fmpq
@@ -65,7 +65,7 @@ def sample(name: str, is_count: bool, attempt: int) -> fmpq:
         return fmpq(2 + (attempt + ord(name[0])) % 3 if name in ("c", "m", "s", "r") else generator.randint(5, 8))
     if name.startswith("mu") or name == "E[S^2]":
         return fmpq(generator.choice([n for n in range(111, 240) if n % 5]), 100)
-    return fmpq(generator.choice([n for n in range(13, 58) if n % 5]), 100)
+    return fmpq(generator.choice([n for n in range(11, 33 if name == "lambda" else 58) if n % 5]), 100)
 
 
 class World(Evaluator):
@@ -75,12 +75,13 @@ class World(Evaluator):
         self.grounds, self.attempt = grounds, attempt
         self.trace: set[Line | str] = set()
         self.chosen: dict[str, Number] = {}
+        self.guessed: set[str] = set()  # unknowns that were chosen only to make a premise linear
         self.is_consistent = True
         self.clock = "start"  # P_n(t) is from the model's start, from "any" start, or "steady"
         self.is_bounded = True  # whether to refuse a state that does not exist
         self._rows: dict[Hashable, tuple[Value, frozenset[Line | str]]] = {}
         self._fixed: dict[str, tuple[Number, frozenset[Line | str]]] = {}
-        self._seen: dict[Key, str] = {}
+        self._seen: dict[Hashable, str] = {}
         self._recurrences: list[Recurrence] = []
         self._taking: list[Line] = []
         self._stage = "new"
@@ -236,10 +237,11 @@ class World(Evaluator):
             raise _NonlinearError
         for key in x.terms:
             if name := self._seen[key]:
+                self.guessed |= {name} if self._taking else set()
                 self.chosen[name] = sample(name, False, self.attempt)
                 self._rows[key] = self.chosen[name], frozenset([name, *self._taking])
             else:
-                self._rows[key] = self._true_answer(key), frozenset()
+                self._rows[key] = self._true_answer(cast(Key, key)), frozenset()
         return self.reduced(x)
 
     def product(self, x: Form, y: Form) -> Value:
@@ -264,6 +266,7 @@ class World(Evaluator):
     def _adopt(self, other: World) -> None:
         self._rows, self._seen, self._recurrences = dict(other._rows), dict(other._seen), other._recurrences
         self.chosen |= other.chosen
+        self.guessed |= other.guessed
         self.is_consistent, self._stage = other.is_consistent, "ready"
 
     def take_premises(self) -> None:
@@ -276,7 +279,7 @@ class World(Evaluator):
             if rule is not None:
                 self._recurrences.append(rule)
                 for key in list(self._seen):
-                    self._apply(rule, key)
+                    self._apply(rule, cast(Key, key))
             elif not self._take_everywhere(premise):
                 waiting.append(premise)
         waiting = [premise for premise in waiting[::-1] if not self._take_everywhere(premise)]
