@@ -138,3 +138,10 @@ def test_command_refuses(shop, arguments):
 def test_each_variant_has_its_page(shop, tmp_path):
     log = pdflatex_log(qsym.exercises(shop(), variants=3).latex(), tmp_path)
     assert "(3 pages" in log and "Overfull" not in log
+
+
+def test_a_sheet_tells_the_wait_from_its_mean(tmp_path):
+    (tmp_path / "a.toml").write_text(
+        '[queue]\nkendall = "M/M/1"\n[[question]]\ntext = "How often?"\nfind = "P(Wq > 2)"'
+    )
+    assert "Find P(T_q > 2). Here T_q is a customer's wait." in str(qsym.exercises(tmp_path / "a.toml"))

@@ -45,7 +45,7 @@ def paged(page: Page) -> list[Slide]:
     for part, following in zip(page.parts, [*page.parts[1:], None], strict=False):
         if isinstance(part, Heading):
             section = part.title if part.level <= 1 else section
-            deck.start(part.title if part.level <= 1 else (*section, " – ", *part.title), part.level)
+            deck.start(part.title if part.level <= 1 else _within(section, part.title), part.level)
         elif isinstance(part, Prose):
             deck.say(part.text, _opening_height(following))
         elif isinstance(part, Display):
@@ -56,6 +56,11 @@ def paged(page: Page) -> list[Slide]:
             deck.put(part, height)
     deck.turn()
     return deck.slides
+
+
+def _within(section: Run, title: Run) -> Run:
+    """A title that has a colon of its own, as a question's does, stands alone."""
+    return title if any(isinstance(piece, str) and ": " in piece for piece in title) else (*section, ": ", *title)
 
 
 class _Deck:

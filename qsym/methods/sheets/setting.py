@@ -69,7 +69,7 @@ def state_data(board: Board, posed: Posed) -> None:
         sentences.say("Compare with {}{}.", whole, text(", with {}", listed(values)) if values else ())
     if question.text:
         sentences.say("Find {}.", listed(_wanted(own, query) for query in own.written.queries))
-        for name in sorted({query.name for query in asked if isinstance(query, Tail)}):
+        for name in sorted({query.time for query in asked if isinstance(query, Tail)}):
             meaning = "wait" if name == "Wq" else "time in the system"
             sentences.say("Here {} is a customer's {}.", customers_time(name, model), meaning)
     for block in (block for section in sentences.derivation(()).sections for block in section.blocks):
