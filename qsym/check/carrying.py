@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from qsym.check.glossary import Glossary, measure
 from qsym.check.grounds import Grounds
-from qsym.check.lines import Line
+from qsym.check.lines import Line, replaced
 from qsym.check.reading.written import added, multiplied
 from qsym.check.rounding import is_rounded
 from qsym.check.scope import Belief, Scope
@@ -28,7 +28,17 @@ def source(outcome: Outcome, scope: Scope) -> tuple[Line, Belief] | None:
             if used and _passes(tried, scope):
                 line = max(used, key=lambda line: kinds[line] == "wrong")
                 return line, kinds[line]
-    return next((belief for belief in scope.beliefs if _has_same_error(outcome, belief)), None)
+    explaining = (x for x in scope.beliefs if _has_same_error(outcome, x) or _is_put_in(outcome, x[0], scope))
+    return next(explaining, None)
+
+
+def _is_put_in(outcome: Outcome, earlier: Line, scope: Scope) -> bool:
+    """Whether the line holds with an earlier result in the place of its name, and all else as it truly is."""
+    line = outcome.line
+    if not earlier.is_definition or earlier.left not in line.names or earlier.indices:
+        return False
+    sides = (replaced(side, {earlier.left: earlier.right}) for side in line.sides)
+    return _passes(trial(line.with_sides(*sides), outcome.grounds, POINTS), scope)
 
 
 def _passes(outcome: Outcome, scope: Scope) -> bool:

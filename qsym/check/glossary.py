@@ -13,8 +13,9 @@ from sympy.core.relational import Relational
 from qsym.algebra.atoms import Label, Quantity, Statistic
 from qsym.check.lines import entries, family, names_in
 from qsym.check.oracle import Asked
-from qsym.check.reading import Given, as_text
+from qsym.check.reading import Given
 from qsym.errors import QsymError
+from qsym.language.spelling import spell
 from qsym.methods.closed_form import closed_form
 from qsym.models.chain import Chain
 from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
@@ -73,7 +74,7 @@ def _loose(meanings: Iterable[Meaning]) -> Meanings:
 
 
 def _formulas(*values: sp.Expr) -> Meanings:
-    return tuple(Meaning(value, as_text(value)) for value in dict.fromkeys(values) if not value.has(sp.oo, sp.zoo))
+    return tuple(Meaning(value, spell(value)) for value in dict.fromkeys(values) if not value.has(sp.oo, sp.zoo))
 
 
 def spelling(name: sp.Expr) -> str:

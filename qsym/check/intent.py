@@ -25,7 +25,8 @@ def sets_parameter(line: Line, scope: Scope) -> bool:
         return False
     is_derived = len(meant.free_symbols) != 1 or any(old.left == subject for old in scope.abbreviations)
     if is_derived:
-        return line.is_value and subject in scope.valued and is_literal(line.right)
+        was_set = any(old.left == subject and old.is_value for old in scope.cases)
+        return line.is_value and (was_set or (subject in scope.valued and is_literal(line.right)))
     return not value.free_symbols & meant.free_symbols
 
 
@@ -38,7 +39,7 @@ def defines_anew(outcome: Outcome, words: Surroundings) -> bool:
     if old.right.has(*CALCULUS):
         return bool(words.is_next and words.sentence.strip() and line.right.has(*CALCULUS))
     if old.is_value:
-        return len(list(numerals(old.right))) <= 2
+        return len(list(numerals(old.right))) <= max(2, len(list(numerals(line.right))))
     if line.is_value:
         return False
     return old in outcome.grounds.settings or (outcome.support == {old} and size(line.right) >= size(old.right))
@@ -121,7 +122,7 @@ def unstated_value(outcome: Outcome) -> str:
     line = outcome.line
     numbers = sorted(_large_numbers(line.sides))[:4]
     absent = sorted(outcome.letters & outcome.grounds.parameters.keys() - set(map(str, line.names)))
-    if not numbers or not absent:
+    if outcome.is_numeric or not numbers or not absent:
         return ""
     shown = [x for name in line.names if (x := outcome.grounds.in_parameters(name)) is not None]
     if not any(x.free_symbols & set(outcome.grounds.parameters.values()) for x in shown):

@@ -90,6 +90,7 @@ class _Session:
     def _of_formula(self, formula: Formula, words: cues.Surroundings) -> Iterator[Finding]:
         found = [self._of_claim(claim, formula, words) for claim in formula.claims]
         if formula.unread:
+            self.scope.miss(formula.source)
             found.append(
                 Finding(formula.file, formula.unread.line, formula.source, "", "unread", formula.unread.reason)
             )

@@ -25,7 +25,7 @@ def is_rounded(outcome: Outcome, data: Container[sp.Rational]) -> bool:
         return False
     decimals = _rounded_decimals(outcome, data)
     return all(
-        _is_within(sample, outcome, decimals) or _is_nearest_integer(sample, outcome.line)
+        _is_within(sample, outcome, decimals) or (outcome.is_numeric and _is_nearest_integer(sample, outcome.line))
         for sample in outcome.failures[:MOST_SAMPLES]
     )
 
@@ -94,7 +94,7 @@ def _changed_grounds(grounds: Grounds, change: dict[Decimal, sp.Expr]) -> Ground
 
 def _is_nearest_integer(sample: Sample, line: Line) -> bool:
     stated = _stated(line.right)
-    if stated is None or not stated.is_Integer or stated == 0 or sample.world.chosen or sample.bound:
+    if stated is None or not stated.is_Integer or stated == 0:
         return False
     value = sample.left * int(stated) / sample.right
     if type(value) is fmpq and value.q == 1:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
@@ -127,10 +128,22 @@ class Scope:
             self.beliefs = [
                 (old, kind) for old, kind in self.beliefs if not old.sides.has(Decimal) and not old.is_value
             ]
+            self.stale |= {old for old in self.cases if self._is_derived(old)}
             self.valued.clear()
         self.cases = [old for old in self.cases if not (old.left == subject or is_replaced(old))]
         for lines in lists[1:]:
             lines[:] = [old for old in lines if not is_replaced(old)]
+
+    def _is_derived(self, line: Line) -> bool:
+        """Whether it sets something made of several parameters, as rho is."""
+        meant = self.grounds(with_cases=False).in_parameters(line.left)
+        return any(old.left == line.left for old in self.abbreviations) or len(names_in(meant or line.left)) > 1
+
+    def miss(self, source: str) -> None:
+        """A formula that could not be read may have set a name anew."""
+        opening = re.sub(r"[\W_]", "", source.partition("=")[0]) if "=" in source else None
+        known = (*self.cases, *self.abbreviations, *self.premises)
+        self.stale |= {line for line in known if re.sub(r"[\W_]", "", str(line.left)) == opening}
 
     def _set(self, line: Line, *, is_special: bool) -> None:
         grounds = self.grounds()

@@ -78,11 +78,16 @@ class Outcome:
 
     @property
     def is_numeric(self) -> bool:
-        return bool(self.samples) and not self.letters and not any(sample.bound for sample in self.samples)
+        """Whether each side is one definite number, as L is when rho is known, whatever mu may be."""
+        if not self.samples or any(sample.bound or sample.kind == "open" for sample in self.samples):
+            return False
+        first, *rest = self.samples
+        gaps = (gap for x in rest for gap in (minus(x.left, first.left), minus(x.right, first.right)))
+        return not self.letters or (len(rest) > 1 and all(type(gap) is not Form and may_be_zero(gap) for gap in gaps))
 
     @property
     def is_exact(self) -> bool:
-        return self.is_numeric and all(type(s.left) is type(s.right) is fmpq for s in self.samples)
+        return self.is_numeric and not self.letters and all(type(s.left) is type(s.right) is fmpq for s in self.samples)
 
 
 def letters_of(trace: frozenset[Line | str]) -> set[str]:
