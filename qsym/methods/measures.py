@@ -11,7 +11,7 @@ from qsym.algebra.atoms import Quantity, Statistic, Unknown
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods import names
 from qsym.methods.conclusion import conclude
-from qsym.methods.method import Method, once
+from qsym.methods.method import Method, measure, once
 from qsym.methods.opening import present
 from qsym.methods.repetition import explain
 from qsym.models import flows
@@ -62,17 +62,7 @@ class Measures(Method):
             case Variance(of):
                 return self.variance(of)
             case Measure(name, None):
-                return {
-                    "P0": self.empty,
-                    "L": self.length,
-                    "Lq": self.queue_length,
-                    "W": self.stay,
-                    "Wq": self.wait,
-                    "throughput": self.throughput,
-                    "utilisation": self.utilisation,
-                    "P_block": self.blocking,
-                    "P_wait": self.waiting,
-                }[name]()
+                return measure(self, name)
         raise UnsupportedError("this query does not apply to the steady state of a chain")
 
     def usual_queries(self) -> list[Query]:

@@ -17,6 +17,17 @@ T = TypeVar("T")
 M = TypeVar("M", bound="Method")
 
 
+_DERIVED_BY = {
+    "P0": "empty",
+    "L": "length",
+    "Lq": "queue_length",
+    "W": "stay",
+    "Wq": "wait",
+    "P_block": "blocking",
+    "P_wait": "waiting",
+}
+
+
 class Method(ABC):
     """A way to answer queries about one model, writing on one board."""
 
@@ -34,6 +45,12 @@ class Method(ABC):
     @abstractmethod
     def usual_queries(self) -> list[Query]:
         """What a lecture on this model would work out."""
+
+
+def measure(method: Method, name: str) -> Step:
+    """Derive a measure of a single queue, by the function that the method has for it."""
+    derive: Callable[[], Step] = getattr(method, _DERIVED_BY.get(name, name))
+    return derive()
 
 
 def once(derive: Callable[Concatenate[M, P], T]) -> Callable[Concatenate[M, P], T]:

@@ -24,6 +24,17 @@ THROUGHPUT, UTILISATION = named("lambda", "eff"), named("U")
 EMPTY, BLOCKING, WAITING = named("P", "empty"), named("P", "block"), named("P", "wait")
 ERLANG_B, ERLANG_C = "B", "C"
 
+OF_MEASURE = {
+    "P0": EMPTY,
+    "L": LENGTH,
+    "Lq": QUEUE_LENGTH,
+    "W": STAY,
+    "Wq": WAIT,
+    "throughput": THROUGHPUT,
+    "utilisation": UTILISATION,
+    "P_block": BLOCKING,
+    "P_wait": WAITING,
+}
 _MEANINGS = {
     LENGTH: "mean number in the system",
     QUEUE_LENGTH: "mean number waiting",

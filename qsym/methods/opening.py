@@ -7,6 +7,7 @@ import sympy as sp
 from qsym.algebra.conditions import essential
 from qsym.algebra.facts import facts
 from qsym.methods.names import state_name
+from qsym.methods.worked.wording import worded
 from qsym.models.chain import Chain, Transition
 from qsym.models.model import Kendall, Model
 from qsym.models.wording import label_word
@@ -29,10 +30,15 @@ def title(model: Model) -> Text:
     return text(f"The {{}}/{{}}{'/{}' * len(rest)} queue", first, second, *(letters.get(part, part) for part in rest))
 
 
+def describe(board: Board, model: Model) -> None:
+    """The author's own opening words."""
+    if model.description:
+        board.put(Paragraph(worded(model.description, model.values)))
+
+
 def present(board: Board, model: Model, *, cut: bool = False) -> None:
     chain = model.chain
-    if model.description:
-        board.put(Paragraph((model.description,)))
+    describe(board, model)
     if model.kendall:
         _queue(board, model.kendall, chain)
     else:
@@ -92,7 +98,7 @@ def _states(board: Board, chain: Chain) -> None:
             listed(labels) if few else len(labels),
         )
     else:
-        where = text(" and {}", chain.where) if chain.where != sp.true else ()
+        where = text(", such that {}", chain.where) if chain.where != sp.true else ()
         board.say("The state is {}, with {}{}.", state_name(chain.variables), listed(chain.spans), where)
         if chain.customers is not None and chain.customers != chain.variables[0]:
             board.say("The number of customers is {}.", chain.customers)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
 from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
@@ -34,11 +34,10 @@ from qsym.models.queue import Queue
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.finite import FiniteLaw
 from qsym.numeric.labels import check_labels
-from qsym.numeric.law import DivergentError, Law
+from qsym.numeric.law import Law, defined_mean
 from qsym.numeric.line import is_birth_death, recurrent_line
-from qsym.numeric.real import DIGITS, Real, add, divide, is_sharp, is_zero, multiply, real, subtract, to_sympy
+from qsym.numeric.real import DIGITS, Real, add, divide, is_zero, multiply, real, sharp, subtract
 
-PRECISIONS = (384, 1536)  # bits; the second is for answers in which much cancels
 _LONGEST_LINE_AS_GRAPH = 500
 
 _Route = Callable[[Model, Sequence[Query]], list[sp.Expr]]
@@ -97,13 +96,7 @@ def _derived_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
 
 
 def chain_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
-    for precision in PRECISIONS:
-        with ctx.workprec(precision):
-            measures = _Measures(model)
-            answers = [measures.answer(query) for query in queries]
-        if all(map(is_sharp, answers)):
-            break
-    return [to_sympy(answer) for answer in answers]
+    return sharp(lambda: list(map(_Measures(model).answer, queries)))
 
 
 def law_at(chain: Chain, time: sp.Expr | None) -> Law:
@@ -204,16 +197,15 @@ class _Measures:
         return divide(self.mean(function), throughput)
 
     def _blocking(self) -> Real:
+        offered = add(refused := self.mean(flows.refused(self.chain)), self.measure("throughput"))
+        if is_zero(offered):
+            raise NoAnswerError("P_block has no value, since no customer arrives in the steady state")
         if self.model.kendall is None and not is_zero(self.probability(sp.Not(flows.arrivals_are_known(self.chain)))):
             raise UnsupportedError(
                 "P_block needs the rate of arrivals in every state, and in some no rule tells whether nobody comes or "
                 "everybody is turned away. Write arrivals with no guard, as in `n -> n+1 : lambda`, so that the bound "
                 "of the state space refuses them; or ask for the probability of the full states, as in P(n == K)"
             )
-        refused = self.mean(flows.refused(self.chain))
-        offered = add(refused, self.measure("throughput"))
-        if is_zero(offered):
-            raise NoAnswerError("P_block has no value, since no customer arrives in the steady state")
         return divide(refused, offered)
 
     def _utilisation(self) -> Real:
@@ -229,14 +221,7 @@ class _Measures:
         law = self.law  # even for a constant, since there may be no steady state
         if function.is_Rational:
             return real(function)
-        try:
-            mean = law.mean(function)
-        except ZeroDivisionError:
-            raise NoAnswerError(f"{spell(function)} has no mean: it is undefined in some state") from None
-        except DivergentError:
-            raise NoAnswerError(
-                f"the mean of {spell(function)} is infinite or undefined: its sum over the states diverges"
-            ) from None
+        mean = defined_mean(law, function)
         if isinstance(mean, arb) and not mean.is_finite():
             raise LimitError(f"qsym cannot bound the mean of {spell(function)}, which may be undefined in some state")
         return mean

@@ -6,6 +6,8 @@ from typing import Protocol
 
 import sympy as sp
 
+from qsym.errors import NoAnswerError
+from qsym.language.spelling import spell
 from qsym.numeric.real import Real
 
 
@@ -20,3 +22,15 @@ class Law(Protocol):
 
 class DivergentError(ArithmeticError):
     """The sum that defines a mean does not converge."""
+
+
+def defined_mean(law: Law, function: sp.Expr) -> Real:
+    """The mean, or in words why there is none."""
+    try:
+        return law.mean(function)
+    except ZeroDivisionError:
+        raise NoAnswerError(f"{spell(function)} has no mean: it is undefined in some state") from None
+    except DivergentError:
+        raise NoAnswerError(
+            f"the mean of {spell(function)} is infinite or undefined: its sum over the states diverges"
+        ) from None

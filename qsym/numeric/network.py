@@ -6,11 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import sympy as sp
-from flint import ctx, fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from qsym.algebra.span import Span
-from qsym.errors import InputError, NoAnswerError, UnsupportedError
-from qsym.language.spelling import spell
+from qsym.errors import InputError, UnsupportedError
 from qsym.models import routing
 from qsym.models.chain import Chain, Transition
 from qsym.models.flows import indicator
@@ -20,23 +19,16 @@ from qsym.models.query import Mean, Measure, Probability, Query, StateProbabilit
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.convolution import ClosedLaw, Station
 from qsym.numeric.independent import IndependentLaw
-from qsym.numeric.law import DivergentError, Law
+from qsym.numeric.law import Law, defined_mean
 from qsym.numeric.line import recurrent_line
-from qsym.numeric.real import Real, add, divide, is_sharp, multiply, real, subtract, to_sympy
-
-_PRECISIONS = (384, 1536)  # bits; the second is for answers in which much cancels
+from qsym.numeric.real import Real, add, divide, multiply, real, sharp, subtract, to_sympy
 
 
 def network_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
     network = model.system
     assert isinstance(network, Network)
-    for precision in _PRECISIONS:
-        with ctx.workprec(precision):
-            measures = _Open(network) if network.population is None else _Closed(network)
-            answers = [measures.answer(query) for query in queries]
-        if all(map(is_sharp, answers)):
-            break
-    return [to_sympy(answer) for answer in answers]
+    measures = _Open if network.population is None else _Closed
+    return sharp(lambda: list(map(measures(network).answer, queries)))
 
 
 class _Measures(ABC):
@@ -79,14 +71,7 @@ class _Measures(ABC):
         return self.mean(sp.Mul(*map(indicator, map(sp.Eq, self.network.variables, state))))
 
     def mean(self, function: sp.Expr) -> Real:
-        try:
-            return self.law.mean(function.xreplace(self.empty))
-        except ZeroDivisionError:
-            raise NoAnswerError(f"{spell(function)} has no mean: it is undefined in some state") from None
-        except DivergentError:
-            raise NoAnswerError(
-                f"the mean of {spell(function)} is infinite or undefined: its sum over the states diverges"
-            ) from None
+        return defined_mean(self.law, function.xreplace(self.empty))
 
     def in_all(self, name: str) -> Real:
         match name:

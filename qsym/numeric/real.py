@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any, TypeAlias
 
@@ -110,3 +110,13 @@ def _quotient(x: Real, y: Real) -> Real:
         return x / y
     (content, above), (other, below) = x.as_content_primitive(), y.as_content_primitive()
     return content / other * (above / below)
+
+
+def sharp(work_out: Callable[[], list[Real]], precisions: Sequence[int] = (384, 1536)) -> list[sp.Expr]:
+    """Answers at the first precision, in bits, that leaves enough digits after cancellation."""
+    for precision in precisions:
+        with ctx.workprec(precision):
+            answers = work_out()
+        if all(map(is_sharp, answers)):
+            break
+    return [to_sympy(answer) for answer in answers]

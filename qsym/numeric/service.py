@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cache, cached_property
 
 import sympy as sp
-from flint import ctx, fmpq
+from flint import fmpq
 from sympy.logic.boolalg import Boolean
 
 from qsym import progress
@@ -28,7 +28,7 @@ from qsym.models.query import (
     Variance,
 )
 from qsym.models.service import as_queue, base_of, no_such_mean, require_few_moments, require_transform_of_waits
-from qsym.numeric.real import Real, add, ball, divide, is_sharp, multiply, plain, real, subtract, to_sympy
+from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real, sharp, subtract
 from qsym.numeric.service_laws import numeric_law
 
 _PRECISIONS = (384, 1536, 6144)  # bits; the later ones are for far tails, in which much cancels
@@ -38,13 +38,7 @@ _ONE = fmpq(1)
 
 
 def service_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
-    for precision in _PRECISIONS:
-        with ctx.workprec(precision):
-            measures = _Measures(model)
-            answers = [measures.answer(query) for query in queries]
-        if all(map(is_sharp, answers)):
-            break
-    return [to_sympy(answer) for answer in answers]
+    return sharp(lambda: list(map(_Measures(model).answer, queries)), _PRECISIONS)
 
 
 class _Measures:

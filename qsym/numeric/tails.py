@@ -12,8 +12,8 @@ from qsym.errors import LimitError
 from qsym.models.model import Model
 from qsym.models.query import Measure, Query, Tail
 from qsym.models.station import Station, first_come_first_served
-from qsym.numeric.answers import PRECISIONS, chain_numbers
-from qsym.numeric.real import Real, add, ball, divide, is_sharp, multiply, plain, real, subtract, to_sympy
+from qsym.numeric.answers import chain_numbers
+from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real, sharp, subtract
 
 MOST_EXACT_STATES = 300
 MOST_TERMS = 1_000_000
@@ -23,12 +23,7 @@ def tail_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
     station = first_come_first_served(model)
     # For an endless queue this also refuses where there is no steady state.
     delayed = chain_numbers(model, [Measure("P_wait")])[0] if station.most == sp.oo else None
-    for precision in PRECISIONS:
-        with ctx.workprec(precision):
-            answers = [_answer(station, query, delayed) for query in queries if isinstance(query, Tail)]
-        if all(map(is_sharp, answers)):
-            break
-    return [to_sympy(answer) for answer in answers]
+    return sharp(lambda: [_answer(station, query, delayed) for query in queries if isinstance(query, Tail)])
 
 
 def _answer(station: Station, query: Tail, delayed: sp.Expr | None) -> Real:

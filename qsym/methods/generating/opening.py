@@ -9,13 +9,14 @@ import sympy as sp
 from qsym.algebra.conditions import essential
 from qsym.algebra.facts import facts
 from qsym.methods.names import state_name
+from qsym.methods.opening import describe
 from qsym.models import stages
 from qsym.models.chain import Chain
 from qsym.models.laws import Erlang, Hyperexponential, Indexed, Listed
 from qsym.models.model import Model
 from qsym.models.queue import Queue
 from qsym.proof.board import Board
-from qsym.proof.derivation import Figure, Paragraph
+from qsym.proof.derivation import Figure
 from qsym.proof.step import listed, text
 
 MOST_SIZES = 6
@@ -23,8 +24,7 @@ SIZES_DRAWN = 2
 
 
 def present_queue(board: Board, model: Model, queue: Queue, expansion: stages.Expansion) -> None:
-    if model.description:
-        board.put(Paragraph((model.description,)))
+    describe(board, model)
     _arrivals(board, queue)
     _service(board, queue)
     if queue.room != sp.oo:

@@ -15,6 +15,7 @@ from qsym.methods import names
 from qsym.methods.conclusion import MOST_REFERENCES, by, expanded
 from qsym.methods.method import Method, once
 from qsym.methods.networks.opening import present
+from qsym.methods.opening import describe
 from qsym.methods.product_sums import put_in_results
 from qsym.models import routing
 from qsym.models.flows import indicator
@@ -28,17 +29,6 @@ from qsym.proof.step import Statement, Step, Text, listed, text
 MOST_NODES_IN_FULL = 5
 ANY_NODE = sp.Symbol("i")
 
-_LETTERS = {
-    "P0": names.EMPTY,
-    "L": names.LENGTH,
-    "Lq": names.QUEUE_LENGTH,
-    "W": names.STAY,
-    "Wq": names.WAIT,
-    "throughput": names.THROUGHPUT,
-    "utilisation": names.UTILISATION,
-    "P_block": names.BLOCKING,
-    "P_wait": names.WAITING,
-}
 _AT_A_NODE = {"P0": "probability of nobody", "L": "mean number", "W": "mean time of a visit"}
 _PLACES = {"W": ("L", "there"), "Wq": ("Lq", "waiting")}
 
@@ -74,7 +64,8 @@ class NetworkMethod(Method):
         """Of the whole network, as a measure needs it."""
 
     def present(self) -> None:
-        present(self.board, self.network, self.model.description)
+        describe(self.board, self.model)
+        present(self.board, self.network)
 
     def answer(self, query: Query) -> Step:
         match query:
@@ -106,11 +97,11 @@ class NetworkMethod(Method):
 
     def label(self, i: int) -> sp.Expr:
         name = self.nodes[i].name
-        is_taken = any(Label(name) in quantity.index for quantity in _LETTERS.values())
+        is_taken = any(Label(name) in quantity.index for quantity in names.OF_MEASURE.values())
         return Label(f"node {name}" if is_taken else name)
 
     def quantity(self, name: str, i: int) -> Quantity:
-        general = _LETTERS[name]
+        general = names.OF_MEASURE[name]
         letter, index = (self.traffic_letter, ()) if name == "throughput" else (general.name, general.index)
         quantity = Quantity(letter, [*index, self.label(i)])
         self.board.meanings[quantity] = text(
@@ -278,7 +269,7 @@ class NetworkMethod(Method):
         self.heading("The whole network")
         self.board.say(f"The mean numbers {'at' if name == 'L' else 'waiting at'} the nodes add up:")
         total = sp.Add(*(part.statement.left for part in parts))
-        working = Working(self.board, self.board.given(Statement(_LETTERS[name], total), "definition"))
+        working = Working(self.board, self.board.given(Statement(names.OF_MEASURE[name], total), "definition"))
         working.then(sp.Add(*(part.statement.right for part in parts)), "substitution", references(parts), parts)
         return self.box(working)
 
@@ -286,7 +277,7 @@ class NetworkMethod(Method):
         flow, number = self.throughput(name).statement.left, self.in_all(_PLACES[name][0]).statement.left
         self.heading("The whole network")
         self.board.say(f"The mean time that a customer spends {_PLACES[name][1]} in one round is")
-        return self.by_little(_LETTERS[name], number / flow)
+        return self.by_little(names.OF_MEASURE[name], number / flow)
 
 
 def references(steps: list[Step]) -> Text:

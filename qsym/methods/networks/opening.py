@@ -7,13 +7,11 @@ import sympy as sp
 from qsym.models import routing
 from qsym.models.network import Network, Node
 from qsym.proof.board import Board
-from qsym.proof.derivation import Figure, Paragraph, Table
+from qsym.proof.derivation import Figure, Table
 from qsym.proof.step import Text, listed, text
 
 
-def present(board: Board, network: Network, description: str) -> None:
-    if description:
-        board.put(Paragraph((description,)))
+def present(board: Board, network: Network) -> None:
     is_open, size = network.population is None, len(network.nodes)
     nodes = text("{} nodes", size) if size > 1 else text("one node")
     if is_open:

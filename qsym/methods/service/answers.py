@@ -9,7 +9,7 @@ from qsym.algebra.conditions import essential, plain
 from qsym.algebra.facts import facts
 from qsym.errors import UnsupportedError
 from qsym.methods import opening
-from qsym.methods.method import once
+from qsym.methods.method import measure, once
 from qsym.methods.service.counts import Counts
 from qsym.methods.service.letters import OWN_STAY, OWN_WAIT, SERVICE, power_mean
 from qsym.models.laws import Moments
@@ -26,7 +26,7 @@ from qsym.models.query import (
 )
 from qsym.models.queue import Queue
 from qsym.models.service import has_one_plain_server, require_transform_of_waits, whole_law_needed
-from qsym.proof.derivation import Figure, Paragraph
+from qsym.proof.derivation import Figure
 from qsym.proof.step import Statement, Step, listed, text
 
 
@@ -36,8 +36,7 @@ class SingleServer(Counts):
         if not isinstance(model.system, Queue):
             opening.present(board, model)
             return
-        if model.description:
-            board.put(Paragraph((model.description,)))
+        opening.describe(board, model)
         if has_one_plain_server(queue):
             board.say(
                 "Customers arrive in a Poisson stream of rate {} at one server, with unlimited room to wait. "
@@ -84,17 +83,7 @@ class SingleServer(Counts):
             case Variance(of):
                 return self.variance(of)
             case Measure(name, None):
-                return {
-                    "P0": self.empty,
-                    "L": self.length,
-                    "Lq": self.queue_length,
-                    "W": self.stay,
-                    "Wq": self.wait,
-                    "throughput": self.throughput,
-                    "utilisation": self.utilisation,
-                    "P_block": self.blocking,
-                    "P_wait": self.waiting,
-                }[name]()
+                return measure(self, name)
         raise UnsupportedError("this query does not apply to an M/G/1 queue")
 
     @once
