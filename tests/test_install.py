@@ -41,6 +41,8 @@ def assert_installs(requirement, project):
     assert run(site / "bin/qsym", "eval", "M/M/1", "L", "--set", "lambda=1", "--set", "mu=2", **away) == "L = 1\n"
     run(site / "bin/qsym", "derive", "M/M/1/1", "P0", "-o", "notes.tex", **away)
     assert r"\begin{tikzpicture}" in (project.parent / "notes.tex").read_text(encoding="utf-8")
+    assert "proved" in run(site / "bin/qsym", "check", "notes.tex", **away)
+    assert run(site / "bin/qsym", "formula", "M/M/1", "P0", **away) == "1-\\rho\n"
 
 
 def test_a_wheel(project):
