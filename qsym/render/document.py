@@ -88,12 +88,13 @@ class Display:
 class Picture:
     figure: d.Figure
     caption: Run
+    follows_table: bool = False  # which lists the transitions
 
     @property
     def transitions(self) -> tuple[Run, ...]:
         """A chain in words, for a format that cannot draw. The prose describes a queue or a network."""
         chain = self.figure.subject
-        if not isinstance(chain, Chain):
+        if not isinstance(chain, Chain) or self.follows_table:
             return ()
         rules = [_rule(chain, rule) for rule in chain.transitions[:_MOST_TRANSITIONS]]
         more = len(chain.transitions) - len(rules)
@@ -270,7 +271,7 @@ class Composer:
         if section.title:
             yield Heading(self.run(section.title), section.level)
         blocks = [block for block in section.blocks if not isinstance(block, d.Omitted)]
-        for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+        for before, block, following in zip([None, *blocks], blocks, [*blocks[1:], None], strict=False):
             match block:
                 case d.Paragraph(words):
                     yield Prose(self.run(words))
@@ -279,7 +280,7 @@ class Composer:
                         yield Display(lines, isinstance(block, d.Calculation))
                 case d.Figure(subject, caption):
                     subject = self.relettering.model(subject) if self.relettering else subject
-                    yield Picture(replace(block, subject=subject), self.run(caption))
+                    yield Picture(replace(block, subject=subject), self.run(caption), _lists_moves(before))
                 case d.Plot():
                     yield self._chart(block)
                 case d.Table(header, rows) if header or rows:
@@ -316,9 +317,13 @@ class Composer:
             left=arrange(statement.left),
             right=_right_side(result.step),
             where=n.separated(where, n.COMMA, n.Sign(" ")),
-            value=n.NOTHING if result.value is None else _value(result.value),
+            value=n.NOTHING if result.value is None else _value(result.value, statement.right),
             number=self.numbers.get(result.step, ""),
         )
+
+
+def _lists_moves(block: d.Block | None) -> bool:
+    return isinstance(block, d.Table) and block.header[:2] == (("from",), ("to",))
 
 
 def _rule(chain: Chain, rule: Transition) -> Run:
@@ -385,11 +390,11 @@ def _punctuated(lines: list[Line], block: d.Block, following: d.Block | None) ->
     return tuple(replace(line, stop=stop) for line, stop in zip(lines, stops, strict=False))
 
 
-def _value(value: sp.Expr) -> Node:
-    """Exact where that is short, and as a decimal."""
+def _value(value: sp.Expr, formula: sp.Basic) -> Node:
+    """As a decimal, and exact where that is short and the formula does not say it already."""
     if not value.is_number or not value.is_finite or (value.is_Integer and abs(value) < 10**9):
         return arrange(value)
-    if not value.is_Rational or max(abs(value.p), value.q) >= 10**5:
+    if not value.is_Rational or value == formula or max(abs(value.p), value.q) >= 10**5:
         return arrange(value.evalf(_DIGITS))
     return n.row(arrange(value), _in_decimals(value))
 

@@ -285,7 +285,7 @@ def _formula(left: Node, right: Node, number: str, room: float) -> Cell:
     whole = n.row(left, right)
     if fits(whole, room):
         return Displayed(whole)
-    return (left, ": see ", Reference(number)) if number else (whole,)
+    return (left, ": see the equation") if number else (whole,)
 
 
 def filters(measure: float = MEASURE) -> dict[str, Any]:

@@ -289,7 +289,12 @@ def joint(left: Node, right: Node) -> Literal["", "space", "dot"]:
     like_call = isinstance(left, Scripted) and isinstance(right, Fenced) and height(right) > 0
     is_tall = isinstance(left, Fraction) or isinstance(first, Fraction)
     has_factorial = isinstance(left, Factorial) or isinstance(right, Factorial)  # 2c! is not (2c)!
-    return "space" if is_word or like_call or is_tall or has_factorial else ""
+    like_name = isinstance(right, Call) and _is_small_letter(left) and _is_small_letter(right.head)  # s q(s)
+    return "space" if is_word or like_call or is_tall or has_factorial or like_name else ""
+
+
+def _is_small_letter(node: Node) -> bool:
+    return isinstance(node, Name) and node.text.isascii() and node.text.islower()
 
 
 def _first(node: Node) -> Node:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from enum import IntEnum, auto
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -67,9 +68,26 @@ def base_and_exponent(factor: sp.Basic) -> tuple[sp.Expr, sp.Expr]:
 
 def ordered_terms(unordered: Iterable[sp.Expr]) -> list[sp.Expr]:
     """By rising power or index, except that a sum opens with a positive term if it has one."""
-    terms = sorted(unordered, key=_term_key)
+    terms = list(unordered)
+    if all(term.is_Number for term in terms):
+        return terms  # only a sum that was left unevaluated on purpose has several numbers
+    terms = _leading_with_argument(sorted(terms, key=_term_key))
     opening = next((i for i, term in enumerate(terms) if not is_negative(term) and not term.has(LittleO)), 0)
     return [terms[opening], *terms[:opening], *terms[opening + 1 :]]
+
+
+def _leading_with_argument(terms: list[sp.Expr]) -> list[sp.Expr]:
+    """A monic polynomial in a transform's s or an eigenvalue's x goes by falling powers: s + λ."""
+    bases = {base_and_exponent(term)[0] for term in terms}
+    letter = next((x for name in "sx" for x in bases if x.is_Symbol and x.name == name and not x.is_integer), None)
+    if letter is None or (letter.name == "x" and all(term.free_symbols <= {letter} for term in terms)):
+        return terms
+    powers = {term: term.as_independent(letter, as_Add=False)[1] for term in terms}
+    degrees = {term: sp.S.Zero if power == 1 else base_and_exponent(power)[1] for term, power in powers.items()}
+    if not all(base_and_exponent(powers[term])[0] in (1, letter) and degrees[term].is_Integer for term in terms):
+        return terms
+    falling = sorted(terms, key=lambda term: -degrees[term])
+    return falling if falling[0] == powers[falling[0]] else terms
 
 
 def ordered_factors(factors: Iterable[sp.Expr]) -> list[sp.Expr]:
@@ -77,7 +95,7 @@ def ordered_factors(factors: Iterable[sp.Expr]) -> list[sp.Expr]:
     in_brackets = {
         symbol for x in factors if _rank(*base_and_exponent(x)) == _Rank.BRACKET for symbol in x.free_symbols
     }
-    return sorted(factors, key=lambda factor: _factor_key(factor, factors, in_brackets))
+    return sorted(factors, key=lambda factor: (_rank_among(factor, factors, in_brackets), _factor_key(factor)))
 
 
 def ordered(items: Iterable[sp.Basic]) -> list[sp.Basic]:
@@ -167,8 +185,8 @@ def _rank_among(factor: sp.Expr, factors: list[sp.Expr], in_brackets: set[sp.Sym
     rank = _rank(base, exponent)
     if not base.is_Symbol:
         return rank
-    has_coefficient = any(isinstance(x, Quantity) and _has_variable(sp.Tuple(*x.index)) for x in factors)
-    if rank == _Rank.POWER and base.name == "z" and _has_variable(exponent) and has_coefficient:
+    indices = (index for x in factors if isinstance(x, Quantity) for index in x.index)
+    if rank == _Rank.POWER and base.name == "z" and _has_variable(exponent) and any(map(_has_variable, indices)):
         return _Rank.MARKER  # Pₙzⁿ
     if rank == _Rank.POWER and base not in in_brackets and base.name not in _ARGUMENTS:
         return _Rank.LONE_POWER  # aᶜ(1 − ρ), but (1 − ρ)ρⁿ
@@ -179,14 +197,16 @@ def _rank_among(factor: sp.Expr, factors: list[sp.Expr], in_brackets: set[sp.Sym
     return rank
 
 
-def _factor_key(factor: sp.Expr, factors: list[sp.Expr], in_brackets: set[sp.Symbol]) -> Key:
-    base, rank = base_and_exponent(factor)[0], _rank_among(factor, factors, in_brackets)
+@lru_cache(maxsize=4096)
+def _factor_key(factor: sp.Expr) -> Key:
+    """Among factors of one rank."""
+    base = base_and_exponent(factor)[0]
     terms = [list(flattened(term, sp.Mul)) for term in flattened(base, sp.Add)]
     degrees = sorted(_degree(x for x in term if not x.is_Number) for term in terms)
     numbers = sorted(abs(x) for term in terms for x in term if x.is_Rational)
     adds = not any(map(is_negative, flattened(base, sp.Add)))
     unknowns = sorted(map(_unknown_key, base.atoms(Unknown)))
-    return (rank, unknowns, len(terms), degrees, _names(base), adds, numbers, _spelling(factor))
+    return (unknowns, len(terms), degrees, _names(base), adds, numbers, _spelling(factor))
 
 
 def _rank(base: sp.Expr, exponent: sp.Expr) -> _Rank:

@@ -188,7 +188,7 @@ def _findings(findings: Findings, width: int) -> list[str]:
     for row in findings.rows:
         formula = spell(n.row(row.left, row.right))
         if len(formula) > 0.45 * width and row.number:
-            formula = f"{spell(row.left)}: see ({row.number})"
+            formula = f"{spell(row.left)}: see the equation"
         number = f"({row.number})" if row.number else ""
         rows.append([_text(row.meaning), formula, spell(row.where), spell(row.value), number])
     header = ["Quantity", "Formula", "Holds for", "Value", "Eq."]

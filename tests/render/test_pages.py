@@ -61,8 +61,8 @@ def test_steps_that_are_not_proved_are_marked_and_counted():
 def test_the_closing_table_refers_to_a_long_formula():
     long = step(L, sp.expand((lam + mu) ** 12))
     derivation = page(Equations((long,)), Results((Result(text("the mean"), long, value=sp.Rational(1, 3)),)))
-    assert r"{$L$: see (1)} & {$1/3\approx0.333333$}" in article(derivation)
-    assert "L: see (1)" in terminal(derivation)
+    assert r"{$L$: see the equation} & {$1/3\approx0.333333$}" in article(derivation)
+    assert "L: see the equation" in terminal(derivation)
 
 
 def test_the_terminal_lists_transitions():

@@ -102,7 +102,7 @@ def test_a_formula_that_disagrees_with_the_numbers_stops_the_solution():
 def test_the_arithmetic_follows_its_formula_on_one_line():
     solution = qsym.derive("M/M/1/K", "P_block", values={"lambda": "4/s", "mu": "1/(0.22 s)", "K": 26}).latex()
     assert r"=\frac{(1-0.88)\times0.88^{26}}{1-0.88^{27}}\approx\boxed{0.004464}" in solution
-    assert r"1/(0.22\text{ s})" in solution
+    assert r"1/\mu=0.22\text{ s}" in solution
 
 
 def test_working_is_called_the_same_only_where_the_formula_is(tmp_path):

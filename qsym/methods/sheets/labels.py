@@ -7,7 +7,7 @@ import sympy as sp
 from qsym.algebra.atoms import Label, Quantity, Statistic, unused_name
 from qsym.language.units import TimePower, Unit, units_in
 from qsym.methods import names
-from qsym.methods.worked.data import one_over_a_time
+from qsym.methods.worked.data import as_a_time
 from qsym.methods.worked.figures import as_written, handy, measured
 from qsym.models import query as q
 from qsym.models.chain import Chain
@@ -50,8 +50,8 @@ def data(values: Values) -> list[Statement]:
 
 
 def _given(symbol: sp.Symbol, value: sp.Expr) -> Statement:
-    if not symbols_in(value) and (one_over := one_over_a_time(value)) is not None:
-        return Statement(symbol, one_over)
+    if not symbols_in(value) and (time := as_a_time(symbol, value)) is not None:
+        return time
     return Statement(symbol, stated(value)) if units_in(value) or not value.is_number else datum(symbol, value, None)
 
 

@@ -105,18 +105,18 @@ def _converted(quantity: sp.Expr, unit: str, *, given: bool = True) -> Text:
 def _datum(symbol: sp.Symbol, written: sp.Expr, value: sp.Expr, unit: TimePower | None) -> Text:
     figure = handy(value, 12) if value.is_Rational else handy(value)
     converted = measured(figure.number, unit)
-    if not symbols_in(value) and (one_over := one_over_a_time(written)) is not None:
-        return text("{} {} {}", Statement(symbol, one_over), figure.relation, converted)
+    if not symbols_in(value) and (time := as_a_time(symbol, written)) is not None:
+        return text("{} (so {})", time, Statement(symbol, converted, relation=figure.relation))
     if symbols_in(value) or unit is None or all(each.standard == unit.unit for each in units_in(written)):
         return (Statement(symbol, converted, relation=figure.relation),)
     return text("{} {} {}", Statement(symbol, as_written(written)), figure.relation, converted)
 
 
-def one_over_a_time(rate: sp.Expr) -> sp.Expr | None:
-    """A rate such as 50/11 per s is known to the reader as 1/(0.22 s)."""
+def as_a_time(symbol: sp.Symbol, rate: sp.Expr) -> Statement | None:
+    """A rate such as 50/11 per s is known to the reader by its reciprocal, 0.22 s."""
     unit = time_power(rate)
     if unit is None or unit.power != -1 or not (amount := in_unit(rate, unit.unit)).is_Rational or amount == 0:
         return None
     if rounded(amount).is_exact or not rounded(1 / amount).is_exact:
         return None
-    return sp.Pow(as_written(1 / rate), -1, evaluate=False)
+    return Statement(1 / symbol, as_written(1 / rate))
