@@ -303,6 +303,8 @@ def _telescope(s: OpenSum) -> Rewrite | None:
     last = limit_at_infinity(tail, s.n, facts) if s.span.high == sp.oo else tail.subs(s.n, s.span.high + 1)
     if any(rest) or last is None or last.has(sp.oo):
         return None
+    if s.span.high == sp.oo and convergence(facts.expand(tail), s.n, facts) != sp.true:
+        return None  # the verifier accepts that a tail vanishes only where the tails have a finite sum
     difference = Statement(s.summand, tail - tail.subs(s.n, s.n + 1))
     return Rewrite(tail.subs(s.n, s.span.low) - last, "telescoping sum", text("it telescopes, as {}", difference))
 

@@ -8,12 +8,11 @@ from qsym.models.chain import Chain
 from qsym.models.laws import Erlang
 from qsym.models.query import Hit, Query, ServiceMoment, ServiceVariance, TimeTo, TimeTransform
 from qsym.models.queue import Queue
+from qsym.models.steps import is_walk
 
 
 def is_birth_death(chain: Chain) -> bool:
-    if len(chain.spans) != 1 or chain.names or chain.where != sp.true or chain.spans[0].low == -sp.oo:
-        return False
-    return all(sp.expand(rule.target[0] - rule.source[0]) in (-1, 0, 1) for rule in chain.transitions)
+    return is_walk(chain) and chain.spans[0].low != -sp.oo
 
 
 def unbounded_variables(chain: Chain) -> list[sp.Symbol]:

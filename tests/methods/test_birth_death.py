@@ -134,3 +134,9 @@ def test_heavy_tail_has_a_law_but_no_mean(tmp_path):
     assert float(qsym.formula(model, "P0").expression.doit()) == pytest.approx(0.5)
     with pytest.raises(qsym.NoAnswerError, match="not finite"):
         qsym.formula(model, "L")
+
+
+def test_a_lighter_tail_telescopes(tmp_path):
+    model = chain_file(tmp_path, "n in 0..inf", ["n -> n+1 : n + 1", "n -> n-1 : n + 4"])
+    for query in ("P0", "L"):
+        assert float(qsym.formula(model, query).expression) == pytest.approx(qsym.evaluate(model, query)[0].value)
