@@ -35,7 +35,8 @@ class _Option:
 
 
 def by(*steps: Step) -> Text:
-    return text("by {}", listed(sorted(set(steps), key=lambda step: step.serial))) if steps else ()
+    in_order = sorted(set(steps), key=lambda step: step.serial)
+    return text("by {}", listed(in_order)) if steps else ()
 
 
 def conclude(working: Working, *, in_full: bool = False) -> None:

@@ -20,17 +20,6 @@ from qsym.proof.step import Statement, Text, listed, text
 
 _SERVICE = names.named("S")
 _TIMES = {"W": names.STAY, "Wq": names.WAIT, "S": _SERVICE}
-_MEASURES = {
-    "P0": names.EMPTY,
-    "L": names.LENGTH,
-    "Lq": names.QUEUE_LENGTH,
-    "W": names.STAY,
-    "Wq": names.WAIT,
-    "throughput": names.THROUGHPUT,
-    "utilisation": names.UTILISATION,
-    "P_block": names.BLOCKING,
-    "P_wait": names.WAITING,
-}
 
 
 def stated(formula: sp.Basic) -> sp.Basic:
@@ -85,7 +74,7 @@ def described(query: q.Query, model: Model) -> Text:
     if isinstance(query, q.DelayedWait):
         return text("mean wait of those who wait, {}", label(query, model))
     if isinstance(query, q.Measure):
-        meaning = names.meaning(_MEASURES[query.name])
+        meaning = names.meaning(names.OF_MEASURE[query.name])
         if query.node:
             meaning = text("{} at {},", str(meaning[0]).removesuffix(" in the system"), query.node)
         return text("{} {}", meaning, label(query, model))
@@ -112,7 +101,7 @@ def _quantity(query: q.Query, model: Model) -> sp.Expr:
     match query:
         case q.Measure(name, node):
             is_line = not isinstance(system, Network) and (model.kendall is not None)
-            letter = Quantity("P", [0]) if name == "P0" and is_line else _MEASURES[name]
+            letter = Quantity("P", [0]) if name == "P0" and is_line else names.OF_MEASURE[name]
             return Quantity(letter.name, [*letter.index, *([Label(node)] if node else [])], time)
         case q.DelayedWait(node):
             return Quantity("W", [Label("d"), *([Label(node)] if node else [])])
