@@ -178,10 +178,13 @@ def test_an_overloaded_queue_is_refused_in_its_own_terms():
         ask(queue("M/M/2", 5), "Wq")
 
 
+def test_jumps_of_two_and_discrete_time():
+    assert ask(chain("n -> n+2 : 1", "n -> n-1 : 5"), "L") == 1
+    assert ask(line("1/4", "1/2", more='time = "discrete"'), "L") == 1
+
+
 def test_what_has_no_method_is_refused():
-    with pytest.raises(UnsupportedError, match="birth-death"):
-        ask(chain("n -> n+2 : 1", "n -> n-1 : 5"), "L")
-    with pytest.raises(UnsupportedError, match="discrete"):
-        ask(line("1/4", "1/2", more='time = "discrete"'), "L")
+    with pytest.raises(UnsupportedError, match="repeat"):
+        ask(chain("n -> n+2 : 1", "n -> n-1 : n"), "L")
     with pytest.raises(NoAnswerError, match="utilisation"):
         ask(queue("M/M/inf", 1), "utilisation")
