@@ -9,7 +9,7 @@ from qsym.check import intent, units
 from qsym.check.cues import Surroundings
 from qsym.check.glossary import headword
 from qsym.check.hearing import FAR, Hearing, basis
-from qsym.check.lines import CALCULUS, is_literal
+from qsym.check.lines import CALCULUS, Line, is_literal
 from qsym.check.reading import as_text
 from qsym.check.rounding import relative_error
 from qsym.check.slips import likely_slip
@@ -47,11 +47,19 @@ def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
         return "the lines above contradict each other"
     if outcome.line.sides.has(sp.Integral) and any(premise.conditions for premise in outcome.support):
         return "it depends on an order of its letters that is not stated"
+    if unranged := [premise.number for premise in outcome.support if _lacks_range(premise)]:
+        return f"it differs from line {min(unranged)}, whose range is not stated"
     if basis(outcome) and hearing.scope.is_other_model:
         return "it does not hold for the model, but the text names another queue"
     if tied := outcome.letters & hearing.scope.constrained:
         return f"it fails in general, but an equation above ties {enumerated(sorted(tied))}"
     return ""
+
+
+def _lacks_range(premise: Line) -> bool:
+    """A recurrence that mentions a count, such as that of the servers, often holds on one side of it only."""
+    counts = [name for name in premise.names if name.is_Symbol and name.is_integer]
+    return bool(premise.indices) and len(counts) > 1 and not any(c.has(*premise.indices) for c in premise.conditions)
 
 
 def _about_wording(hearing: Hearing, outcome: Outcome) -> str:

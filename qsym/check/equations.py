@@ -49,7 +49,8 @@ def _whole_chain(hearing: Hearing) -> list[Outcome]:
 def _sound(hearing: Hearing, held: list[Outcome], opening: str = "") -> Ruling:
     scope, outcome = hearing.scope, held[0]
     line = hearing.opened(outcome.line)
-    scope.narrow(outcome.line, [each.grounds.choices for each in held])
+    if outcome.asks_model or outcome.is_numeric:  # an identity holds whatever its letters mean
+        scope.narrow(outcome.line, [each.grounds.choices for each in held])
     if hearing.chain.mistake:
         return _carried(hearing, line, hearing.chain.mistake)
     scope.remember(line)

@@ -35,7 +35,7 @@ from qsym.models.query import (
     Variance,
 )
 from qsym.models.queue import Queue
-from qsym.models.service import as_queue
+from qsym.models.service import as_queue, has_one_plain_server
 from qsym.models.vocabulary import vocabulary
 
 _MEASURES = {
@@ -182,7 +182,7 @@ class Glossary:
             return loads if loads and queue else _loose(loads or _formulas(load))
         if spelt == "mu" and time is not None:
             return _formulas(1 / time)
-        if spelt in ("sigma", "sigma_s", "C_s", "c_s", "C_v") and queue is not None:
+        if spelt in ("sigma", "sigma_s", "C_s", "c_s", "C_v") and queue and has_one_plain_server(queue):
             return _loose(_formulas(sp.sqrt(self._variance()) / (1 if spelt.startswith("sigma") else time)))
         sizes = [servers] * (spelt in ("c", "m", "s", "S"))
         if queue is not None:

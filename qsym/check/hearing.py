@@ -153,3 +153,5 @@ class Hearing:
         elif units.is_percent(self.unit):
             line = line.converted(sp.Rational(1, 100))
         scope.adopt(line, is_special=self.words.supposes or not self.words.sentence)
+        if self.words.supposes and not (self.formula.display or line.is_value):
+            scope.stale |= {premise for premise in scope.premises if premise.number == line.number}  # of one case

@@ -10,7 +10,7 @@ from pathlib import Path
 from qsym.check.reading import Directive, Item, Prose
 from qsym.errors import InputError, QsymError
 from qsym.models.directives import MARGIN
-from qsym.models.load import load
+from qsym.models.load import MATRIX_ENDINGS, load
 from qsym.models.model import Model, Topic
 from qsym.models.model_file import read_model_file
 from qsym.models.queue_reader import kendall_model
@@ -42,7 +42,7 @@ def _loaded(text: str, folder: Path) -> Model | None:
         return _embedded(text)
     if text.lower() == "none" or topic_name(text) in TOPIC_NAMES:
         return None
-    if not text.lower().endswith((".toml", ".csv")):
+    if not text.lower().endswith((".toml", *MATRIX_ENDINGS)):
         return kendall_model(text)
     if "\0" in text or not (folder / text).resolve().is_relative_to(folder.resolve()):
         raise InputError("a model file must lie in the document's folder, or below it")

@@ -66,9 +66,14 @@ class Scope:
             {**settled, **(choices or {})},
             self.told,
             (*self.abbreviations, *self.cases * with_cases),
-            tuple(x for x in self.premises if not (x in self.stale and x.sides.has(sp.oo))),  # series are costly
+            self._premises_of_use(),
             (*self.assumed, *self.conditions),
         )
+
+    def _premises_of_use(self) -> tuple[Line, ...]:
+        """Stale ones can only confirm a line, which is not worth a series or a large system."""
+        old = [line for line in self.premises if line in self.stale and not line.sides.has(sp.oo)][:OLD_PREMISES]
+        return tuple(line for line in self.premises if line not in self.stale or line in old)
 
     def choices(self, line: Line) -> Iterator[Choices]:
         """Each way to understand the names of a line, the likeliest first."""

@@ -248,10 +248,9 @@ def _compared(line: Line, world: World, bound: Bound) -> Sample:
         raise NoValueError  # too blurred to tell
     else:
         kind = "holds" if is_ordered(rest, "==" if line.relation == "=" else line.relation) else "fails"
-    if kind == "fails" and Form in map(type, values):
-        world.trace = set()
-        values = [world.known(value) for value in values]
-        traces = [trace | world.trace for trace in traces]
+    for place in range(2 if kind == "fails" else 0):
+        world.trace = set(traces[place])
+        values[place], traces[place] = world.known(values[place]), frozenset(world.trace)
     return Sample(kind, world, bound, values[0], values[1], traces[0], traces[1])
 
 
