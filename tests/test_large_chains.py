@@ -110,12 +110,12 @@ def lattice(room, speed):
 
 
 @pytest.mark.parametrize(
-    ("arcs", "fill"),
-    [(scattered(150, 1), 10**8), (scattered(150, 2), 0), (lattice(11, 2), 0), (lattice(11, 10**40), 10**8)],
+    ("arcs", "narrow"),
+    [(scattered(150, 1), 1000), (scattered(150, 2), 0), (lattice(11, 2), 0), (lattice(11, 10**40), 1000)],
     ids=["factorised", "iterated", "iterated lattice", "weights below the range of a float"],
 )
-def test_sparse_weights_enclose_the_exact_ones(arcs, fill, monkeypatch):
-    monkeypatch.setattr(sparse, "MOST_FILL", fill)
+def test_sparse_weights_enclose_the_exact_ones(arcs, narrow, monkeypatch):
+    monkeypatch.setattr(sparse, "NARROW", narrow)
     exact = kernel.integer_null_vector(arcs)
     with ctx.workprec(384):
         weights = sparse.sparse_weights(arcs)

@@ -24,8 +24,7 @@ Vector: TypeAlias = Any  # a NumPy array, of floats or of balls
 Matrix: TypeAlias = Any
 _Solve: TypeAlias = Callable[[Vector], Vector]
 
-MOST_FILL = 10**8  # past this, iteration is tried first
-MOST_FILL_AT_NEED = 3 * 10**8
+NARROW = 1000  # states in a cut; factors are dense across it, so in a wider chain iteration is tried first
 MOST_ITERATIONS = 900
 MOST_RESCALINGS = 12
 SWEEPS = 400
@@ -39,8 +38,8 @@ class _Unsolved(Exception):
 def sparse_weights(arcs: Sequence[Mapping[int, Real]]) -> list[Real]:
     """Of an irreducible chain. Each ball holds the true weight."""
     flows = _Flows(arcs)
-    fill = _fill(flows.jumps)
-    ways = [_factorised] * (fill <= MOST_FILL) + [_iterated] + [_factorised] * (MOST_FILL < fill <= MOST_FILL_AT_NEED)
+    width = _width(flows.jumps)
+    ways = [_factorised, _iterated] if width <= NARROW else [_iterated] + [_factorised] * (width <= 3 * NARROW)
     for way in ways:
         try:
             with np.errstate(all="ignore"):
@@ -167,11 +166,10 @@ def _busy_state(jumps: Matrix) -> int:
     return int(flows.argmax())
 
 
-def _fill(jumps: Matrix) -> float:
-    """The entries in the factors, if the states were ordered by their distance from the first. SuperLU does better."""
+def _width(jumps: Matrix) -> int:
+    """The most states at one distance from the first. They cut the chain in two."""
     distances = csgraph.shortest_path(jumps != 0, directed=False, unweighted=True, indices=0)
-    widest = np.bincount(distances[np.isfinite(distances)].astype(int)).max()
-    return float(widest * jumps.shape[0])
+    return int(np.bincount(distances[np.isfinite(distances)].astype(int)).max())
 
 
 def _objects(items: list[Any]) -> Vector:
