@@ -29,8 +29,8 @@ _WORDS = re.compile(r"\\(?:text|operatorname|mathrm)\{[^}]*\}|\\frac\{d[^}]*\}\{
 _KINDS: dict[str, tuple[str, Callable[[re.Match[str]], str]]] = {
     "sign": (r"(?<=[\w})\]])[+-]", lambda found: "+" if found[0] == "-" else "-"),
     "index": (r"_(?:([a-pA-Z])|\{([a-zA-Z][+-]\d)\})", lambda found: f"_{{{found[1] or found[2]}+1}}"),
-    "exponent": (r"\^(?:(\w)|\{([^{}\\]+)\})", lambda found: f"^{{{found[1] or found[2]}+1}}"),
-    "factor": (r"(?<![_^])\\(?:lambda|mu|rho)(?![a-z_])", lambda found: rf"\,2{found[0]}"),
+    "exponent": (r"\^(?:(\w)|\{([^{}\\]+)\})", lambda found: f"^{{{found[1] or found[2]}-1}}"),
+    "factor": (r"(?<![_^\d])\\(?:lambda|mu|rho)(?![a-z_])", lambda found: rf"\,2{found[0]}"),
     "digit": (r"\d", lambda found: str((int(found[0]) + 1) % 10)),
 }
 

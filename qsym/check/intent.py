@@ -125,6 +125,8 @@ def unstated_value(outcome: Outcome) -> str:
     if outcome.is_numeric or not numbers or not absent:
         return ""
     shown = [x for name in line.names if (x := outcome.grounds.in_parameters(name)) is not None]
+    solved = outcome.grounds.solved
+    shown += [solved[str(name)].value for name in line.names if str(name) in solved]
     if not any(x.free_symbols & set(outcome.grounds.parameters.values()) for x in shown):
         return f"it has numbers, but no value was given for {', '.join(absent)}"
     for name in absent:
