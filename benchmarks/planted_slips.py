@@ -17,9 +17,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from qsym.check.judging import judge_document
-from qsym.check.reading import read
-from qsym.check.verdicts import Report
+from qsym.checker.judging import judge_document
+from qsym.checker.reading import read
+from qsym.checker.verdicts import Report
 from qsym.models.model import Model
 
 _AFTER_FORMULA = re.compile(r"\\qquad|\\quad|\\why|\\tag|\\label|\\\\|[+]\\frac\{o\(|[+]o\(")

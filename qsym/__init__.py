@@ -1,8 +1,6 @@
 """Checked, step-by-step derivations for queues and Markov chains."""
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 from qsym.errors import InputError, LimitError, NoAnswerError, QsymError, UnsupportedError, VerificationError
@@ -54,7 +52,7 @@ if TYPE_CHECKING:
     from qsym.api.numbers import Number, evaluate
     from qsym.api.sweeps import Plot, Table, plot, table
     from qsym.api.templates import render_template
-    from qsym.check.verdicts import Finding
+    from qsym.checker.verdicts import Finding
 else:
     # Each name is imported when it is first used, so that `qsym --help` does not wait for SymPy.
     _NAMES = {
@@ -69,7 +67,7 @@ else:
         "api.numbers": "Number evaluate",
         "api.sweeps": "Plot Table plot table",
         "api.templates": "render_template",
-        "check.verdicts": "Finding",
+        "checker.verdicts": "Finding",
     }
     _HOMES = {name: f"qsym.{home}" for home, names in _NAMES.items() for name in names.split()}
 
@@ -80,11 +78,3 @@ else:
 
     def __dir__():
         return __all__
-
-    class _Package(ModuleType):
-        def __setattr__(self, name, value):
-            # Importing the subpackage qsym.check would put it in the place of the function.
-            if not (name in _HOMES and isinstance(value, ModuleType)):
-                super().__setattr__(name, value)
-
-    sys.modules[__name__].__class__ = _Package

@@ -12,7 +12,7 @@ import pytest
 import sympy as sp
 
 from qsym.algebra.bounded import is_undefined
-from qsym.check.reading import read
+from qsym.checker.reading import read
 from qsym.errors import QsymError
 from qsym.language.decoding import decode
 from qsym.language.expressions import read_condition, read_expression

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qsym.api.files import ending_of, write_whole
-from qsym.check.judging import judge_document
-from qsym.check.reading import read
-from qsym.check.verdicts import Finding, Verdict
+from qsym.checker.judging import judge_document
+from qsym.checker.reading import read
+from qsym.checker.verdicts import Finding, Verdict
 from qsym.errors import InputError
 from qsym.language.decoding import read_text
 from qsym.models.load import load

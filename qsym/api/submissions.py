@@ -10,7 +10,7 @@ from pathlib import Path
 
 from qsym.api.checking import ENDINGS, checked_file
 from qsym.api.workers import on_all_cores
-from qsym.check.verdicts import Report
+from qsym.checker.verdicts import Report
 from qsym.models.model import Model
 from qsym.render.report.data import total_counts
 from qsym.render.report.listing import Annotated

@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import gc
 import json
+import os
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Literal
@@ -40,6 +41,7 @@ def main() -> None:
     # SymPy makes many small objects and few cycles, so collecting often, or on the way out, only costs time.
     gc.set_threshold(100_000, 20, 20)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the sparse solvers gain nothing from threads
 
 
 @main.command()

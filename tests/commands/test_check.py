@@ -1,13 +1,11 @@
 import csv
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 import qsym
-from qsym.check.verdicts import VERDICTS, Finding, Report
+from qsym.checker.verdicts import VERDICTS, Finding, Report
 from qsym.render.report import data, pages
 from qsym.render.report.listing import Annotated
 from qsym.render.report.messages import messages
@@ -27,12 +25,6 @@ def write(**files):
 def marked_up():
     finding = Finding("a_b.tex", 1, MARKUP, MARKUP, "wrong", MARKUP, ((MARKUP, "1"),), MARKUP, MARKUP)
     return Annotated(Report("a_b.tex", (finding,)), {"a_b.tex": MARKUP})
-
-
-@pytest.mark.parametrize("first", ["import qsym.check.verdicts", "import qsym; qsym.check; import qsym.check.judging"])
-def test_check_is_the_function_in_every_import_order(first):
-    code = f"{first}; import qsym; from qsym import check; assert check is qsym.check and callable(check)"
-    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_wrong_line_is_named_as_a_compiler_would(run):

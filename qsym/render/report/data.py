@@ -8,7 +8,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
-from qsym.check.verdicts import VERDICTS, Report, Verdict
+from qsym.checker.verdicts import VERDICTS, Report, Verdict
 from qsym.render.escape import tidy
 from qsym.render.report.wording import warning
 

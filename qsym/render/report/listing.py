@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from qsym.check.verdicts import Finding, Note, Report, Verdict
+from qsym.checker.verdicts import Finding, Note, Report, Verdict
 
 _GRAVEST_FIRST: tuple[Verdict, ...] = (
     "wrong",

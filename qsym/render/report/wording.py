@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from qsym.check.verdicts import Finding, Verdict
+from qsym.checker.verdicts import Finding, Verdict
 
 MEANINGS: dict[Verdict, str] = {
     "proved": "follows from the model and the lines above",

@@ -1,0 +1,97 @@
+"""Whether a false line is a sound step from earlier ones that were wrong, rounded or merely supposed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from qsym.checker.glossary import Glossary, measure
+from qsym.checker.grounds import Grounds
+from qsym.checker.lines import Line, replaced
+from qsym.checker.reading.written import added, multiplied
+from qsym.checker.rounding import is_rounded
+from qsym.checker.scope import Belief, Scope
+from qsym.checker.trial import Outcome, trial
+
+POINTS = 3
+MOST_RELATIONS = 14
+
+
+def source(outcome: Outcome, scope: Scope) -> tuple[Line, Belief] | None:
+    """The earlier line that explains a failure. A harmless explanation goes before a wrong line."""
+    harmless = [(line, kind) for line, kind in scope.beliefs if kind != "wrong"]
+    for beliefs in (harmless, scope.beliefs * (len(harmless) < len(scope.beliefs))):
+        kinds = dict(beliefs)
+        for grounds in _as_believed(outcome.grounds, list(kinds), scope) if kinds else ():
+            tried = trial(outcome.line, grounds, POINTS)
+            used = [line for line in kinds if line in tried.support]
+            if used and _passes(tried, scope):
+                line = max(used, key=lambda line: kinds[line] == "wrong")
+                return line, kinds[line]
+    explaining = (x for x in scope.beliefs if _has_same_error(outcome, x) or _is_put_in(outcome, x[0], scope))
+    return next(explaining, None)
+
+
+def _is_put_in(outcome: Outcome, earlier: Line, scope: Scope) -> bool:
+    """Whether the line holds with an earlier result in the place of its name, and all else as it truly is."""
+    line = outcome.line
+    if not earlier.is_definition or earlier.left not in line.names or earlier.indices:
+        return False
+    sides = (replaced(side, {earlier.left: earlier.right}) for side in line.sides)
+    return _passes(trial(line.with_sides(*sides), outcome.grounds, POINTS), scope)
+
+
+def _passes(outcome: Outcome, scope: Scope) -> bool:
+    return outcome.kind == "holds" or is_rounded(outcome, scope.data)
+
+
+def _as_believed(grounds: Grounds, beliefs: list[Line], scope: Scope) -> Iterator[Grounds]:
+    """The author may have gone on by the beliefs alone, by the laws of every queue, or by earlier formulas."""
+    settings = [
+        line for line in beliefs if line.subject is not None and None not in map(grounds.in_parameters, line.sides)
+    ]
+    premises = [line for line in beliefs if line not in settings]
+    laws, relations = _laws(grounds.glossary) if grounds.glossary else [], scope.relations[:MOST_RELATIONS]
+    plain = [line for line in relations if not line.indices]
+    for further in dict.fromkeys(map(tuple, ([], laws, [*relations, *laws], [*plain, *laws]))):
+        yield replace(
+            grounds,
+            settings=(*settings, *grounds.settings),
+            premises=(*premises, *scope.premises, *further),
+            believed=frozenset(beliefs),
+        )
+
+
+def _laws(glossary: Glossary) -> list[Line]:
+    """Little's law, for the system and for the queue, and the service that makes the difference."""
+    length, waiting, stay, wait, flow = (measure(name).value for name in ("L", "Lq", "W", "Wq", "throughput"))
+    if glossary.queue is None or (service := glossary.service_time) is None:
+        return [Line(length, flow * stay), Line(waiting, flow * wait)]
+    return [Line(stay, wait + service), Line(length, flow * stay), Line(waiting, flow * wait)]
+
+
+def _has_same_error(outcome: Outcome, belief: tuple[Line, Belief]) -> bool:
+    """Whether the line is off by just the factor, or the amount, by which an earlier one was."""
+    (earlier, kind), line = belief, outcome.line
+    if (
+        kind in ("given", "undecided")
+        or 0 in earlier.sides
+        or earlier.step
+        or line.step
+        or set(earlier.indices) - set(line.indices)
+    ):
+        return False
+    if _is_about_means(earlier, outcome.grounds) and not _is_about_means(line, outcome.grounds):
+        return False
+    true, false = earlier.sides
+    mended = (
+        (multiplied([line.left, false]), multiplied([line.right, true])),
+        (multiplied([line.left, true]), multiplied([line.right, false])),
+        (added([line.left, false]), added([line.right, true])),
+    )
+    return any(trial(line.with_sides(*sides), outcome.grounds, POINTS).kind == "holds" for sides in mended)
+
+
+def _is_about_means(line: Line, grounds: Grounds) -> bool:
+    means = {measure(name).value for name in ("L", "Lq", "W", "Wq")}
+    return any(meaning.value in means for name in line.names if (meaning := grounds.meaning(name)))

@@ -1,0 +1,102 @@
+"""Reasons not to accuse a line that has a counterexample."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity
+from qsym.checker import intent, units
+from qsym.checker.cues import Surroundings
+from qsym.checker.glossary import headword
+from qsym.checker.hearing import FAR, Hearing, basis
+from qsym.checker.lines import CALCULUS, Line, is_literal
+from qsym.checker.reading import as_text
+from qsym.checker.rounding import relative_error
+from qsym.checker.slips import likely_slip
+from qsym.checker.trial import Outcome
+from qsym.language.places import enumerated
+
+
+def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
+    """Whether the left side is the author's to define, though it had a meaning."""
+    line, scope, grounds = outcome.line, hearing.scope, outcome.grounds
+    if not line.is_definition and not (line.subject == line.left and hearing.words.defines):
+        return False
+    if (meaning := grounds.meaning(line.left)) is None:
+        return hearing.words.defines or intent.defines_anew(outcome, hearing.words)
+    if headword(line.left) in scope.told or (scope.glossary and scope.glossary.is_parameter(line.left)):
+        return False
+    if meaning.is_sure or headword(line.left) in scope.options:
+        return bool(hearing.words.defines and line.left.is_Symbol and not (line.is_value and str(line.left) == "rho"))
+    is_formula = isinstance(line.left, Quantity) and grounds.in_parameters(line.right) is not None
+    return not (is_formula and (line.left.name in ("lambda", "mu") or likely_slip(outcome)))
+
+
+def doubt_about(hearing: Hearing, outcome: Outcome) -> str:
+    """Empty if there is none."""
+    return (
+        _about_grounds(hearing, outcome)
+        or _about_wording(hearing, outcome)
+        or _about_letters(hearing, outcome)
+        or intent.unstated_value(outcome)
+    )
+
+
+def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
+    if not outcome.failures[0].world.is_consistent:
+        return "the lines above contradict each other"
+    if outcome.line.sides.has(sp.Integral) and any(premise.conditions for premise in outcome.support):
+        return "it depends on an order of its letters that is not stated"
+    if unranged := [premise.number for premise in outcome.support if _lacks_range(premise)]:
+        return f"it differs from line {min(unranged)}, whose range is not stated"
+    if basis(outcome) and hearing.scope.is_other_model:
+        return "it does not hold for the model, but the text names another queue"
+    if tied := outcome.letters & hearing.scope.constrained:
+        return f"it fails in general, but an equation above ties {enumerated(sorted(tied))}"
+    return ""
+
+
+def _lacks_range(premise: Line) -> bool:
+    """A recurrence that mentions a count, such as that of the servers, often holds on one side of it only."""
+    counts = [name for name in premise.names if name.is_Symbol and name.is_integer]
+    return bool(premise.indices) and len(counts) > 1 and not any(c.has(*premise.indices) for c in premise.conditions)
+
+
+def _about_wording(hearing: Hearing, outcome: Outcome) -> str:
+    claim, line = hearing.claim, outcome.line
+    is_absurd = outcome.is_numeric and 0 not in line.sides and relative_error(outcome) > FAR
+    if hearing.is_approximate and not is_absurd:
+        return "an approximation, whose quality is not judged"
+    if outcome.is_partial:
+        return "it holds for some values of the index only, and no range is stated"
+    if claim.bridges:
+        return "the two sides differ, but the slip may lie in what could not be read between them"
+    written = {claim.left_unit, hearing.unit} - {""}
+    if len(written) > 1 and not all(map(units.time_unit, written)):
+        return "the two sides are in different units"
+    is_arithmetic = outcome.is_numeric and not basis(outcome) and not line.sides.has(*CALCULUS)
+    if not claim.link and not is_arithmetic and _is_hedged(hearing):
+        return "it fails in general, but the words around it may restrict it"
+    return ""
+
+
+def _is_hedged(hearing: Hearing) -> bool:
+    """A case that is stated as a formula has been tried; one that is put in words cannot be."""
+    if hearing.formula.in_table:
+        return True
+    is_stated = any(c.is_Relational and c.lhs != hearing.claim.left for c in hearing.words.conditions)
+    return not is_stated and (hearing.words.supposes or Surroundings(" ".join(hearing.claim.remarks)).supposes)
+
+
+def _about_letters(hearing: Hearing, outcome: Outcome) -> str:
+    """A letter that is often used for something else is held to its usual meaning only on good evidence."""
+    line, scope = outcome.line, hearing.scope
+    is_remark = not (hearing.formula.display or hearing.claim.link or outcome.support) and is_literal(line.right)
+    loose = [name for name in sorted(line.names, key=str) if (x := outcome.grounds.meaning(name)) and not x.is_sure]
+    loose = [name for name in loose if is_remark or headword(name) not in scope.options]
+    if not loose or (not is_remark and likely_slip(outcome)):
+        return ""
+    for name in loose:
+        if isinstance(name, Quantity) and not is_remark:
+            scope.take_as_own(name)
+    return f"it fails with the usual meaning of {as_text(loose[0])}, which the document does not define"

@@ -1,0 +1,156 @@
+"""The verdict on an equation, and what it leaves behind for the lines below."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qsym.checker import carrying, intent
+from qsym.checker.doubts import doubt_about, is_own_letter
+from qsym.checker.hearing import Hearing, Ruling, basis, lines_of
+from qsym.checker.lines import Line, family, names_in
+from qsym.checker.reading import Decimal, as_text
+from qsym.checker.trial import Outcome, trial
+
+MOST_EXPLANATIONS = 4
+
+
+def ruling_on_equation(hearing: Hearing) -> Ruling:
+    tried: list[Outcome] = []
+    for outcomes in (found for line in hearing.lines for found in hearing.trials(line)):
+        if held := _holding(outcomes):
+            return _sound(hearing, held)
+        tried += outcomes
+    whole = _whole_chain(hearing)
+    if held := _holding(whole):
+        hearing.chain.mistake = 0
+        return _sound(hearing, held, f"the right side is equal to {as_text(hearing.claim.first)}, ")
+    if unsettled := next((outcome for outcome in tried if outcome.kind == "open"), None):
+        return _given(hearing, unsettled)
+    if near := list(filter(hearing.is_near, whole)):
+        hearing.chain.mistake = 0
+    if near := near or list(filter(hearing.is_near, tried)):
+        return _rounded(hearing, near)
+    failed = [outcome for outcome in tried if outcome.kind == "fails"]
+    if not failed or (len(hearing.lines) > 1 and len(failed) < len(tried)):
+        return _given(hearing, tried[0])
+    return _explained(hearing, failed) or _redefined(hearing, failed[0]) or _failure(hearing, failed[0], whole)
+
+
+def _holding(outcomes: list[Outcome]) -> list[Outcome]:
+    return [outcome for outcome in outcomes if outcome.kind == "holds"]
+
+
+def _whole_chain(hearing: Hearing) -> list[Outcome]:
+    """The first expression of the chain against the newest."""
+    whole = hearing.opened(hearing.lines[0])
+    return [] if whole == hearing.lines[0] else [outcome for found in hearing.trials(whole) for outcome in found]
+
+
+def _sound(hearing: Hearing, held: list[Outcome], opening: str = "") -> Ruling:
+    scope, outcome = hearing.scope, held[0]
+    line = hearing.opened(outcome.line)
+    if outcome.asks_model or outcome.is_numeric:  # an identity holds whatever its letters mean
+        scope.narrow(outcome.line, [each.grounds.choices for each in held])
+    if hearing.chain.mistake:
+        return _carried(hearing, line, hearing.chain.mistake)
+    scope.remember(line)
+    if outcome.is_numeric and line.is_value:
+        scope.valued.add(line.left)
+        scope.data |= {line.right.value} if isinstance(line.right, Decimal) else set()
+    reason = basis(outcome) or ("by arithmetic" if outcome.is_numeric else "an identity")
+    return Ruling("proved" if outcome.is_exact else "tested", opening + reason, outcome)
+
+
+def _carried(hearing: Hearing, line: Line, mistake: int) -> Ruling:
+    hearing.chain.mistake = mistake
+    hearing.scope.believe(replace(line, number=mistake), "wrong")
+    return Ruling("carried", f"a sound step from line {mistake}, which is wrong")
+
+
+def _rounded(hearing: Hearing, near: list[Outcome], cause: str = "rounding") -> Ruling:
+    scope, line = hearing.scope, hearing.opened(near[0].line)
+    if hearing.chain.mistake:
+        return _carried(hearing, line, hearing.chain.mistake)
+    scope.narrow(near[0].line, [outcome.grounds.choices for outcome in near])
+    scope.believe(line, "rounded")
+    scope.valued.add(line.left)
+    return Ruling("rounded", f"off only through {cause}", near[0])
+
+
+def _explained(hearing: Hearing, failed: list[Outcome]) -> Ruling | None:
+    """By an earlier line that the author has gone on from."""
+    if hearing.chain.mistake and not basis(failed[0]):
+        return None
+    for outcome in failed[:MOST_EXPLANATIONS]:
+        if found := carrying.source(outcome, hearing.scope):
+            (earlier, kind), line = found, hearing.opened(outcome.line)
+            if kind == "wrong":
+                return _carried(hearing, line, earlier.number)
+            if kind == "rounded":
+                return _rounded(hearing, [outcome], f"the rounding on line {earlier.number}")
+            hearing.scope.believe(line, kind)
+            reason = f"it follows from line {earlier.number}, which is {kind}"
+            return Ruling("tested" if kind == "given" else "undecided", reason)
+    return None
+
+
+def _given(hearing: Hearing, outcome: Outcome, doubt: str = "") -> Ruling:
+    """Nothing here decides the line, so the lines below are judged from it."""
+    grounds = outcome.grounds
+    line = next(each for each in hearing.lines if each.left == outcome.line.left)
+    if outcome.kind == "void" and all(grounds.meaning(name) or not grounds.is_unknown(name) for name in line.names):
+        return Ruling("undecided", "no value could be found for it under the conditions in force", outcome)
+    if hearing.is_approximate and not line.is_value:
+        return Ruling("undecided", "an approximation, whose quality is not judged")
+    is_step = bool(hearing.claim.link and line.subject is None and names_in(line.right) & names_in(line.left))
+    hearing.adopt(hearing.opened(line) if is_step or outcome.kind == "void" else line)
+    if doubt or is_step:
+        return Ruling("undecided", doubt or "the lines above neither show nor refute this step", outcome)
+    return Ruling("given", "nothing here decides it, so it is a premise for the lines below", outcome)
+
+
+def _redefined(hearing: Hearing, outcome: Outcome) -> Ruling | None:
+    if hearing.claim.link or not is_own_letter(hearing, outcome):
+        return None
+    name = outcome.line.left
+    old = {premise for premise in outcome.support if family(premise.left) == family(name)}
+    hearing.scope.take_as_own(name)
+    hearing.scope.discard(old)
+    hearing.adopt(hearing.lines[0])
+    return Ruling("given", f"it defines {as_text(name)}" + " anew" * bool(old))
+
+
+def _failure(hearing: Hearing, outcome: Outcome, whole: list[Outcome]) -> Ruling:
+    scope, displaced = hearing.scope, set[Line]()
+    while outcome.kind == "fails" and (stale := outcome.support & scope.stale):
+        displaced |= stale
+        outcome = trial(outcome.line, outcome.grounds.without(stale))
+    if outcome.kind == "holds":
+        return _sound(hearing, [outcome])
+    if (asserted := _asserted(hearing, outcome, whole)) is None:
+        scope.discard(displaced)
+        is_result = displaced and (hearing.claim.link or outcome.asks_model)
+        doubt = f"it differs from {lines_of(displaced) or 'the values of the model'}, which may no longer apply"
+        return _given(hearing, replace(outcome, kind="open"), doubt if is_result else "")
+    line = hearing.opened(outcome.line)
+    if doubt := doubt_about(hearing, asserted):
+        now, before = scope.grounds().meaning, asserted.grounds.meaning
+        if any(before(name) and not now(name) for name in line.names):
+            return _given(hearing, replace(outcome, kind="open"))  # a letter has turned out to be the author's own
+        scope.believe(line, "undecided")
+        return Ruling("undecided", doubt)
+    hearing.chain.mistake = hearing.claim.line
+    scope.believe(line, "wrong")
+    return Ruling("wrong", f"the two sides differ, {basis(asserted)}".strip(", "), asserted)
+
+
+def _asserted(hearing: Hearing, outcome: Outcome, whole: list[Outcome]) -> Outcome | None:
+    """The failure of the link, or else of the whole chain, if the author means it to hold in general."""
+    if outcome.kind != "fails":
+        return None
+    if intent.is_asserted(outcome, hearing.words, is_link=bool(hearing.claim.link)):
+        return outcome
+    is_refuted = all(x.kind == "fails" and x.asks_model and not x.support & hearing.scope.stale for x in whole)
+    if whole and is_refuted and not hearing.chain.mistake and intent.is_asserted(whole[0], hearing.words, is_link=True):
+        return whole[0]
+    return None

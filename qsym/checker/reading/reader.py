@@ -1,0 +1,126 @@
+"""Two passes through a document: the first learns how it uses its letters, and the second reads its formulas."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from qsym.algebra.atoms import Label
+from qsym.checker.reading.chains import Chains
+from qsym.checker.reading.decoration import undecorated
+from qsym.checker.reading.directives import directive
+from qsym.checker.reading.document import Directive, Document, Formula, Heading, Item, Prose, Unread
+from qsym.checker.reading.joining import joined
+from qsym.checker.reading.macros import Macros
+from qsym.checker.reading.pieces import Comment, Definition, Math, Piece
+from qsym.checker.reading.rows import rows
+from qsym.checker.reading.sides import reading
+from qsym.checker.reading.sources import format_of, pieces
+from qsym.checker.reading.tokens import NOTHING, Token, UnreadableError, tokenize
+from qsym.checker.reading.usage import Usage
+from qsym.language.decoding import read_text
+
+MAX_BRIDGE = 12  # words between two displays of one chain
+
+Rows = list[list[Token]]
+
+
+def read_file(path: str | Path) -> Document:
+    return read(read_text(Path(path)), str(path), Path(path).parent)
+
+
+def read(text: str, name: str, folder: str | Path | None = None) -> Document:
+    """`name` is the file in every message. Only files within `folder` can be taken in by \\input."""
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    kind = format_of(text, name)
+    macros, usage = Macros(), Usage()
+    found = [
+        _surveyed(piece, macros, usage) for piece in joined(pieces(text, name, kind, Path(folder) if folder else None))
+    ]
+    return Document(name, kind, tuple(_with_ignored(_in_order(list(_items(found, usage))))))
+
+
+def _surveyed(piece: Piece, macros: Macros, usage: Usage) -> tuple[Piece, Rows]:
+    if isinstance(piece, Definition):
+        macros.expand(tokenize(piece.text))
+    if not isinstance(piece, Math) or piece.problem:
+        return piece, []
+    text = re.sub(r"(?<!\\)%.*", lambda comment: " " * len(comment[0]), re.sub(r"(?<=\d)%(?= *$)", "％", piece.text))
+    try:
+        with reading(NOTHING):
+            lines = rows(undecorated(macros.expand(tokenize(text))))
+    except UnreadableError as error:
+        return replace(piece, problem=str(error)), []
+    for line in lines:
+        usage.survey(line)
+    return piece, lines
+
+
+def _items(found: list[tuple[Piece, Rows]], usage: Usage) -> Iterator[Item]:
+    chains = Chains(usage)
+    between, after_display = "", False
+    for piece, lines in found:
+        if isinstance(piece, Math):
+            words = re.findall(r"[^\W\d_]+", between)
+            if words and not (piece.display and after_display and len(words) <= MAX_BRIDGE):
+                chains.close(re.split(r"[.;:] |\n", between.strip())[-1].strip())
+            items = _formulas(piece, lines, chains)
+            yield from items
+            between, after_display = "", piece.display
+        elif isinstance(piece, Comment):
+            yield directive(piece, usage)
+        elif isinstance(piece, Heading | Prose):
+            between += piece.text if isinstance(piece, Prose) else ""
+            if isinstance(piece, Heading) and piece.kind in ("example", "solution"):
+                chains.close()
+            yield piece
+
+
+def _formulas(math: Math, lines: Rows, chains: Chains) -> list[Formula | Prose]:
+    if math.problem:
+        chains.close()
+        return [Formula(math.file, math.line, math.text.strip(), math.display, unread=Unread(math.line, math.problem))]
+    items = list(chains.read(math, lines))
+    if re.match(r"(?:[A-Za-z']+,? ){4}", math.written) and any(map(_is_talk, items)):
+        chains.close()
+        return [Prose(math.file, math.line, f"{math.written}\n\n")]  # a sentence of plain text with a sign in it
+    return items
+
+
+def _is_talk(item: Formula | Prose) -> bool:
+    if isinstance(item, Prose):
+        return False
+    return bool(item.unread) or any(isinstance(claim.right, Label) and claim.relation != "=" for claim in item.claims)
+
+
+def _in_order(items: list[Item]) -> list[Item]:
+    """A directive inside a display is found after it, and belongs among its rows."""
+    ordered: list[Item] = []
+    for item in items:
+        place = len(ordered)
+        while isinstance(item, Directive) and place and _is_below(ordered[place - 1], item):
+            place -= 1
+        ordered.insert(place, item)
+    return ordered
+
+
+def _is_below(item: Item, other: Item) -> bool:
+    return item.file == other.file and item.line > other.line
+
+
+def _with_ignored(items: list[Item]) -> Iterator[Item]:
+    """The formula to ignore is the next that states something, with the rest of its line and of its chain."""
+    is_due, ignored = False, None
+    for item in items:
+        is_due |= isinstance(item, Directive) and item.kind == "ignore"
+        if isinstance(item, Formula) and (item.claims or item.unread):
+            ignored = item if is_due or (ignored and _goes_on(ignored, item)) else None
+            is_due = False
+        yield replace(ignored, claims=(), unread=None, ignored=True) if ignored and item is ignored else item
+
+
+def _goes_on(earlier: Formula, later: Formula) -> bool:
+    is_same_line = (earlier.file, earlier.line, earlier.source) == (later.file, later.line, later.source)
+    return is_same_line or any(claim.link for claim in later.claims[:1])

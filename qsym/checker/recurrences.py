@@ -1,0 +1,77 @@
+"""Premises that hold for every index or argument, and the instance of one that speaks of a given unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import fmpq
+
+from qsym.algebra.atoms import Label, Quantity
+from qsym.checker.evaluation import Bound, Evaluator
+from qsym.checker.grounds import Grounds
+from qsym.checker.lines import VARIABLES, Line, entries, family, names_in
+from qsym.checker.oracle import Asked
+from qsym.models.query import StateProbability
+
+MODEL = "the model"
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """`pattern` is the subscripts and arguments of the unknown that the line gives in terms of earlier ones."""
+
+    line: Line
+    family: Hashable
+    pattern: tuple[sp.Expr, ...]
+    variables: frozenset[sp.Symbol]
+
+    def binding(self, place: tuple[fmpq, ...], evaluator: Evaluator) -> Bound | None:
+        bound: dict[str, fmpq] = {}
+        for entry, wanted in zip(self.pattern, place, strict=True):
+            free = [symbol for symbol in entry.free_symbols & self.variables if symbol.name not in bound]
+            if len(free) == 1:
+                bound[free[0].name] = wanted - evaluator.number(entry - free[0], bound | {free[0].name: fmpq(0)})
+            if evaluator.number(entry, bound) != wanted:
+                return None
+        is_complete = all(v.name in bound and (bound[v.name].q == 1 or not v.is_integer) for v in self.variables)
+        return bound if is_complete else None
+
+
+def recurrence(line: Line, grounds: Grounds) -> Recurrence | None:
+    variables = frozenset({*line.indices, *_arguments(line, grounds)})
+    if not variables:
+        return None
+    candidates = [name for name in line.names if isinstance(name, Quantity) and variables <= name.free_symbols]
+    candidates = [name for name in candidates if name in _outside_sums(line.sides)]
+    if not candidates:
+        return None
+    leading = max(
+        candidates, key=lambda name: (name.name in ("P", "p", "pi"), _offset(name), name == line.left, str(name))
+    )
+    if line.left in candidates and not any(family(name) == family(line.left) for name in names_in(line.right)):
+        leading = line.left
+    if meaning := grounds.meaning(leading):
+        if isinstance(meaning.value, Asked) and isinstance(meaning.value.query, StateProbability):
+            return Recurrence(line, MODEL, meaning.value.query.state, variables)
+        return None
+    return Recurrence(line, family(leading), tuple(x for x in entries(leading) if not isinstance(x, Label)), variables)
+
+
+def _arguments(line: Line, grounds: Grounds) -> list[sp.Symbol]:
+    """Those of a function that the line defines. In C(c, a) = P_0 ..., they are no variables: P_0 hides them."""
+    if not isinstance(line.left, Quantity):
+        return []
+    is_plain = all(name.is_Symbol and name.name not in grounds.solved for name in names_in(line.right))
+    return [x for x in line.left.arguments if x.is_Symbol and (x.name in VARIABLES or is_plain)]
+
+
+def _outside_sums(x: sp.Basic) -> set[sp.Basic]:
+    if isinstance(x, sp.Sum | sp.Product | sp.Integral | sp.Derivative):
+        return set()
+    return {x} if isinstance(x, Quantity) else set().union(*map(_outside_sums, x.args))
+
+
+def _offset(name: Quantity) -> sp.Expr:
+    return sp.Add(*(entry.as_coeff_Add()[0] for entry in entries(name) if isinstance(entry, sp.Expr)))

@@ -1,0 +1,102 @@
+"""Whether a line is off only because its decimals, or those that it rests on, were rounded or cut short."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator
+from dataclasses import replace
+
+import sympy as sp
+from flint import arb, fmpq
+
+from qsym.checker.grounds import Grounds
+from qsym.checker.lines import Line, is_literal, replaced
+from qsym.checker.reading import Decimal
+from qsym.checker.trial import Outcome, Sample, again
+from qsym.checker.values import ZERO, Form, Number, magnitude, minus
+
+MOST_SAMPLES = 8
+# In units of the last place, a true value lies between these: it may have been rounded, or truncated.
+_BELOW, _ABOVE = sp.Rational(-501, 1000), sp.Rational(999, 1000)
+
+
+def is_rounded(outcome: Outcome, data: Container[sp.Rational]) -> bool:
+    """`data` are the numbers that are known to be exact."""
+    if outcome.kind != "fails" or outcome.line.relation != "=":
+        return False
+    decimals = _rounded_decimals(outcome, data)
+    return all(
+        _is_within(sample, outcome, decimals) or (outcome.is_numeric and _is_nearest_integer(sample, outcome.line))
+        for sample in outcome.failures[:MOST_SAMPLES]
+    )
+
+
+def relative_error(outcome: Outcome) -> Number:
+    pairs = ((sample.left, sample.right) for sample in outcome.failures)
+    return max(magnitude(minus(a, b)) / max(magnitude(a), magnitude(b)) for a, b in pairs)
+
+
+def _stated(side: sp.Expr) -> sp.Expr | None:
+    """The number that a side consists of, whatever unit it has been converted from."""
+    while side.is_Mul and len(side.args) == 2 and isinstance(side.args[1], sp.UnevaluatedExpr):
+        side = side.args[0]
+    return side if is_literal(side) else None
+
+
+def _rounded_decimals(outcome: Outcome, data: Container[sp.Rational]) -> set[Decimal]:
+    """A result is always rounded. Within a formula, 0.8 and 0.75 are taken to be exact, and 0.67 is not."""
+    line = outcome.line
+    results = {x for side in line.sides if _stated(side) is not None for x in side.atoms(Decimal)}
+    results -= {x for x in line.left.atoms(Decimal) - line.right.atoms(Decimal) if x.value in data}
+    inner = {x for x in line.sides.atoms(Decimal) if x.value not in data and x.figures > 1 and not _is_round(x)}
+    for premise in outcome.support:
+        is_datum = premise in outcome.grounds.settings and premise.subject is not None
+        for x in premise.sides.atoms(Decimal):
+            is_long = x.figures > 2 or x.text.endswith(("33", "67"))
+            if not _is_round(x) and (is_long or (not is_datum and (x.figures > 1 or premise.is_value))):
+                inner.add(x)
+    return results | inner
+
+
+def _is_round(x: Decimal) -> bool:
+    return x.text.endswith("5") and x.figures < 3
+
+
+def _is_within(sample: Sample, outcome: Outcome, decimals: set[Decimal]) -> bool:
+    """Each decimal moves the gap between the sides a little; together they must be able to close it."""
+    low = high = gap = minus(sample.left, sample.right)
+    for x in decimals:
+        moves = [ZERO, *(minus(moved, gap) for moved in _moved_gaps(sample, outcome, x))]
+        low, high = low + min(moves), high + max(moves)
+    return bool(decimals) and bool(low <= 0 <= high)
+
+
+def _moved_gaps(sample: Sample, outcome: Outcome, x: Decimal) -> Iterator[Number]:
+    for share in (_BELOW, _ABOVE):
+        change = {x: x.value + share * sp.Integer(10) ** -x.places}
+        moved = again(sample, _changed(outcome.line, change), _changed_grounds(outcome.grounds, change))
+        if moved is not None and type(gap := minus(moved.left, moved.right)) is not Form:
+            yield gap
+
+
+def _changed(line: Line, change: dict[Decimal, sp.Expr]) -> Line:
+    return line.with_sides(*(replaced(side, change) for side in line.sides)) if line.sides.has(*change) else line
+
+
+def _changed_grounds(grounds: Grounds, change: dict[Decimal, sp.Expr]) -> Grounds:
+    changed = {line: _changed(line, change) for line in (*grounds.settings, *grounds.premises)}
+    return replace(
+        grounds,
+        settings=tuple(map(changed.__getitem__, grounds.settings)),
+        premises=tuple(map(changed.__getitem__, grounds.premises)),
+        believed=frozenset(changed.get(line, line) for line in grounds.believed),
+    )
+
+
+def _is_nearest_integer(sample: Sample, line: Line) -> bool:
+    stated = _stated(line.right)
+    if stated is None or not stated.is_Integer or stated == 0:
+        return False
+    value = sample.left * int(stated) / sample.right
+    if type(value) is fmpq and value.q == 1:
+        return False
+    return bool(abs(arb(value - int(stated))) <= (0.5 if abs(stated) > 1 else 0.05))

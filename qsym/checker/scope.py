@@ -1,0 +1,217 @@
+"""What is in force at a place in a document, and how lines, words and headings change it."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Literal
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.atoms import Quantity
+from qsym.checker import cues
+from qsym.checker.glossary import Glossary, Meaning, headword, namesakes
+from qsym.checker.grounds import Grounds
+from qsym.checker.lines import VARIABLES, Line, family, is_index, names_in
+from qsym.checker.reading import Decimal, Heading
+from qsym.checker.world import World
+from qsym.models.model import Model
+from qsym.models.problem import problem
+
+MOST_CHOICES = 12
+MOST_BELIEFS = 12
+OLD_PREMISES = 8
+
+Choices = Mapping[object, int | None]
+Belief = Literal["wrong", "rounded", "given", "undecided"]
+
+
+class Scope:
+    """Every list has its newest line first."""
+
+    def __init__(self, model: Model | None, used: frozenset[sp.Expr]) -> None:
+        self.cases: list[Line] = []  # values and special cases, such as lambda = 3 and rho = 1
+        self.unit: str | None = None  # of time, into which the values are converted
+        if model is not None:
+            posed = problem(model, (), model.values)
+            model, self.unit = posed.model, posed.model.unit
+            self.cases = [Line(symbol, value) for symbol, value in posed.values.items()]
+        self.model, self.glossary = model, Glossary(model, used) if model else None
+        self.options: dict[object, list[int | None]] = {}  # the meanings that a headword may still have
+        self.told: dict[object, Meaning] = {}
+        self.abbreviations: list[Line] = []  # such as rho = lambda/mu
+        self.premises: list[Line] = []
+        self.relations: list[Line] = []  # sound lines between the model's quantities
+        self.beliefs: list[tuple[Line, Belief]] = []  # what the author goes on from, though it is not known to be true
+        self.matrices: dict[sp.Expr, sp.MatrixBase] = {}
+        self.conditions: list[Boolean] = []
+        self.assumed: list[Boolean] = []  # by a directive, and so beyond the next heading
+        self.constrained: set[str] = set()  # letters tied by an equation that could not be solved
+        self.stale: set[Line] = set()  # these may still confirm a line, but no longer refute one
+        self.data: set[sp.Rational] = set()
+        self.valued: set[sp.Expr] = set()  # names that have had a number since the values last changed
+        self.units: set[str] = set()
+        self.is_other_model = False
+        self._is_other_section = False
+        self._lives: dict[Line, int] = {}  # a special case ends at a heading of this level or above
+        self._heading = Heading("", 0, "")
+
+    def grounds(self, choices: Choices | None = None, *, with_cases: bool = True) -> Grounds:
+        settled = {word: options[0] for word, options in self.options.items()}
+        return Grounds(
+            self.glossary,
+            {**settled, **(choices or {})},
+            self.told,
+            (*self.abbreviations, *self.cases * with_cases),
+            self._premises_of_use(),
+            (*self.assumed, *self.conditions),
+        )
+
+    def _premises_of_use(self) -> tuple[Line, ...]:
+        """Stale ones can only confirm a line, which is not worth a series or a large system."""
+        old = [line for line in self.premises if line in self.stale and not line.sides.has(sp.oo)][:OLD_PREMISES]
+        return tuple(line for line in self.premises if line not in self.stale or line in old)
+
+    def choices(self, line: Line) -> Iterator[Choices]:
+        """Each way to understand the names of a line, the likeliest first."""
+        ways: dict[object, list[int | None]] = {}
+        names = set(line.names).union(*(each.names for each in (*self.abbreviations, *self.cases, *self.premises)))
+        for name in sorted(names, key=str) if self.glossary else ():
+            if self.glossary and (count := len(self.glossary.meanings(name))) and headword(name) not in self.told:
+                options = self.options.get(headword(name), list(range(count)))
+                ways[headword(name)] = max(options, ways.get(headword(name), []), key=len)
+        for choice in itertools.islice(itertools.product(*ways.values()), MOST_CHOICES):
+            yield dict(zip(ways, choice, strict=True))
+
+    def narrow(self, line: Line, fitting: list[Choices]) -> None:
+        """Keep only the meanings under which the line held."""
+        for word in set(map(headword, line.names)) & fitting[0].keys():
+            self.options[word] = list(dict.fromkeys(choices[word] for choices in fitting))
+
+    def take_as_own(self, name: sp.Expr) -> None:
+        if self.glossary and not self.glossary.is_parameter(name):
+            self.options |= {headword(each): [None] for each in (name, *namesakes(name))}
+            self.told = {word: meaning for word, meaning in self.told.items() if word != headword(name)}
+
+    def adopt(self, line: Line, *, is_special: bool = False) -> None:
+        """Take an equation as a premise for the lines below."""
+        subject = line.subject
+        if subject is not None and subject not in names_in(line.other):
+            line = line.with_sides(subject, line.other)
+            self._forget(subject, line)
+        grounds = self.grounds()
+        sides = [grounds.in_parameters(side) for side in line.sides]
+        is_passing = subject is not None and (is_index(subject) or (str(subject) in VARIABLES and line.right in (0, 1)))
+        if is_passing and sides[1] is not None:
+            self.cases.insert(0, line)
+            self.stale.add(line)
+            self._lives[line] = 99
+        elif None not in sides and not line.indices:
+            self._set(line, is_special=is_special)
+        elif any(grounds.is_unknown(name) and not grounds.meaning(name) for name in line.names) or (
+            line.left.is_Symbol and not grounds.meaning(line.left) and line.left.name not in grounds.parameters
+        ):
+            self.premises.insert(0, line)
+        else:
+            self.believe(line, "given")
+
+    def _forget(self, subject: sp.Expr, line: Line) -> None:
+        """A letter that is defined again loses its old definition, but a formula is not lost to a value."""
+
+        def is_replaced(old: Line) -> bool:
+            is_same = family(old.left) == family(subject) if subject.is_Symbol else old.left == subject
+            return is_same and old.conditions == line.conditions and (old.is_value or not line.is_value)
+
+        lists = (self.cases, self.abbreviations, self.premises)
+        if any(is_replaced(old) and old.is_value for lines in lists for old in lines):
+            self.stale |= {
+                old for old in self.premises if old.is_value and subject.is_Symbol and not subject.name[0].isupper()
+            }
+            self.beliefs = [
+                (old, kind) for old, kind in self.beliefs if not old.sides.has(Decimal) and not old.is_value
+            ]
+            self.stale |= {old for old in self.cases if self._is_derived(old)}
+            self.valued.clear()
+        self.cases = [old for old in self.cases if not (old.left == subject or is_replaced(old))]
+        for lines in lists[1:]:
+            lines[:] = [old for old in lines if not is_replaced(old)]
+
+    def _is_derived(self, line: Line) -> bool:
+        """Whether it sets something made of several parameters, as rho is."""
+        meant = self.grounds(with_cases=False).in_parameters(line.left)
+        return any(old.left == line.left for old in self.abbreviations) or len(names_in(meant or line.left)) > 1
+
+    def miss(self, source: str) -> None:
+        """A formula that could not be read may have set a name anew."""
+        opening = re.sub(r"[\W_]", "", source.partition("=")[0]) if "=" in source else None
+        known = (*self.cases, *self.abbreviations, *self.premises)
+        self.stale |= {line for line in known if re.sub(r"[\W_]", "", str(line.left)) == opening}
+
+    def _set(self, line: Line, *, is_special: bool) -> None:
+        grounds = self.grounds()
+        is_own = line.left.is_Symbol and line.left.name not in grounds.parameters and not grounds.meaning(line.left)
+        is_case = line.is_value or not is_own or (is_special and str(line.left) in self._letters())
+        (self.cases if is_case else self.abbreviations).insert(0, line)
+        if is_case and (not line.is_value or (is_special and line.right == 1)):
+            self._lives[line] = self._heading.level if line.number == self._heading.line else 99
+        if not any(line in known.lines for known in self.grounds().solved.values()):
+            self.constrained |= {
+                symbol.name for symbol in (grounds.in_parameters(line.left - line.right) or line.sides).free_symbols
+            }
+        if line.is_value:
+            self.data |= {x.value for x in line.sides.atoms(Decimal)}
+
+    def _letters(self) -> set[str]:
+        return {str(name) for line in (*self.abbreviations, *self.premises) for name in line.names}
+
+    def believe(self, line: Line, kind: Belief) -> None:
+        self.beliefs = [(line, kind), *self.beliefs[:MOST_BELIEFS]]
+
+    def remember(self, line: Line) -> None:
+        if self.glossary and any(isinstance(name, Quantity) for name in names_in(line.other)):
+            self.relations.insert(0, line)
+
+    def suppose(self, condition: Boolean) -> None:
+        """An inequality between parameters holds from here on. It displaces those that it contradicts."""
+        for kept in (self.conditions, []):
+            grounds = replace(self.grounds(), conditions=(*self.assumed, *kept, condition))
+            if sum(World(grounds, attempt).is_admissible() for attempt in range(40)) > 2:
+                self.conditions = [*kept, condition]
+                return
+
+    def discard(self, lines: set[Line]) -> None:
+        self.premises = [line for line in self.premises if line not in lines]
+
+    def hear(self, text: str, familiar: set[str], *, sets_value: bool) -> None:
+        """Take note of the words since the last formula. If the next sets a value, that is the change they meant."""
+        if cues.names_queue(text) and not self.glossary:
+            self.stale |= {*self.abbreviations, *self.cases, *self.premises}
+        if cues.moves_on(text):
+            self.stale |= {premise for premise in self.premises if not (sets_value or self.glossary)}
+        if not sets_value and cues.changes_values(text, familiar):
+            self.stale |= {*self.cases, *(premise for premise in self.premises if premise.is_value)}
+        if self.model and (is_other := cues.names_other_model(text, self.model)) is not None:
+            self.is_other_model = is_other
+
+    def open(self, heading: Heading) -> None:
+        if heading.kind == "solution":
+            return
+        self.cases = [line for line in self.cases if self._lives.get(line, -1) < heading.level]
+        self.conditions, self.constrained, self.matrices = [], set(), {}
+        if not self.glossary:
+            # Only the last few premises are still of interest, and a small letter is soon a parameter again.
+            self.premises = [
+                x for x in self.premises[:OLD_PREMISES] if not (x.left.is_Symbol and x.left.name.islower())
+            ]
+        if heading.kind == "example" or not self.glossary:
+            self.stale |= {line for line in (*self.cases, *self.premises) if line.number}
+            self.stale |= set() if self.glossary else set(self.abbreviations)
+            self.valued.clear()
+        elif cues.changes_values(heading.title.lstrip("0123456789. "), set()):
+            self.stale |= set(self.cases)
+        if self.model and (is_other := cues.names_other_model(heading.title, self.model)) is not None:
+            self._is_other_section = is_other
+        self.is_other_model, self._heading = self._is_other_section, heading

@@ -1,0 +1,173 @@
+"""The one small change that would mend a wrong line."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Container, Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.atoms import Label, Quantity, Statistic
+from qsym.checker.lines import Line, rebuilt, replaced
+from qsym.checker.reading import as_text
+from qsym.checker.reading.written import added, inverted, multiplied, negated
+from qsym.checker.rounding import is_rounded
+from qsym.checker.trial import Outcome, again, trial
+from qsym.errors import LimitError
+
+MOST_CHANGES = 600
+THROUGHPUT = Quantity("lambda", [Label("eff")])
+
+Changes = Iterator[tuple[sp.Basic, str]]
+
+
+@dataclass(frozen=True)
+class Slip:
+    words: str
+    mended: Line
+
+
+def likely_slip(outcome: Outcome, data: Container[sp.Rational] = ()) -> Slip | None:
+    """The changes that name a misconception are tried before those that name a slip of the pen."""
+    witness = outcome.failures[0]
+    for mended, words in itertools.islice(_candidates(outcome), MOST_CHANGES):
+        try:
+            sample = again(witness, mended, outcome.grounds)
+        except LimitError:
+            continue
+        if sample is None or sample.kind == "open":
+            continue
+        if sample.kind == "holds" and trial(mended, outcome.grounds).kind == "holds":
+            return Slip(words, mended)
+        if (
+            outcome.is_numeric
+            and _is_sharp(mended)
+            and is_rounded(Outcome("fails", mended, outcome.grounds, [sample]), data)
+        ):
+            return Slip(words, mended)
+    return None
+
+
+def _is_sharp(line: Line) -> bool:
+    """A number of one or two digits fits too many changes by chance."""
+    return max((x.figures for x in line.right.atoms() if hasattr(x, "figures")), default=0) > 2
+
+
+def _candidates(outcome: Outcome) -> Iterator[tuple[Line, str]]:
+    line = outcome.line
+    if outcome.grounds.glossary is not None:
+        for rate in (name for name in line.names if str(name) == "lambda"):
+            sides = (replaced(side, {rate: THROUGHPUT}) for side in line.sides)
+            yield line.with_sides(*sides), "the offered rate lambda stands for lambda_eff, that of admitted customers"
+    letters = sorted((name for name in line.names if name.is_Symbol), key=str)
+    letters += [symbol for name, symbol in sorted(outcome.grounds.parameters.items()) if name not in map(str, letters)]
+    for side, other in ((line.right, line.left), (line.left, line.right)):
+        small = (_anywhere(side, change) for change in (_moment, _sign, _index, _exponent, _plus, _extra_factor))
+        lost = _factors(side, letters), _anywhere(side, lambda x: _inner_factors(x, letters))
+        for changed, words in itertools.chain(*small, *lost, _anywhere(side, _number)):
+            yield line.with_sides(*((other, changed) if side is line.right else (changed, other))), words
+
+
+def _anywhere(x: sp.Basic, change: Callable[[sp.Basic], Changes]) -> Changes:
+    yield from change(x)
+    if isinstance(x, Quantity | sp.Tuple | sp.UnevaluatedExpr | sp.Piecewise):
+        return
+    is_operation = isinstance(x, sp.Sum | sp.Product | sp.Integral | sp.Derivative | sp.Limit | sp.Subs)
+    for place, part in enumerate(x.args[:1] if is_operation else x.args):
+        for changed, words in _anywhere(part, change):
+            yield _with(x, place, changed), words
+
+
+def _with(x: sp.Basic, place: int, part: sp.Basic) -> sp.Basic:
+    return rebuilt(x, [*x.args[:place], part, *x.args[place + 1 :]])
+
+
+def _instead(kind: str, right: sp.Basic, written: sp.Basic) -> str:
+    return f"{kind}: {as_text(written)} should be {as_text(right)}"
+
+
+def _moment(x: sp.Basic) -> Changes:
+    if x.is_Pow and x.exp == 2 and isinstance(x.base, Statistic) and x.base.operator == "E":
+        square = Statistic("E", x.base.operand**2)
+        yield square, _instead("the square of the mean stands for the mean square", square, x)
+    if isinstance(x, Statistic) and x.operator == "E" and x.operand.is_Pow and x.operand.exp == 2:
+        for other in (Statistic("E", x.operand.base) ** 2, Statistic("Var", x.operand.base)):
+            yield other, _instead("the wrong moment", other, x)
+    if isinstance(x, Statistic) and x.operator == "Var":
+        yield (square := Statistic("E", x.operand**2)), _instead("the wrong moment", square, x)
+
+
+def _sign(x: sp.Basic) -> Changes:
+    if x.is_Add:
+        for place, term in reversed(list(enumerate(x.args))):
+            yield (other := _with(x, place, _opposite(term))), _instead("a sign", other, x)
+        yield (other := added(list(map(_opposite, x.args)))), _instead("a sign", other, x)
+    elif x.is_Mul and x.args[0] == -1:
+        yield _opposite(x), _instead("a sign", _opposite(x), x)
+
+
+def _opposite(x: sp.Expr) -> sp.Expr:
+    return multiplied(x.args[1:]) if x.is_Mul and x.args[0] == -1 else negated(x)
+
+
+def _index(x: sp.Basic) -> Changes:
+    for step in (1, -1):
+        if isinstance(x, sp.Sum | sp.Product) and len(x.limits) == 1 and not x.has(Label):
+            n, low, high = x.limits[0]
+            yield (
+                x.func(x.function, (n, low + step, high)),
+                f"an index off by one: {n} should start at {as_text(low + step)}",
+            )
+            yield (
+                x.func(x.function, (n, low, high + step)),
+                f"an index off by one: {n} should end at {as_text(high + step)}",
+            )
+        if isinstance(x, Quantity) and len(x.index) == 1 and x.index[0].is_integer:
+            yield (
+                (other := Quantity(x.name, [x.index[0] + step], x.arguments)),
+                _instead("an index off by one", other, x),
+            )
+        if isinstance(x, sp.factorial):
+            yield (other := _with(x, 0, sp.S(step) + x.args[0])), _instead("an index off by one", other, x)
+
+
+def _exponent(x: sp.Basic) -> Changes:
+    if x.is_Pow and x.exp != -1:
+        for step in (1, -1):
+            exponent = sp.Add(*sp.Add.make_args(x.exp), step)
+            other = x.base if exponent == 1 else _with(x, 1, exponent)
+            yield other, _instead("an exponent off by one", other, x)
+    elif x.is_Add or x.is_Symbol:
+        yield (other := sp.Pow(x, 2, evaluate=False)), _instead("a lost square", other, x)
+
+
+def _plus(x: sp.Basic) -> Changes:
+    for place in range(1, len(x.args) if x.is_Mul and x.args[0] != -1 else 0):
+        before, after = multiplied(x.args[:place]), multiplied(x.args[place:])
+        yield added([before, after]), f"a missing plus sign, between {as_text(before)} and {as_text(after)}"
+
+
+def _extra_factor(x: sp.Basic) -> Changes:
+    for place, factor in enumerate(x.args if x.is_Mul else ()):
+        if not factor.is_Mul:
+            yield multiplied([*x.args[:place], *x.args[place + 1 :]]), f"a factor too many: {as_text(factor)}"
+
+
+def _number(x: sp.Basic) -> Changes:
+    for place, part in enumerate(x.args if x.is_Add or x.is_Mul else ()):
+        for other in (part - 1, part + 1) if part.is_Integer and part > 0 else ():
+            yield _with(x, place, other), _instead("a number off by one", other, part)
+
+
+def _factors(x: sp.Basic, letters: list[sp.Expr]) -> Changes:
+    for factor in (sp.Integer(2), *letters):
+        yield multiplied([factor, x]), f"a lost factor: {as_text(x)} should be multiplied by {as_text(factor)}"
+        yield multiplied([x, inverted(factor)]), f"a lost factor: {as_text(x)} should be divided by {as_text(factor)}"
+    yield negated(x), "a sign: that of the whole side"
+
+
+def _inner_factors(x: sp.Basic, letters: list[sp.Expr]) -> Changes:
+    for place, term in enumerate(x.args if x.is_Add else [x.function] if isinstance(x, sp.Sum) else ()):
+        for changed, words in list(_factors(term, [*letters, *getattr(x, "variables", ())]))[:-1]:
+            yield _with(x, place, changed), words

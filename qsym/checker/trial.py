@@ -1,0 +1,272 @@
+"""Testing one line at sample points."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Literal
+
+import sympy as sp
+from flint import arb, fmpq
+from sympy.core.relational import Relational
+
+from qsym.algebra.atoms import LittleO, Quantity
+from qsym.checker.evaluation import Bound, is_ordered
+from qsym.checker.grounds import Grounds
+from qsym.checker.lines import Line, is_index, names_in
+from qsym.checker.oracle import Asked
+from qsym.checker.recurrences import MODEL
+from qsym.checker.values import ONE, ZERO, Form, NoValueError, Value, magnitude, may_be_zero, minus, whole
+from qsym.checker.world import LIGHT_POINTS, World, forces_zero
+
+POINTS = 5
+POINTS_OF_SERIES = 3
+MOST_ATTEMPTS = 160
+MOST_BLANKS = 14
+MOST_PLACES = 30
+INDICES = range(10)
+SHORT_TIME = fmpq(1, 2**40)
+_SLIGHT = arb("1e-6")
+
+Kind = Literal["holds", "fails", "open", "void"]
+
+
+@dataclass(frozen=True)
+class Sample:
+    kind: Kind
+    world: World
+    bound: Bound
+    left: Value
+    right: Value
+    left_trace: frozenset[Line | str]
+    right_trace: frozenset[Line | str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A line is "open" if its unknowns can still make it true or false, and "void" if it has no value anywhere."""
+
+    kind: Kind
+    line: Line
+    grounds: Grounds
+    samples: list[Sample] = field(default_factory=list)
+    is_partial: bool = False  # with no range stated, it holds for a stretch of indices
+
+    @property
+    def failures(self) -> list[Sample]:
+        return [sample for sample in self.samples if sample.kind == "fails"]
+
+    @property
+    def trace(self) -> frozenset[Line | str]:
+        return frozenset().union(*(sample.left_trace | sample.right_trace for sample in self.samples))
+
+    @property
+    def support(self) -> set[Line]:
+        return {part for part in self.trace if isinstance(part, Line)}
+
+    @property
+    def asks_model(self) -> bool:
+        return MODEL in self.trace
+
+    @property
+    def letters(self) -> set[str]:
+        """The names whose values were chosen freely."""
+        return letters_of(self.trace)
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether each side is one definite number, as L is when rho is known, whatever mu may be."""
+        if not self.samples or any(sample.bound or sample.kind == "open" for sample in self.samples):
+            return False
+        first, *rest = self.samples
+        gaps = (gap for x in rest for gap in (minus(x.left, first.left), minus(x.right, first.right)))
+        return not self.letters or (len(rest) > 1 and all(type(gap) is not Form and may_be_zero(gap) for gap in gaps))
+
+    @property
+    def is_exact(self) -> bool:
+        return self.is_numeric and not self.letters and all(type(s.left) is type(s.right) is fmpq for s in self.samples)
+
+
+def letters_of(trace: frozenset[Line | str]) -> set[str]:
+    return {part for part in trace if isinstance(part, str) and part != MODEL}
+
+
+def trial(line: Line, grounds: Grounds, points: int = POINTS) -> Outcome:
+    grounds = _under_conditions(line, grounds.about(line))
+    if line.sides.has(sp.oo) or any(premise.sides.has(sp.oo) for premise in grounds.premises):
+        points = min(points, POINTS_OF_SERIES)
+    series = [premise for premise in grounds.premises if premise.sides.has(sp.oo)]
+    if series and not grounds.believed:
+        # Most lines follow without them, and then the series need not be summed.
+        outcome = _tried(line, grounds.without(series).about(line), points)
+        if outcome.kind == "holds":
+            return outcome
+    return _tried(line, grounds, points)
+
+
+@lru_cache(maxsize=2048)
+def _tried(line: Line, grounds: Grounds, points: int) -> Outcome:
+    outcomes = []
+    for clock in _clocks(line, grounds):
+        outcome = _trial(line, grounds, points, clock, is_bounded=True)
+        if outcome.kind == "void" and grounds.glossary and any(isinstance(name, Quantity) for name in line.names):
+            outcome = _trial(line, grounds, points, clock, is_bounded=False)
+        if outcome.kind == "holds":
+            return outcome
+        outcomes.append(outcome)
+    return outcomes[0]
+
+
+def _under_conditions(line: Line, grounds: Grounds) -> Grounds:
+    """A side condition such as rho = 1 sets a parameter, for this line alone."""
+    cases = [Line(*c.args) for c in line.conditions if isinstance(c, sp.Eq) and not any(map(is_index, names_in(c)))]
+    return replace(grounds, settings=(*cases, *grounds.settings)) if cases else grounds
+
+
+def _clocks(line: Line, grounds: Grounds) -> list[str]:
+    """An equation of motion holds from any start, and a solution of it only from the model's."""
+    timed = _timed(line, grounds)
+    if not timed or not (line.step or line.sides.has(sp.Derivative)):
+        return ["start"]
+    if 0 in line.sides:
+        return ["any", "steady"]
+    bare = line.sides.replace(lambda x: isinstance(x, sp.Derivative) or x in timed, lambda _: sp.Dummy())
+    return ["start"] if bare.has(*_times(line, grounds)) else ["any"]
+
+
+def _timed(line: Line, grounds: Grounds) -> dict[sp.Expr, sp.Expr]:
+    values = {name: meaning.value for name in line.names if (meaning := grounds.meaning(name))}
+    return {name: x.time for name, x in values.items() if isinstance(x, Asked) and x.time is not None}
+
+
+def _times(line: Line, grounds: Grounds) -> set[sp.Symbol]:
+    return {symbol for time in _timed(line, grounds).values() for symbol in time.free_symbols} - {line.step}
+
+
+def _trial(line: Line, grounds: Grounds, points: int, clock: str, *, is_bounded: bool) -> Outcome:
+    fixed = {symbol.name: ZERO for symbol in _times(line, grounds)} if clock == "any" else {}
+    rounds: list[list[Sample]] = []
+    blanks, patience = 0, MOST_BLANKS if grounds.glossary or not grounds.premises else 2
+    for attempt in _attempts(line):
+        world = World(grounds, attempt)
+        world.clock, world.is_bounded = clock, is_bounded
+        if not world.is_admissible() or not (places := list(_places(line, world))):
+            continue
+        found = [sample for place in places if (sample := _sample(line, world, {**place, **fixed}))]
+        rounds += [found] * bool(found)
+        blanks += not found
+        is_single = not world.chosen or (found and not any(letters_of(s.left_trace | s.right_trace) for s in found))
+        is_open = any(sample.kind == "open" for sample in found)
+        if is_single or is_open or blanks > patience or len(rounds) >= points * (1 if line.relation == "=" else 4):
+            break
+    return _outcome(line, grounds, rounds)
+
+
+def _attempts(line: Line) -> Iterator[int]:
+    """An inequality must be tried far and wide; for an equation any points will do."""
+    first = LIGHT_POINTS if line.relation == "=" else 3
+    yield from range(first)
+    yield from range(LIGHT_POINTS, MOST_ATTEMPTS, 1 if line.relation == "=" else 2)
+
+
+def _outcome(line: Line, grounds: Grounds, rounds: list[list[Sample]]) -> Outcome:
+    is_unranged = len(line.indices) == 1 and not any(c.has(*line.indices) for c in line.conditions)
+    if is_unranged and all(len(found) > 3 and {s.kind for s in found[1:-1]} == {"holds"} for found in rounds):
+        rounds = [[sample for sample in found if sample.kind == "holds"] for found in rounds]  # but for the ends
+    samples = [sample for found in rounds for sample in found]
+    kinds = {sample.kind for sample in samples}
+    worst: tuple[Kind, ...] = ("fails", "open", "holds")
+    kind: Kind = next((each for each in worst if each in kinds), "void")
+    held = [sum(sample.kind != "fails" for sample in found) for found in rounds]
+    return Outcome(kind, line, grounds, samples, is_unranged and kind == "fails" and min(held) > 0 and max(held) > 2)
+
+
+def _places(line: Line, world: World) -> Iterator[Bound]:
+    """Values of the indices that meet the side conditions: the first few, and those next to each bound."""
+    grounds = world.grounds
+    free = [i for i in line.indices if i.name not in grounds.solved and i.name not in grounds.parameters]
+    if len(free) > 4:
+        return
+    values = set(INDICES if len(free) < 3 else INDICES[:4])
+    limits = (side for c in line.conditions for r in c.atoms(Relational) if r.has(*free) for side in r.args)
+    for limit in limits:
+        if not limit.has(*free, sp.oo, -sp.oo):
+            try:
+                mark = whole(world.number(limit, {}))
+            except NoValueError:
+                continue
+            values |= {n for n in range(mark - 2, mark + 3) if n >= min(mark, 0)}
+    places = [
+        dict(zip(map(str, free), map(fmpq, p), strict=True))
+        for p in itertools.product(sorted(values), repeat=len(free))
+    ]
+    if len(free) > 1:
+        random.Random(world.attempt).shuffle(places)
+    yield from itertools.islice(
+        (place for place in places if _meets(line, world, place)), MOST_PLACES // max(len(free), 1) ** 2 + 3
+    )
+
+
+def _meets(line: Line, world: World, place: Bound) -> bool:
+    try:
+        return all(world.truth(condition, place) for condition in line.conditions)
+    except NoValueError:
+        return False
+
+
+def again(sample: Sample, line: Line, grounds: Grounds) -> Sample | None:
+    """A slightly different line, or the same on slightly different grounds, at the point of a sample."""
+    world = World(grounds, sample.world.attempt)
+    world.clock, world.is_bounded = sample.world.clock, sample.world.is_bounded
+    return _sample(line, world, sample.bound)
+
+
+def _sample(line: Line, world: World, bound: Bound) -> Sample | None:
+    try:
+        if line.step is not None:
+            return _in_the_limit(line, world, {**bound, line.step.name: SHORT_TIME})
+        return _compared(line, world, bound)
+    except (NoValueError, ZeroDivisionError, RecursionError):
+        return None
+
+
+def _compared(line: Line, world: World, bound: Bound) -> Sample:
+    values, traces = [], []
+    for side in line.sides:
+        world.trace = set()
+        values.append(world.value(side, bound))
+        traces.append(frozenset(world.trace))
+    rest = world.reduced(minus(*values))
+    kind: Kind
+    if type(rest) is Form:
+        is_absurd = line.relation == "=" and forces_zero(rest) and not line.is_value
+        kind = "fails" if is_absurd else "open"
+    elif may_be_zero(rest) and magnitude(rest) > _SLIGHT * max(*map(magnitude, values), _SLIGHT * 1000):
+        raise NoValueError  # too blurred to tell
+    else:
+        kind = "holds" if is_ordered(rest, "==" if line.relation == "=" else line.relation) else "fails"
+    for place in range(2 if kind == "fails" else 0):
+        world.trace = set(traces[place])
+        values[place], traces[place] = world.known(values[place]), frozenset(world.trace)
+    return Sample(kind, world, bound, values[0], values[1], traces[0], traces[1])
+
+
+def _in_the_limit(line: Line, world: World, bound: Bound) -> Sample:
+    """Terms of a higher order in a short time may be left out, whether or not the line says o(h)."""
+    assert line.step is not None
+    sample = _compared(line, world, bound)
+    if sample.kind != "fails" or line.relation != "=":
+        return sample
+    rest = minus(sample.left, sample.right)
+    is_divided = any(power.exp.is_negative and power.base.has(line.step) for power in line.sides.atoms(sp.Pow))
+    allowed = ONE if is_divided else SHORT_TIME
+    if line.sides.has(LittleO):
+        world.small = ONE
+        with_small = _compared(line, world, bound)
+        world.small = ZERO
+        weight = minus(minus(with_small.left, with_small.right), rest)
+        allowed = allowed if may_be_zero(world.known(weight)) else magnitude(weight)
+    return replace(sample, kind="holds") if magnitude(rest) < _SLIGHT * allowed else sample
