@@ -35,7 +35,7 @@ class BirthDeathLaw(Measures):
         return f"the {label_word(self.chain)} up over the {label_word(self.chain)} down"
 
     def present(self) -> None:
-        present(self.board, self.model, cut=True)
+        present(self.board, self.model, cut=self.model.derivation != "quoted")
 
     def p(self, state: sp.Expr) -> Quantity:
         return names.probability(self.chain, (state,))
