@@ -1,15 +1,17 @@
 """Plant one slip at a time in pages that qsym wrote, and see whether the checker names its line and no other.
 
-    python benchmarks/planted_slips.py [--trials 500] [--seed 0] output/*.tex
+    python benchmarks/planted_slips.py [--trials 500] [--seed 0] output/[0-9]*.tex
 
 A slip goes into any row of a displayed formula that states a relation: definitions, facts of the model and steps alike.
 Left alone are matrices, side conditions, remarks and the o(dt) of a row, and all formulas in running text and tables.
-A change after which the verifier still proves the row is no slip, and another is drawn.
+A change that leaves the value of each side as it was is no slip, and another is drawn.
 """
 
 from __future__ import annotations
 
 import argparse
+import cmath
+import itertools
 import random
 import re
 from collections import Counter
@@ -17,8 +19,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import sympy as sp
+
 from qsym.checker.judging import judge_document
-from qsym.checker.reading import read
+from qsym.checker.reading import as_text, exact, read
 from qsym.checker.verdicts import Report
 from qsym.models.model import Model
 
@@ -41,8 +45,12 @@ class Page:
     text: str
     model: Model | None = None  # unless the page names its own
 
-    def checked(self, text: str, *, proofs: bool = False) -> Report:
-        return judge_document(read(text, self.name), self.model, proofs=proofs)
+    def checked(self, text: str) -> Report:
+        return judge_document(read(text, self.name), self.model, proofs=False)
+
+    def with_row(self, line: int, row: str) -> str:
+        lines = self.text.split("\n")
+        return "\n".join([*lines[: line - 1], row, *lines[line:]])
 
 
 @dataclass(frozen=True)
@@ -80,25 +88,44 @@ def with_slip(row: str, kind: str, generator: random.Random) -> str | None:
     return row[: place.start()] + change(place) + row[place.end() :]
 
 
-def trials(pages: Sequence[Page], seed: int) -> Iterator[Trial]:
-    generator = random.Random(seed)
+def trials(pages: Sequence[Page], count: int, seed: int) -> Iterator[Trial]:
+    """Page by page, so that what the checker has worked out for a page serves all its trials."""
+    slips = itertools.islice(_slips(pages, random.Random(seed)), count)
+    for page, line, kind, row in sorted(slips, key=lambda slip: pages.index(slip[0])):
+        report = page.checked(page.with_row(line, row))
+        verdicts = "; ".join(f"{each.verdict}, {each.reason}" for each in report.findings if each.line == line)
+        yield Trial(page, kind, line, row.strip(), frozenset(finding.line for finding in report.wrong), verdicts)
+
+
+def _slips(pages: Sequence[Page], generator: random.Random) -> Iterator[tuple[Page, int, str, str]]:
     rows = [(page, line) for page in pages for line in rows_of(page)]
     while rows:
         (page, line), kind = generator.choice(rows), generator.choice(list(_KINDS))
-        lines = page.text.split("\n")
-        if (row := with_slip(lines[line - 1], kind, generator)) is None:
-            continue
-        text = "\n".join([*lines[: line - 1], row, *lines[line:]])
-        report = page.checked(text)
-        accused = frozenset(finding.line for finding in report.wrong)
-        verdicts = "; ".join(f"{each.verdict}, {each.reason}" for each in report.findings if each.line == line)
-        if accused or not _is_still_true(page, text, line):
-            yield Trial(page, kind, line, row.strip(), accused, verdicts)
+        written = page.text.split("\n")[line - 1]
+        if (row := with_slip(written, kind, generator)) is not None and not says_the_same(written, row):
+            yield page, line, kind, row
 
 
-def _is_still_true(page: Page, text: str, line: int) -> bool:
-    findings = page.checked(text, proofs=True).findings
-    return {finding.verdict for finding in findings if finding.line == line} == {"proved"}
+def says_the_same(row: str, changed: str) -> bool:
+    """Whether SymPy gives each side of the two rows one value at a random point. The checker's verdicts have no say."""
+    before, after = (_values(each) for each in (row, changed))
+    return bool(before) and len(before) == len(after) and all(map(cmath.isclose, before, after))
+
+
+def _values(row: str) -> list[complex]:
+    opened = re.sub(r"^\s*&=", "x &=", row)
+    claims = read(rf"\begin{{align*}}{opened}\end{{align*}}", "row.tex").claims
+    try:
+        return [complex(_at_random(exact(side))) for claim in claims for side in (claim.left, claim.right)]
+    except TypeError:
+        return []
+
+
+def _at_random(x: sp.Basic) -> sp.Basic:
+    """Whatever is not arithmetic, such as P_n or a series, is a number that depends on its spelling alone."""
+    if x.is_Add or x.is_Mul or x.is_Pow or isinstance(x, sp.exp | sp.factorial):
+        return x.func(*map(_at_random, x.args))
+    return x if x.is_Number else sp.Float(random.Random(as_text(x)).uniform(0.2, 0.8))
 
 
 def main() -> None:
@@ -109,7 +136,7 @@ def main() -> None:
     arguments = parser.parse_args()
     pages = [Page(str(path), path.read_text(encoding="utf-8")) for path in arguments.pages]
     planted, caught, alarms = Counter[str](), Counter[str](), 0
-    for _, trial in zip(range(arguments.trials), trials(pages, arguments.seed), strict=False):
+    for trial in trials(pages, arguments.trials, arguments.seed):
         planted[trial.kind] += 1
         caught[trial.kind] += trial.is_caught
         alarms += bool(trial.false_alarms)

@@ -28,6 +28,9 @@ def ruling_on(hearing: Hearing) -> Ruling:
         return Ruling("given", "an assumption about orders of magnitude")
     if line.relation != "=":
         return _on_inequality(hearing)
+    if line.right == sp.oo and hearing.scope.glossary and hearing.scope.glossary.is_parameter(line.left):
+        hearing.scope.is_other_model = True
+        return Ruling("given", "a limiting case, which is another model")
     if not _is_definition(hearing, line):
         return ruling_on_equation(hearing)
     if not intent.sets_parameter(line, hearing.scope) and not hearing.is_apart:

@@ -11,6 +11,8 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.checker.lines import is_name, names_in
 from qsym.checker.reading import Formula, Heading, Item, Prose, exact
+from qsym.language.names import canonical
+from qsym.models.chain import Chain
 from qsym.models.model import Model
 
 LOOK_AHEAD = 12  # items
@@ -41,6 +43,7 @@ _KENDALL = re.compile(
 )
 _NUMBER = re.compile(r"(?<![\w.(/])\d+(?:\.\d+)?(?![\d)/]|\.\s)")
 _LABELLED = re.compile(r"(?i)\b(?:step|part|section|equation|eq|line|figure|table|chapter|state|node)s?\.? ?[\d.]+")
+_START = re.compile(r"\b(?:starts|begins) (?:in|at|from) (?:state)?\s*(?:\\text\{)?(\w+)\}?\s*(with probability)?")
 _SENTENCE_END = re.compile(r"[.!?]\s|\n\n")
 
 
@@ -151,7 +154,33 @@ def names_other_model(text: str, model: Model) -> bool | None:
         named, own = named[:-1], own[: len(named) - 1]
     letters_agree = all(a == b or (a == "G" and b != "M") for a, b in zip(named[:2], own[:2], strict=True))
     sizes = zip(named[2:], own[2:], strict=False)
-    return not (letters_agree and len(named) == len(own) and all(a == b or not a.isdecimal() for a, b in sizes))
+    return not (letters_agree and len(named) == len(own) and all(a == b or _is_letter(a) for a, b in sizes))
+
+
+def _is_letter(size: str) -> bool:
+    return not size.isdecimal() and size != "inf"
+
+
+def names_other_start(text: str, model: Model) -> bool | None:
+    """Whether the last start that the words name is another than the model's; None if they name none."""
+    if not (found := _START.findall(text)) or not isinstance(chain := model.system, Chain):
+        return None
+    state, is_random = found[-1]
+    if is_random or len(chain.start) > 1:
+        return bool(is_random) != (len(chain.start) > 1)
+    own = chain.start[0][0][0] if chain.start else sp.S.Zero
+    is_state = state.isdecimal() or state in (chain.names or ())
+    return is_state and state not in (str(own), chain.names[own] if chain.names and own.is_Integer else None)
+
+
+def letters_set(source: str) -> set[str]:
+    """Of a formula that could not be read: the name that opens it as a definition would, or else all its names."""
+    text = re.sub(r"\\(?:text|math|operatorname|boxed|bar|overline|left|right|[dt]?frac)[a-z]*|[{}&]", " ", source)
+    left, *rest = re.split(r"[=≈]|\\approx", re.sub(r"\s*_\s*\\?", "", text), maxsplit=1)
+    names = [canonical(word) for word in re.findall(r"[^\W\d]\w*", left)]
+    if len(names) > 1 or not rest or not names:
+        names += [canonical(word) for word in re.findall(r"[^\W\d]\w*", "".join(rest))]
+    return set(names) if rest else set()
 
 
 def _fields(kendall: str) -> list[str]:

@@ -9,7 +9,7 @@ from qsym.checker import intent, units
 from qsym.checker.cues import Surroundings
 from qsym.checker.glossary import headword
 from qsym.checker.hearing import FAR, Hearing, basis
-from qsym.checker.lines import CALCULUS, Line, is_literal
+from qsym.checker.lines import CALCULUS, Line, bare, is_literal
 from qsym.checker.reading import as_text
 from qsym.checker.rounding import relative_error
 from qsym.checker.slips import likely_slip
@@ -35,11 +35,21 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
 def doubt_about(hearing: Hearing, outcome: Outcome) -> str:
     """Empty if there is none."""
     return (
-        _about_grounds(hearing, outcome)
+        _about_unread(hearing, outcome)
+        or _about_grounds(hearing, outcome)
         or _about_wording(hearing, outcome)
         or _about_letters(hearing, outcome)
         or intent.unstated_value(outcome)
     )
+
+
+def _about_unread(hearing: Hearing, outcome: Outcome) -> str:
+    names = outcome.line.names.union(*(premise.names for premise in outcome.support))
+    letters = {*map(bare, names), *(letter.replace("_", "") for letter in outcome.letters)}
+    missed = {name: line for name, line in hearing.scope.missed.items() if line < hearing.claim.line}
+    if name := min(letters & missed.keys(), default=None):
+        return f"it depends on {name}, which the unread formula on line {missed[name]} may have set"
+    return ""
 
 
 def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
@@ -51,9 +61,16 @@ def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
         return f"it differs from line {min(unranged)}, whose range is not stated"
     if basis(outcome) and hearing.scope.is_other_model:
         return "it does not hold for the model, but the text names another queue"
+    if hearing.scope.is_other_start and _is_transient(outcome):
+        return "it does not hold from the model's start, but the text names another"
     if tied := outcome.letters & hearing.scope.constrained:
         return f"it fails in general, but an equation above ties {enumerated(sorted(tied))}"
     return ""
+
+
+def _is_transient(outcome: Outcome) -> bool:
+    meanings = filter(None, map(outcome.grounds.meaning, outcome.line.names))
+    return any(getattr(meaning.value, "time", None) is not None for meaning in meanings)
 
 
 def _lacks_range(premise: Line) -> bool:

@@ -20,6 +20,10 @@ def ruling_on_equation(hearing: Hearing) -> Ruling:
         if held := _holding(outcomes):
             return _sound(hearing, held)
         tried += outcomes
+    converted = [each for outcome in tried[:1] for each in hearing.in_other_units(outcome)]
+    if held := _holding(converted):
+        return _sound(hearing, held)
+    tried += filter(hearing.is_near, converted)
     whole = _whole_chain(hearing)
     if held := _holding(whole):
         hearing.chain.mistake = 0

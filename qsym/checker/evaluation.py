@@ -6,7 +6,7 @@ import math
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
@@ -94,6 +94,11 @@ _FUNCTIONS: dict[object, Callable[..., Number]] = {
 }
 
 
+@lru_cache(maxsize=4096)
+def _has_infinity(condition: sp.Basic) -> bool:
+    return bool(condition.has(sp.oo, -sp.oo))
+
+
 class Evaluator(ABC):
     small = ZERO  # o(h) is taken for this multiple of h
     depth = 0  # of sums, within which a state that does not exist has probability 0
@@ -133,7 +138,7 @@ class Evaluator(ABC):
 
     def truth(self, condition: sp.Basic, bound: Bound) -> bool:
         if isinstance(condition, Relational):
-            if condition.has(sp.oo, -sp.oo):
+            if _has_infinity(condition):
                 return bool(condition.func(*(side if side.is_infinite else 0 for side in condition.args)))
             gap = minus(self.value(condition.lhs, bound), self.value(condition.rhs, bound))
             return is_ordered(self.known(gap), condition.rel_op)

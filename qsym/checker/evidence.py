@@ -65,7 +65,7 @@ def right_formula(outcome: Outcome, first: sp.Expr) -> str | None:
         return None
     if names_in(first) != {first} and isinstance(asked.query, StateProbability):
         return None
-    if (form := formula_of(asked, grounds.glossary.model)) is None:
+    if (form := formula_of(asked, grounds.glossary)) is None:
         return None
     value, condition = form.expanded, sp.true
     if isinstance(value, sp.Piecewise) and len(value.args) == 2 and isinstance(value.args[0].cond, sp.Eq | sp.Ne):

@@ -109,6 +109,7 @@ class Glossary:
             self.queue: Queue | None = as_queue(model)
         except QsymError:
             self.queue = None
+        self.underived: set[Hashable] = set()  # the queries whose formula has been sought already
         self._found: dict[sp.Expr, Meanings] = {}
 
     @property

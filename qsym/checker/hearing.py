@@ -139,6 +139,13 @@ class Hearing:
                 outcome = special if special.kind == "holds" else outcome
             yield outcome
 
+    def in_other_units(self, outcome: Outcome) -> list[Outcome]:
+        """The author may put in all the values in any one of the units of time that are about."""
+        scope, line = self.scope, outcome.line
+        if is_name(line.left) or not outcome.support & scope.powers.keys():
+            return []
+        return [trial(line, scope.in_unit(outcome.grounds, unit)) for unit in sorted(scope.units - {scope.unit})]
+
     def is_near(self, outcome: Outcome) -> bool:
         is_loose = self.is_approximate and outcome.kind == "fails" and outcome.is_numeric
         return (is_loose and relative_error(outcome) < NEAR) or is_rounded(outcome, self.scope.data)
@@ -150,6 +157,7 @@ class Hearing:
         if unit := units.time_unit(self.unit):
             scope.unit, scope.units = scope.unit or unit.unit, scope.units | {unit.unit}
             line = line.converted(units.factor(unit, scope.unit))
+            scope.powers[line] = unit.power
         elif units.is_percent(self.unit):
             line = line.converted(sp.Rational(1, 100))
         scope.adopt(line, is_special=self.words.supposes or not self.words.sentence)

@@ -65,10 +65,11 @@ class _Session:
         self.familiar: set[str] = set()  # the numbers that formulas have held
 
     def findings(self) -> Iterator[Finding]:
-        heard = ""
+        heard = spoken = ""  # the words since the last claim; and those with the formulas among them
         for place, (item, words) in enumerate(zip(self.items, cues.surroundings(self.items), strict=True)):
+            spoken = spoken if heard else ""
             if isinstance(item, Prose):
-                heard += item.text
+                heard, spoken = heard + item.text, spoken + item.text
             elif isinstance(item, Heading):
                 self.scope.hear(heard, self.familiar, sets_value=False)
                 self.scope.open(item)
@@ -78,8 +79,11 @@ class _Session:
                 heard = ""
             elif item.claims or item.unread:
                 self._hear(heard, item)
+                self.scope.hear_start(spoken)
                 heard = ""
                 yield from self._of_formula(item, words)
+            else:
+                heard, spoken = heard + "∞" * (item.source.strip("$") == r"\infty"), spoken + item.source.strip("$")
 
     def _hear(self, text: str, formula: Formula) -> None:
         self.familiar |= cues.numbers_in(formula.source)
@@ -90,7 +94,7 @@ class _Session:
     def _of_formula(self, formula: Formula, words: cues.Surroundings) -> Iterator[Finding]:
         found = [self._of_claim(claim, formula, words) for claim in formula.claims]
         if formula.unread:
-            self.scope.miss(formula.source)
+            self.scope.miss(formula.source, formula.unread.line)
             found.append(
                 Finding(formula.file, formula.unread.line, formula.source, "", "unread", formula.unread.reason)
             )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -126,6 +127,11 @@ def family(name: sp.Expr) -> Hashable:
         return cast(Hashable, name.name if name.is_Symbol else name)
     labels = tuple(part.text if isinstance(part, Label) else None for part in entries(name))
     return name.name, len(name.index), labels
+
+
+def bare(name: sp.Expr) -> str:
+    """Its letters and digits, as in Lq or mu1."""
+    return re.sub(r"[\W_]", "", as_text(name).partition("(")[0])
 
 
 def numerals(x: sp.Basic) -> Iterator[sp.Expr]:

@@ -16,6 +16,7 @@ from qsym.algebra.atoms import Quantity, Unknown
 from qsym.algebra.facts import Facts, facts
 from qsym.algebra.span import Span
 from qsym.algebra.terms import convergence
+from qsym.checker.glossary import Glossary
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import Line, algebraic, entries, is_index, names_in
 from qsym.checker.oracle import Asked
@@ -34,18 +35,19 @@ HIGHEST_POWER = 200
 
 
 @lru_cache(maxsize=32)
-def _derived(model: Model) -> dict[tuple[Query, sp.Expr | None], ClosedForm | None]:
+def _derived(model: Model) -> dict[tuple[Query, sp.Expr | None], ClosedForm]:
     return {}
 
 
-def formula_of(asked: Asked, model: Model) -> ClosedForm | None:
-    """Derived once. If that is refused, or cut short by the time limit, it is not tried again."""
+def formula_of(asked: Asked, glossary: Glossary) -> ClosedForm | None:
+    """Derived once. If that is refused, or cut short by the time limit, it is not tried again in this document."""
+    model = glossary.model
     known, key = _derived(model), (asked.query, asked.time)
-    if key not in known:
-        known[key] = None
+    if key not in known and key not in glossary.underived:
+        glossary.underived.add(key)
         with contextlib.suppress(QsymError, *SYMPY_FAULTS):
             known[key] = closed_form(started(replace(model, at=asked.time), [asked.query]), asked.query)
-    return known[key]
+    return known.get(key)
 
 
 def is_proved(line: Line, grounds: Grounds, support: Iterable[Line], *, with_model: bool = False) -> bool:
@@ -70,7 +72,7 @@ class _Translation:
         claim = Statement(self(line.left), self(line.right), relation=line.relation)  # type: ignore[arg-type]
         premises = [self._premise(each) for each in support if each not in self.grounds.settings]
         model = self.grounds.glossary.model if self.grounds.glossary else None
-        premises += self._formulas(model) if model and with_model else []
+        premises += self._formulas(self.grounds.glossary) if self.grounds.glossary and with_model else []
         stated = [*line.conditions, *self.grounds.conditions, *(model.system.conditions if model else ())]
         self.conditions += [*map(self, stated), *_in_range(claim)]
         sides = sp.Tuple(*(side for each in (claim, *premises) for side in (each.left, each.right)))
@@ -124,15 +126,18 @@ class _Translation:
         self.conditions += [condition for condition in conditions if not condition.has(*line.indices)]
         return Statement(left, right, spans)
 
-    def _formulas(self, model: Model) -> Iterator[Statement]:
-        assert self.grounds.glossary is not None
-        space, done = self.grounds.glossary.space, set()
+    def _formulas(self, glossary: Glossary) -> Iterator[Statement]:
+        space, done = glossary.space, set()
         for quantity, asked in self.asked.items():
             spans: tuple[Span, ...] = ()
             if quantity.index and asked.time is None and not all(entry.is_Integer for entry in quantity.index):
                 asked, spans = Asked(StateProbability(space.variables)), space.spans
                 quantity = Quantity(quantity.name, space.variables)
-            if quantity not in done and not (asked.time and asked.time.is_Add) and (form := formula_of(asked, model)):
+            if (
+                quantity not in done
+                and not (asked.time and asked.time.is_Add)
+                and (form := formula_of(asked, glossary))
+            ):
                 done.add(quantity)
                 self.conditions += [c for c in form.expanded_conditions if not c.has(*space.variables)]
                 self.conditions += _usual_case(form.expanded, space.variables, self.grounds)

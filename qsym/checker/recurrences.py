@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from flint import fmpq
@@ -27,18 +28,24 @@ class Recurrence:
     pattern: tuple[sp.Expr, ...]
     variables: frozenset[sp.Symbol]
 
+    @cached_property
+    def _offsets(self) -> list[dict[str, sp.Expr]]:
+        """For each entry of the pattern, what it adds to each of its variables."""
+        return [{x.name: entry - x for x in entry.free_symbols & self.variables} for entry in self.pattern]
+
     def binding(self, place: tuple[fmpq, ...], evaluator: Evaluator) -> Bound | None:
         bound: dict[str, fmpq] = {}
-        for entry, wanted in zip(self.pattern, place, strict=True):
-            free = [symbol for symbol in entry.free_symbols & self.variables if symbol.name not in bound]
+        for entry, offsets, wanted in zip(self.pattern, self._offsets, place, strict=True):
+            free = [name for name in offsets if name not in bound]
             if len(free) == 1:
-                bound[free[0].name] = wanted - evaluator.number(entry - free[0], bound | {free[0].name: fmpq(0)})
+                bound[free[0]] = wanted - evaluator.number(offsets[free[0]], bound | {free[0]: fmpq(0)})
             if evaluator.number(entry, bound) != wanted:
                 return None
         is_complete = all(v.name in bound and (bound[v.name].q == 1 or not v.is_integer) for v in self.variables)
         return bound if is_complete else None
 
 
+@lru_cache(maxsize=4096)
 def recurrence(line: Line, grounds: Grounds) -> Recurrence | None:
     variables = frozenset({*line.indices, *_arguments(line, grounds)})
     if not variables:

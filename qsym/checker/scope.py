@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
@@ -12,12 +11,13 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Quantity
-from qsym.checker import cues
+from qsym.checker import cues, units
 from qsym.checker.glossary import Glossary, Meaning, headword, namesakes
 from qsym.checker.grounds import Grounds
-from qsym.checker.lines import VARIABLES, Line, family, is_index, names_in
+from qsym.checker.lines import VARIABLES, Line, bare, family, is_index, is_name, names_in
 from qsym.checker.reading import Decimal, Heading
 from qsym.checker.world import World
+from qsym.language.units import TimePower
 from qsym.models.model import Model
 from qsym.models.problem import problem
 
@@ -54,7 +54,9 @@ class Scope:
         self.data: set[sp.Rational] = set()
         self.valued: set[sp.Expr] = set()  # names that have had a number since the values last changed
         self.units: set[str] = set()
-        self.is_other_model = False
+        self.powers: dict[Line, int] = {}  # of time, in the values that were given with a unit
+        self.missed: dict[str, int] = {}  # letters that an unread formula may have set, with its line
+        self.is_other_model = self.is_other_start = False
         self._is_other_section = False
         self._lives: dict[Line, int] = {}  # a special case ends at a heading of this level or above
         self._heading = Heading("", 0, "")
@@ -69,6 +71,15 @@ class Scope:
             self._premises_of_use(),
             (*self.assumed, *self.conditions),
         )
+
+    def in_unit(self, grounds: Grounds, unit: str) -> Grounds:
+        """With the values that have a unit of time converted into this one."""
+
+        def converted(line: Line) -> Line:
+            return line.converted(units.factor(TimePower(self.unit or unit, self.powers.get(line, 0)), unit))
+
+        settings, premises = (tuple(map(converted, lines)) for lines in (grounds.settings, grounds.premises))
+        return replace(grounds, settings=settings, premises=premises)
 
     def _premises_of_use(self) -> tuple[Line, ...]:
         """Stale ones can only confirm a line, which is not worth a series or a large system."""
@@ -102,6 +113,7 @@ class Scope:
         if subject is not None and subject not in names_in(line.other):
             line = line.with_sides(subject, line.other)
             self._forget(subject, line)
+            self.missed.pop(bare(subject), None)
         grounds = self.grounds()
         sides = [grounds.in_parameters(side) for side in line.sides]
         is_passing = subject is not None and (is_index(subject) or (str(subject) in VARIABLES and line.right in (0, 1)))
@@ -144,11 +156,12 @@ class Scope:
         meant = self.grounds(with_cases=False).in_parameters(line.left)
         return any(old.left == line.left for old in self.abbreviations) or len(names_in(meant or line.left)) > 1
 
-    def miss(self, source: str) -> None:
-        """A formula that could not be read may have set a name anew."""
-        opening = re.sub(r"[\W_]", "", source.partition("=")[0]) if "=" in source else None
+    def miss(self, source: str, number: int) -> None:
+        """A formula that could not be read may have set a name, perhaps anew."""
+        letters = cues.letters_set(source)
+        self.missed |= dict.fromkeys(letters, number)
         known = (*self.cases, *self.abbreviations, *self.premises)
-        self.stale |= {line for line in known if re.sub(r"[\W_]", "", str(line.left)) == opening}
+        self.stale |= {line for line in known if is_name(line.left) and bare(line.left) in letters}
 
     def _set(self, line: Line, *, is_special: bool) -> None:
         grounds = self.grounds()
@@ -196,17 +209,23 @@ class Scope:
         if self.model and (is_other := cues.names_other_model(text, self.model)) is not None:
             self.is_other_model = is_other
 
+    def hear_start(self, text: str) -> None:
+        if self.model and (is_other := cues.names_other_start(text, self.model)) is not None:
+            self.is_other_start = is_other
+
     def open(self, heading: Heading) -> None:
         if heading.kind == "solution":
             return
         self.cases = [line for line in self.cases if self._lives.get(line, -1) < heading.level]
         self.conditions, self.constrained, self.matrices = [], set(), {}
+        self.is_other_start &= heading.kind != "example"
         if not self.glossary:
             # Only the last few premises are still of interest, and a small letter is soon a parameter again.
             self.premises = [
                 x for x in self.premises[:OLD_PREMISES] if not (x.left.is_Symbol and x.left.name.islower())
             ]
         if heading.kind == "example" or not self.glossary:
+            self.missed = {}
             self.stale |= {line for line in (*self.cases, *self.premises) if line.number}
             self.stale |= set() if self.glossary else set(self.abbreviations)
             self.valued.clear()

@@ -107,7 +107,7 @@ def trial(line: Line, grounds: Grounds, points: int = POINTS) -> Outcome:
     return _tried(line, grounds, points)
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=8192)
 def _tried(line: Line, grounds: Grounds, points: int) -> Outcome:
     outcomes = []
     for clock in _clocks(line, grounds):

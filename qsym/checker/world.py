@@ -46,7 +46,7 @@ class Key(NamedTuple):
     """An unknown whose subscripts and arguments are numbers."""
 
     family: Hashable
-    place: tuple[fmpq, ...] = ()
+    place: tuple[Number, ...] = ()  # whole numbers are ints, which hash far faster than fractions
 
 
 class _NonlinearError(NoValueError):
@@ -113,12 +113,12 @@ class World(Evaluator):
         if not self.grounds.is_unknown(name):
             return self._parameter(name)
         if isinstance(name, Quantity):
-            place = tuple(fraction(self.number(x, bound)) for x in entries(name) if not isinstance(x, Label))
+            place = tuple(_entry(self.number(x, bound)) for x in entries(name) if not isinstance(x, Label))
             if any(entry < 0 for entry in place):
                 raise OutsideError
         else:
             inside = sorted(s.name for s in name.operand.free_symbols) if isinstance(name, Statistic) else []
-            place = tuple(fraction(bound[letter]) for letter in inside if letter in bound)
+            place = tuple(_entry(bound[letter]) for letter in inside if letter in bound)
         return self._unknown(Key(family(name), place), name)
 
     def _parameter(self, symbol: sp.Symbol) -> Number:
@@ -181,7 +181,7 @@ class World(Evaluator):
             return ZERO
         if time is not None and self.clock == "any":
             return model.drifting(state, time)
-        return self._answer(Key(MODEL, tuple(map(fmpq, state))), time)
+        return self._answer(Key(MODEL, state), time)
 
     def _ground(self, query: Query, bound: Bound) -> Query:
         symbols = query_symbols(query)
@@ -199,7 +199,7 @@ class World(Evaluator):
         model = self._instance[0]
         assert model is not None
         if key.family == MODEL:
-            return model.probability(tuple(map(whole, key.place)), time)
+            return model.probability(tuple(whole(fmpq(entry)) for entry in key.place), time)
         return model.answer(key.family, time)  # type: ignore[arg-type]
 
     def _unknown(self, key: Key, name: sp.Expr | None) -> Value:
@@ -332,11 +332,15 @@ class World(Evaluator):
             self._stage = stage
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=512)
 def _with_premises_taken(grounds: Grounds, attempt: int) -> World:
     world = World(grounds, attempt)
     world.take_premises()
     return world
+
+
+def _entry(x: Number) -> Number:
+    return int(exact.p) if (exact := fraction(x)).q == 1 else exact
 
 
 def forces_zero(rest: Form) -> bool:
@@ -344,9 +348,10 @@ def forces_zero(rest: Form) -> bool:
     return len(rest.terms) == 1 and may_be_zero(rest.constant)
 
 
+@lru_cache(maxsize=20_000)
 def _spelt(name: sp.Expr, key: Key) -> str:
     if not isinstance(name, Quantity):
         return as_text(name) + "".join(f" at {entry}" for entry in key.place)
     numbers = iter(key.place)
-    parts = [part if isinstance(part, Label) else rational(next(numbers)) for part in entries(name)]
+    parts = [part if isinstance(part, Label) else rational(fmpq(next(numbers))) for part in entries(name)]
     return as_text(Quantity(name.name, parts[: len(name.index)], parts[len(name.index) :]))

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from qsym.algebra.facts import facts
+from qsym.algebra.facts import Facts, facts
 from qsym.algebra.points import Point
 from qsym.proof.deduction import follows
 from qsym.proof.sampling import SYMPY_FAULTS, trial
@@ -34,9 +35,16 @@ def _entries(statement: Statement) -> list[Statement]:
 
 def proves(claim: Statement, premises: Sequence[Statement] = (), conditions: Iterable[Boolean] = ()) -> bool:
     """Whether the claim follows symbolically. Nothing is sampled."""
+    is_hashable = all(isinstance(side, sp.Basic) for each in (claim, *premises) for side in (each.left, each.right))
     with contextlib.suppress(*SYMPY_FAULTS):
-        return follows(claim, premises, facts(conditions))
+        return (_follows if is_hashable else follows)(claim, tuple(premises), facts(conditions))
     return False
+
+
+@lru_cache(maxsize=4096)
+def _follows(claim: Statement, premises: tuple[Statement, ...], known: Facts) -> bool:
+    """Each query about a model derives its law again, by the same steps."""
+    return follows(claim, premises, known)
 
 
 def judge(claim: Statement, premises: Sequence[Statement] = (), conditions: Iterable[Boolean] = ()) -> Verdict:

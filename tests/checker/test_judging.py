@@ -1,6 +1,5 @@
 """What comes with a verdict, the directives, and the limits."""
 
-import itertools
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
@@ -97,5 +96,5 @@ def test_slips_planted_in_a_page_of_our_own_are_found(monkeypatch: pytest.Monkey
 
     page = Page("page.tex", qsym.derive("M/M/1/K").latex())
     assert not {"wrong", "unread", "undecided"} & {finding.verdict for finding in page.checked(page.text).findings}
-    planted = list(itertools.islice(trials([page], seed=1), 12))
+    planted = list(trials([page], 12, seed=1))
     assert [(trial.row, trial.accused) for trial in planted if not trial.is_caught or trial.false_alarms] == []

@@ -39,7 +39,7 @@ class Clause:
 
 def clauses(row: Tokens, usage: Usage) -> list[Clause]:
     found = [Clause()]
-    tokens, index = list(row), 0
+    tokens, index = _with_units_outside(row), 0
     while index < len(tokens):
         token, clause = tokens[index], found[-1]
         index += 1
@@ -57,6 +57,33 @@ def clauses(row: Tokens, usage: Usage) -> list[Clause]:
         else:
             clause.tokens.append(token)
     return [inner for clause in found for inner in _opened(clause, usage) if inner.tokens or inner.lead]
+
+
+def _with_units_outside(row: Tokens) -> list[Token]:
+    """A rate such as 1/(4 min) becomes 1/(4) per min, whether it is written with a stroke or as a fraction."""
+    tokens: list[Token] = []
+    for index, token in enumerate(row):
+        inside = [item for item in token.items if not item.is_sign("thin")]
+        before = [each for each in tokens if not each.is_sign("thin")][-3:] if inside else []
+        unit = at(inside, len(inside) - 1)
+        if unit.kind == "words" and re.fullmatch(_TIMES, unit.text) and _divides_a_number(before):
+            following = next((each for each in row[index + 1 :] if not each.is_sign("thin")), NOTHING)
+            is_last = following.kind in ("nothing", "relation", "words") or following.is_sign(*_SEPARATORS)
+            if is_last and _is_number(inside[:-1]):
+                tokens += [replace(token, items=tuple(inside[:-1])), unit.becomes("words", f"per {unit.text}")]
+                continue
+        tokens.append(token)
+    return tokens
+
+
+def _divides_a_number(before: Tokens) -> bool:
+    sign, first, second = (at(before, place) for place in range(3))
+    is_stroke = first.kind == "number" and second.is_sign("/")
+    return sign.kind == "relation" and (is_stroke or (first.text == "frac" and _is_number(second.items or [second])))
+
+
+def _is_number(tokens: Tokens) -> bool:
+    return [token.kind for token in tokens] == ["number"]
 
 
 def _is_case(tokens: Tokens, usage: Usage) -> bool:
@@ -177,7 +204,7 @@ def _is_numeric(clause: Clause) -> bool:
 def _names_a_quantity(tokens: Tokens, index: int) -> bool:
     """Whether opening words run on into the left side, as "time in state n" does and "let" does not."""
     if re.search(r"\b(of|in|at|to|state|node|interval)$", tokens[index].text, re.IGNORECASE):
-        return has_relation(tokens[index:])
+        return any(token.kind == "relation" and not token.in_remark for token in tokens[index:])
     following = at(tokens, index + 1)
     return (following.kind == "number" and at(tokens, index + 2).kind in ("words", "relation")) or (
         following.is_group("()", "[]") and at(tokens, index + 2).kind == "relation"

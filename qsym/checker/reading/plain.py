@@ -57,6 +57,7 @@ def as_tex(text: str) -> str:
     text = re.sub(r"(?<=[\d)!])\s*x\s*(?=\d)|(?<=[\d)!]) x (?=[\w(])", " × ", text)
     text = re.sub(r"\s{2,}(?=\(\d+\)$|[(\[]?[A-Za-z]{2,} [a-z]|[a-z] *[<>≥≤=])", r" \\quad ", text)
     text = re.sub(r"(?<=\d) (s|h)\b(?=\s*(?:$|[=≈,.;]))|(?<=\d)(/[sh])\b(?=\s*(?:$|[=≈,.;]))", r"\\text{ \1\2}", text)
+    text = re.sub(r"(?<![\w)])(1 ?/ ?\([\d.]+) ([sh])\)\s*$", r"\1\\text{ \2})", text)
     text = re.sub(r"\b([aAI]) (?=[a-z]{3})(?!" + _GREEK + r"|and|for|exp|when|where|with)", r"\\text{ \1}", text)
     text = re.sub(r"\bd/d(\w+)", r"\\frac{d}{d \1}", text)
     text = re.sub(r"\bd([A-Z]\w*(?:\(\w\))?) ?/ ?d(\w+)", r"\\frac{d \1}{d \2}", text)

@@ -1,0 +1,42 @@
+"""Sound working that a careless reading would accuse."""
+
+import pytest
+
+from qsym.checker.judging import judge_document
+from qsym.checker.reading import read
+from qsym.models.load import load
+
+
+def verdicts(text: str, model: str, name: str = "notes.md") -> list[str]:
+    report = judge_document(read(text, name), load(model), proofs=False)
+    return [finding.verdict.replace("proved", "tested") for finding in report.findings]
+
+
+@pytest.mark.parametrize("rate", [r"1/(4\text{ min})", r"\frac{1}{4\,\text{min}}", r"1/(240\text{ s})"])
+def test_a_rate_may_be_one_over_a_time(rate: str) -> None:
+    text = rf"$\lambda = 12\text{{/h}}$ and $\mu = {rate}$, so $$L = 4$$ $$L_q = 5$$"
+    assert verdicts(text, "M/M/1") == ["given", "given", "tested", "wrong"]
+
+
+@pytest.mark.parametrize("rate", ["1/(4 min)", "1/(240 s)"])
+def test_a_rate_may_be_one_over_a_time_in_plain_text(rate: str) -> None:
+    assert verdicts(f"lambda = 12/h\nmu = {rate}\nL = 4", "M/M/1", "notes.txt") == ["given", "given", "tested"]
+
+
+def test_what_an_unread_formula_may_have_set_refutes_nothing() -> None:
+    text = r"$$\mu = \twice{\lambda}$$ $$W = 1/\lambda$$ $$1 + 1 = 3$$ $$\mu = 3 \lambda$$ $$W = 2/\lambda$$"
+    assert verdicts(text.replace(" $$", "\n$$"), "M/M/1") == ["unread", "undecided", "wrong", "given", "wrong"]
+
+
+@pytest.mark.parametrize(("mean", "verdict"), [("4", "tested"), ("5", "wrong")])
+def test_values_may_be_put_in_in_any_one_unit(mean: str, verdict: str) -> None:
+    text = rf"$\lambda = 12\text{{/h}}$ and $E[S] = 4\text{{ min}}$. $$\lambda E[S]^2 = 0.2 \cdot {mean}^2$$"
+    assert verdicts(text, "M/G/1")[-1] == verdict
+
+
+@pytest.mark.parametrize(("start", "verdict"), [("1", "undecided"), ("0", "wrong")])
+def test_the_words_may_name_another_start(start: str, verdict: str) -> None:
+    text = (
+        rf"The chain starts in state ${start}$. $$P_0(t) = \frac{{\mu (1 - e^{{-(\lambda+\mu) t}})}}{{\lambda+\mu}}$$"
+    )
+    assert verdicts(text, "M/M/1/1") == [verdict]
