@@ -85,8 +85,8 @@ def formulas(bench: Bench, quick: bool) -> Table:
 
 def commands(bench: Bench, quick: bool) -> Table:
     """Whole commands, in multiples of `python -c "import sympy"` (elapsed time)"""
-    unit, folder = bench.python("-c", "import sympy", repeats=2 * bench.repeats).wall, bench.folder
-    yield ["command", "time", "CPU time", "memory", f"multiple of {_seconds(unit)}", "target"]
+    folder = bench.folder
+    yield ["command", "time", "CPU time", "memory", "multiple", "target"]
     centre = ("--set", "c=100000", "--set", "lambda=99700", "--set", "mu=1")
     course = workloads.course(folder, 2) if quick else ROOT / "derivations"
     for title, arguments, target in [
@@ -97,6 +97,7 @@ def commands(bench: Bench, quick: bool) -> Table:
         ("`qsym check`, 30 claims", ["check", "--strict", workloads.page(folder / "page.tex", 30)], 6),
         ("`qsym build --no-pdf`, the whole course", ["build", course, "--no-pdf", "-o", folder / "output"], 100),
     ]:
+        unit = bench.python("-c", "import sympy").wall  # afresh, since the load on the machine may change
         cost = bench.qsym(*arguments, repeats=1 if arguments[0] == "build" else None)
         yield [
             *(title, _seconds(cost.wall), _seconds(cost.cpu), f"{cost.megabytes:.0f} MB", f"{cost.wall / unit:.1f}"),
