@@ -102,23 +102,37 @@ def _slips(pages: Sequence[Page], generator: random.Random) -> Iterator[tuple[Pa
     while rows:
         (page, line), kind = generator.choice(rows), generator.choice(list(_KINDS))
         written = page.text.split("\n")[line - 1]
-        if (row := with_slip(written, kind, generator)) is not None and not says_the_same(written, row):
+        row = with_slip(written, kind, generator)
+        if row is not None and not says_the_same(written, row, _case_at(page, line)):
             yield page, line, kind, row
 
 
-def says_the_same(row: str, changed: str) -> bool:
+def _case_at(page: Page, line: int) -> dict[str, sp.Expr]:
+    """The value that the heading of a special case gives a letter, as in "The case rho = 1"."""
+    above = "\n".join(page.text.split("\n")[:line])
+    heading = above.rpartition(r"\subsection*")[2].partition("\n")[0]
+    cases = re.findall(r"(?<=The case \$)[^$]*", heading)
+    claims = (claim for case in cases for claim in read(f"${case}$", "case.md").claims if claim.relation == "=")
+    return {as_text(claim.left): exact(claim.right) for claim in claims if claim.left.is_Symbol}
+
+
+def says_the_same(row: str, changed: str, case: dict[str, sp.Expr]) -> bool:
     """Whether SymPy gives each side of the two rows one value at a random point. The checker's verdicts have no say."""
-    before, after = (_values(each) for each in (row, changed))
+    before, after = (_values(each, case) for each in (row, changed))
     return bool(before) and len(before) == len(after) and all(map(cmath.isclose, before, after))
 
 
-def _values(row: str) -> list[complex]:
+def _values(row: str, case: dict[str, sp.Expr]) -> list[complex]:
     opened = re.sub(r"^\s*&=", "x &=", row)
     claims = read(rf"\begin{{align*}}{opened}\end{{align*}}", "row.tex").claims
     try:
-        return [complex(_at_random(exact(side))) for claim in claims for side in (claim.left, claim.right)]
+        return [complex(_at_random(_in_case(side, case))) for claim in claims for side in (claim.left, claim.right)]
     except TypeError:
         return []
+
+
+def _in_case(x: sp.Expr, case: dict[str, sp.Expr]) -> sp.Basic:
+    return exact(x).xreplace({symbol: case[symbol.name] for symbol in x.free_symbols if symbol.name in case})
 
 
 def _at_random(x: sp.Basic) -> sp.Basic:

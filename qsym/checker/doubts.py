@@ -23,7 +23,9 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
     if not line.is_definition and not (line.subject == line.left and hearing.words.defines):
         return False
     if (meaning := grounds.meaning(line.left)) is None:
-        return hearing.words.defines or intent.defines_anew(outcome, hearing.words)
+        old = (premise for premise in outcome.support if premise.left == line.left and premise.left.is_Symbol)
+        is_reused = scope.glossary is not None and any(map(scope.is_from_earlier_section, old))
+        return hearing.words.defines or is_reused or intent.defines_anew(outcome, hearing.words)
     if headword(line.left) in scope.told or (scope.glossary and scope.glossary.is_parameter(line.left)):
         return False
     if meaning.is_sure or headword(line.left) in scope.options:

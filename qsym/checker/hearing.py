@@ -90,7 +90,8 @@ class Hearing:
         if not name.arguments or grounds.meaning(name):
             return False
         if name.index:
-            return bool(grounds.meaning(Quantity(name.name, name.index)))
+            base = Quantity(name.name, name.index)
+            return bool(grounds.meaning(base)) and not (name.arguments[0].is_Integer and base == self.claim.left)
         return name.name in {*grounds.parameters, *grounds.solved} or bool(grounds.meaning(sp.Symbol(name.name)))
 
     def _with_range(self, line: Line) -> Line:
@@ -152,6 +153,8 @@ class Hearing:
 
     def adopt(self, line: Line) -> None:
         scope = self.scope
+        if self.formula.in_table and scope.tabulates(line):
+            scope.adopt(line)
         if self.is_apart or (self.is_approximate and not line.is_value):
             return
         if unit := units.time_unit(self.unit):

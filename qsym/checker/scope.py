@@ -58,6 +58,7 @@ class Scope:
         self.missed: dict[str, int] = {}  # letters that an unread formula may have set, with its line
         self.is_other_model = self.is_other_start = False
         self._is_other_section = False
+        self._tabulated: set[Line] = set()
         self._lives: dict[Line, int] = {}  # a special case ends at a heading of this level or above
         self._heading = Heading("", 0, "")
 
@@ -129,6 +130,20 @@ class Scope:
             self.premises.insert(0, line)
         else:
             self.believe(line, "given")
+
+    def tabulates(self, line: Line) -> bool:
+        """Whether a cell of a table defines a new abbreviation. Rows that compare cases define one letter twice."""
+        grounds = self.grounds()
+        if not (self.glossary and line.is_definition) or line.is_value or line.indices:
+            return False
+        old = {each for each in (*self.abbreviations, *self.cases, *self.premises) if each.left == line.left}
+        self.stale |= {each for each in old if each in self._tabulated}
+        self._tabulated.add(line)
+        is_new = not (old or grounds.meaning(line.left) or self.glossary.is_parameter(line.left))
+        return is_new and grounds.in_parameters(line.right) is not None
+
+    def is_from_earlier_section(self, line: Line) -> bool:
+        return 0 < line.number < self._heading.line
 
     def _forget(self, subject: sp.Expr, line: Line) -> None:
         """A letter that is defined again loses its old definition, but a formula is not lost to a value."""
