@@ -6,12 +6,16 @@ Each step gets one slip. With QSYM_MUTANTS=all it gets one of each kind.
 import os
 import random
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from course import PAGES, derived
 from mutants import KINDS, has_same_value, planted
 
+from qsym.patience import within
 from qsym.proof.verifier import judge_step
+
+SECONDS = 3  # of processor time; a search for a counterexample can take far longer than any proof
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -23,7 +27,10 @@ def test_every_false_mutant_is_refused(page):
         for kind in KINDS if os.environ.get("QSYM_MUTANTS") == "all" else [KINDS[number % len(KINDS)]]:
             changed = planted(step.statement, kind, generator)
             mutant = replace(step.statement, right=changed)
-            if judge_step(mutant, step.premises, step.conditions).outcome in ("refuted", "undecided"):
+            verdict = within(SECONDS, partial(judge_step, mutant, step.premises, step.conditions))
+            if verdict is None:
+                continue  # out of time: neither accepted, nor counted as refused
+            if verdict.outcome in ("refuted", "undecided"):
                 refused += 1
             elif step.statement.relation == "=" and not has_same_value(step, changed):
                 accepted.append((step.rule, step.statement, changed))

@@ -9,6 +9,7 @@ from functools import lru_cache
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.atoms import Unknown
 from qsym.algebra.facts import Facts
 
 Point = dict[sp.Symbol, sp.Expr]
@@ -21,6 +22,8 @@ _SIMPLE = (sp.S.One, sp.Integer(2), sp.S.Half)
 def points(symbols: Iterable[sp.Symbol], facts: Facts, *, coincidences: bool = True) -> Iterator[Point]:
     """Distinct values for the symbols, abbreviations included."""
     conditions = facts.remaining
+    if any(condition.has(Unknown) for condition in conditions):
+        return  # no choice of numbers settles it
     parts = [*conditions, *map(facts.expand, symbols), *facts.substitution.values()]
     free = sorted(set().union(*(part.free_symbols for part in parts)), key=str)
     # Counts must be able to pass the numbers that they are compared with.
