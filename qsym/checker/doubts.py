@@ -9,7 +9,7 @@ from qsym.checker import intent, units
 from qsym.checker.cues import Surroundings
 from qsym.checker.glossary import headword
 from qsym.checker.hearing import FAR, Hearing, basis
-from qsym.checker.lines import CALCULUS, Line, bare, is_literal
+from qsym.checker.lines import CALCULUS, Line, bare, is_index, is_literal
 from qsym.checker.reading import as_text
 from qsym.checker.rounding import relative_error
 from qsym.checker.slips import likely_slip
@@ -59,7 +59,7 @@ def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
         return "the lines above contradict each other"
     if outcome.line.sides.has(sp.Integral) and any(premise.conditions for premise in outcome.support):
         return "it depends on an order of its letters that is not stated"
-    if unranged := [premise.number for premise in outcome.support if _lacks_range(premise)]:
+    if unranged := [premise.number for premise in outcome.support if _lacks_range(premise, outcome.line)]:
         return f"it differs from line {min(unranged)}, whose range is not stated"
     if basis(outcome) and hearing.scope.is_other_model:
         return "it does not hold for the model, but the text names another queue"
@@ -75,10 +75,12 @@ def _is_transient(outcome: Outcome) -> bool:
     return any(getattr(meaning.value, "time", None) is not None for meaning in meanings)
 
 
-def _lacks_range(premise: Line) -> bool:
-    """A recurrence that mentions a count, such as that of the servers, often holds on one side of it only."""
-    counts = [name for name in premise.names if name.is_Symbol and name.is_integer]
-    return bool(premise.indices) and len(counts) > 1 and not any(c.has(*premise.indices) for c in premise.conditions)
+def _lacks_range(premise: Line, line: Line) -> bool:
+    """Where a count is about, such as that of the servers, a recurrence often holds on one side of it only."""
+    subscripts = (symbol for name in line.names if isinstance(name, Quantity) for symbol in name.free_symbols)
+    has_count = any(x.is_Symbol and x.is_integer and not is_index(x) for x in (*premise.names, *subscripts))
+    is_mixed = has_count or len(premise.indices) > 1
+    return bool(premise.indices) and is_mixed and not any(c.has(*premise.indices) for c in premise.conditions)
 
 
 def _about_wording(hearing: Hearing, outcome: Outcome) -> str:
