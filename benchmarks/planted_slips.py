@@ -17,6 +17,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import sympy as sp
@@ -37,6 +38,8 @@ _KINDS: dict[str, tuple[str, Callable[[re.Match[str]], str]]] = {
     "factor": (r"(?<![_^\d])\\(?:lambda|mu|rho)(?![a-z_])", lambda found: rf"\,2{found[0]}"),
     "digit": (r"\d", lambda found: str((int(found[0]) + 1) % 10)),
 }
+
+_ROWS = {False: "rows that the checker confirms", True: "rows that it takes as given or leaves undecided"}
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class Trial:
     row: str
     accused: frozenset[int]
     verdicts: str  # on the row itself
+    is_premise: bool  # the checker cannot decide the row even as it was written
 
     @property
     def is_caught(self) -> bool:
@@ -68,7 +72,9 @@ class Trial:
 
     @property
     def false_alarms(self) -> list[int]:
-        return sorted(self.accused - {self.line})
+        """A next row that goes on with `=` has the spoilt expression for its left side, and so is not sound."""
+        goes_on = self.page.text.split("\n")[self.line].lstrip().startswith("&=")
+        return sorted(self.accused - {self.line, self.line + goes_on})
 
 
 def rows_of(page: Page) -> list[int]:
@@ -94,7 +100,13 @@ def trials(pages: Sequence[Page], count: int, seed: int) -> Iterator[Trial]:
     for page, line, kind, row in sorted(slips, key=lambda slip: pages.index(slip[0])):
         report = page.checked(page.with_row(line, row))
         verdicts = "; ".join(f"{each.verdict}, {each.reason}" for each in report.findings if each.line == line)
-        yield Trial(page, kind, line, row.strip(), frozenset(finding.line for finding in report.wrong), verdicts)
+        accused = frozenset(finding.line for finding in report.wrong)
+        yield Trial(page, kind, line, row.strip(), accused, verdicts, line in _premises(page))
+
+
+@cache
+def _premises(page: Page) -> set[int]:
+    return {finding.line for finding in page.checked(page.text).findings if finding.verdict in ("given", "undecided")}
 
 
 def _slips(pages: Sequence[Page], generator: random.Random) -> Iterator[tuple[Page, int, str, str]]:
@@ -136,9 +148,13 @@ def _in_case(x: sp.Expr, case: dict[str, sp.Expr]) -> sp.Basic:
 
 
 def _at_random(x: sp.Basic) -> sp.Basic:
-    """Whatever is not arithmetic, such as P_n or a series, is a number that depends on its spelling alone."""
+    """Whatever is not arithmetic, such as P_n or an integral, is a number that depends on its spelling alone."""
     if x.is_Add or x.is_Mul or x.is_Pow or isinstance(x, sp.exp | sp.factorial):
         return x.func(*map(_at_random, x.args))
+    if isinstance(x, sp.Sum) and len(x.limits) == 1 and (low := x.limits[0][1]).is_Integer:
+        index, _, high = x.limits[0]
+        first_terms = (_at_random(x.function.xreplace({index: sp.Integer(n)})) for n in range(low, 8))
+        return sp.Add(*first_terms, _at_random(high) if high.is_finite else 0)
     return x if x.is_Number else sp.Float(random.Random(as_text(x)).uniform(0.2, 0.8))
 
 
@@ -149,17 +165,17 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     pages = [Page(str(path), path.read_text(encoding="utf-8")) for path in arguments.pages]
-    planted, caught, alarms = Counter[str](), Counter[str](), 0
+    planted, caught, alarms = Counter[str](), Counter[str](), Counter[str]()
     for trial in trials(pages, arguments.trials, arguments.seed):
-        planted[trial.kind] += 1
-        caught[trial.kind] += trial.is_caught
-        alarms += bool(trial.false_alarms)
+        for group in (trial.kind, _ROWS[trial.is_premise], "all"):
+            planted[group] += 1
+            caught[group] += trial.is_caught
+            alarms[group] += bool(trial.false_alarms)
         if trial.false_alarms or not trial.is_caught:
             print(f"{trial.page.name}:{trial.line}: accused {sorted(trial.accused)}: {trial.row}")
             print(f"    {trial.verdicts}", flush=True)
-    for kind in _KINDS:
-        print(f"{kind}: {caught[kind]} of {planted[kind]}")
-    print(f"named {caught.total()} of {planted.total()} slips; accused a sound line in {alarms} trials")
+    for group in (*_KINDS, *_ROWS.values(), "all"):
+        print(f"{group}: named {caught[group]} of {planted[group]}; accused a sound line in {alarms[group]}")
 
 
 if __name__ == "__main__":

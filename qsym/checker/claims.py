@@ -29,7 +29,7 @@ def ruling_on(hearing: Hearing) -> Ruling:
     if line.relation != "=":
         return _on_inequality(hearing)
     if line.right == sp.oo and hearing.scope.glossary and hearing.scope.glossary.is_parameter(line.left):
-        hearing.scope.is_other_model = True
+        hearing.scope.is_other_model, hearing.scope.naming = True, ""
         return Ruling("given", "a limiting case, which is another model")
     if not _is_definition(hearing, line):
         return ruling_on_equation(hearing)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -143,13 +143,14 @@ def numbers_in(text: str) -> set[str]:
     return set(re.findall(r"\d+(?:\.\d+)?", text))
 
 
-def names_other_model(text: str, model: Model) -> bool | None:
+def names_other_model(text: str, model: Model, values: Mapping[str, str] | None = None) -> bool | None:
     """Whether the last queue that the words name is another than the model; None if they name none."""
     if not (found := _KENDALL.findall(text)):
         return None
     if model.kendall is None:
         return False  # a chain or a network is often explained by the queues that it resembles
     named, own = _fields(found[-1]), _fields(model.kendall.text)
+    own[2:] = [(values or {}).get(size, size) for size in own[2:]]
     if not named[-1]:  # it goes on in a formula
         named, own = named[:-1], own[: len(named) - 1]
     letters_agree = all(a == b or (a == "G" and b != "M") for a, b in zip(named[:2], own[:2], strict=True))

@@ -61,7 +61,7 @@ def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
         return "it depends on an order of its letters that is not stated"
     if unranged := [premise.number for premise in outcome.support if _lacks_range(premise, outcome.line)]:
         return f"it differs from line {min(unranged)}, whose range is not stated"
-    if basis(outcome) and hearing.scope.is_other_model:
+    if basis(outcome) and hearing.scope.is_about_other_model(outcome.grounds):
         return "it does not hold for the model, but the text names another queue"
     if hearing.scope.is_other_start and _is_transient(outcome):
         return "it does not hold from the model's start, but the text names another"

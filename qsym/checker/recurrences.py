@@ -14,6 +14,7 @@ from qsym.checker.evaluation import Bound, Evaluator
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import VARIABLES, Line, entries, family, names_in
 from qsym.checker.oracle import Asked
+from qsym.checker.reading import exact
 from qsym.models.query import StateProbability
 
 MODEL = "the model"
@@ -59,11 +60,25 @@ def recurrence(line: Line, grounds: Grounds) -> Recurrence | None:
     )
     if line.left in candidates and not any(family(name) == family(line.left) for name in names_in(line.right)):
         leading = line.left
+    if _looks_ahead(line, leading):
+        return None
     if meaning := grounds.meaning(leading):
         if isinstance(meaning.value, Asked) and isinstance(meaning.value.query, StateProbability):
             return Recurrence(line, MODEL, meaning.value.query.state, variables)
         return None
     return Recurrence(line, family(leading), tuple(x for x in entries(leading) if not isinstance(x, Label)), variables)
+
+
+def _looks_ahead(line: Line, leading: Quantity) -> bool:
+    """Whether a sum reaches a later unknown than the leading one, so that working back from that would never end."""
+    for total in line.sides.atoms(sp.Sum):
+        index, *_, high = total.limits[0]
+        for name in total.function.atoms(Quantity):
+            if family(name) == family(leading) and len(name.index) == 1 and name.index[0].is_integer:
+                gap = exact(name.index[0].xreplace({index: high})) - exact(leading.index[0])
+                if gap.is_Integer and gap > 0:
+                    return True
+    return False
 
 
 def _arguments(line: Line, grounds: Grounds) -> list[sp.Symbol]:

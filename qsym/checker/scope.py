@@ -57,6 +57,7 @@ class Scope:
         self.powers: dict[Line, int] = {}  # of time, in the values that were given with a unit
         self.missed: dict[str, int] = {}  # letters that an unread formula may have set, with its line
         self.is_other_model = self.is_other_start = False
+        self.naming = ""  # the words that named the other model
         self._is_other_section = False
         self._tabulated: set[Line] = set()
         self._lives: dict[Line, int] = {}  # a special case ends at a heading of this level or above
@@ -222,7 +223,14 @@ class Scope:
         if not sets_value and cues.changes_values(text, familiar):
             self.stale |= {*self.cases, *(premise for premise in self.premises if premise.is_value)}
         if self.model and (is_other := cues.names_other_model(text, self.model)) is not None:
-            self.is_other_model = is_other
+            self.is_other_model, self.naming = is_other, text
+
+    def is_about_other_model(self, grounds: Grounds) -> bool:
+        """With K = 5 in force, M/M/1/5 is the model M/M/1/K."""
+        if not (self.is_other_model and self.model and self.naming):
+            return self.is_other_model
+        values = {name: str(known.value) for name, known in grounds.solved.items()}
+        return bool(cues.names_other_model(self.naming, self.model, values))
 
     def hear_start(self, text: str) -> None:
         if self.model and (is_other := cues.names_other_start(text, self.model)) is not None:
@@ -248,4 +256,4 @@ class Scope:
             self.stale |= set(self.cases)
         if self.model and (is_other := cues.names_other_model(heading.title, self.model)) is not None:
             self._is_other_section = is_other
-        self.is_other_model, self._heading = self._is_other_section, heading
+        self.is_other_model, self.naming, self._heading = self._is_other_section, "", heading
