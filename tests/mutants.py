@@ -74,7 +74,7 @@ def has_same_value(step, changed):
 def _number(x):
     def written_out(series):
         n, low, high = series.limits[0]
-        return sp.Add(*(series.function.subs(n, i) for i in range(low, min(high, low + 150) + 1)))
+        return sp.Add(*(series.function.subs(n, i) for i in range(low, min(high, 200) + 1)))
 
     x = x.replace(lambda part: isinstance(part, sp.Sum) and part.limits[0][1].is_Integer, written_out).doit()
     return x.xreplace({u: sp.Float(random.Random(str(u)).random(), 30) for u in x.atoms(Unknown)}).evalf(30)

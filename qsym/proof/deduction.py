@@ -86,6 +86,12 @@ class Deduction:
         rest, complete = by_substitution(self.goal, equations, self._unknowns(), self._is_nonzero)
         return self.form.reduced(rest), complete
 
+    def premises_clash(self) -> bool:
+        """Whether the premises give 1 = 0, from which anything would follow."""
+        equations = self._equations()
+        given = (Ratio.number(1), equations, self._unknowns(), self._is_nonzero)
+        return by_combination(*given) or not by_substitution(*given)[0]
+
     def is_defined(self) -> bool:
         return all(map(self._is_met, self.demands()))
 

@@ -61,6 +61,8 @@ def _holds_at(point: Point, claim: Statement, premises: Sequence[Statement]) -> 
             return False
         if claim.relation != "=":
             return _is_ordered(deduction, claim)
+        if deduction.goal and deduction.premises_clash():
+            return None  # the point breaks a premise, such as the equation of a root
         if not deduction.goal or deduction.holds():
             return deduction.is_defined() or None
         rest, complete = deduction.remainder()

@@ -126,3 +126,9 @@ def test_step_must_carry_the_conditions_of_its_premises():
 def test_false_step_stops_the_derivation():
     with pytest.raises(VerificationError, match="'guess' is refuted at"):
         Board().deduce(Statement((1 + x) ** 2, 1 + x**2), "guess")
+
+
+def test_point_that_breaks_a_premise_confirms_nothing():
+    root = [Statement(x ** (K + 1) + lam, x * (1 + lam))]
+    assert outcome(x ** (K + 1), x * (1 + lam) - lam, premises=root) == "proved"
+    assert outcome(x ** (K + 1), x * (1 + lam) + lam, premises=root) in ("refuted", "undecided")
