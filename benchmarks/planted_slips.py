@@ -22,7 +22,7 @@ from pathlib import Path
 
 import sympy as sp
 
-from qsym.checker.judging import judge_document
+from qsym.checker.judging import SECONDS, judge_document
 from qsym.checker.reading import as_text, exact, read
 from qsym.checker.verdicts import Report
 from qsym.models.model import Model
@@ -47,9 +47,10 @@ class Page:
     name: str
     text: str
     model: Model | None = None  # unless the page names its own
+    seconds: float = SECONDS  # for each claim
 
     def checked(self, text: str) -> Report:
-        return judge_document(read(text, self.name), self.model, proofs=False)
+        return judge_document(read(text, self.name), self.model, self.seconds, proofs=False)
 
     def with_row(self, line: int, row: str) -> str:
         lines = self.text.split("\n")

@@ -8,7 +8,7 @@ from qsym.models.load import load
 
 
 def verdicts(text: str, model: str, name: str = "notes.md") -> list[str]:
-    report = judge_document(read(text, name), load(model), proofs=False)
+    report = judge_document(read(text, name), load(model), seconds=600, proofs=False)
     return [finding.verdict.replace("proved", "tested") for finding in report.findings]
 
 

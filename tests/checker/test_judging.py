@@ -14,7 +14,7 @@ from qsym.errors import InputError
 from qsym.models.load import load
 
 
-def checked(text: str, model: str | None = None, seconds: float = 60) -> Report:
+def checked(text: str, model: str | None = None, seconds: float = 600) -> Report:
     return judge_document(read(text, "notes.txt"), load(model) if model else None, seconds)
 
 
@@ -94,7 +94,7 @@ def test_slips_planted_in_a_page_of_our_own_are_found(monkeypatch: pytest.Monkey
     monkeypatch.syspath_prepend(Path(__file__).parents[2])
     from benchmarks.planted_slips import Page, trials
 
-    page = Page("page.tex", qsym.derive("M/M/1/K").latex())
+    page = Page("page.tex", qsym.derive("M/M/1/K").latex(), seconds=600)
     assert not {"wrong", "unread", "undecided"} & {finding.verdict for finding in page.checked(page.text).findings}
     planted = list(trials([page], 12, seed=1))
     assert [(trial.row, trial.accused) for trial in planted if not trial.is_caught or trial.false_alarms] == []

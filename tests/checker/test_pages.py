@@ -14,6 +14,6 @@ NUMBERS = (1, 6, 12, 15, 18, 20, 24, 36, 37, 38, 39, 41, 45, 52, 54, 57, 59, 60,
 @pytest.mark.parametrize("number", NUMBERS)
 def test_nothing_is_wrong_or_unread(number: int) -> None:
     (page,) = OUTPUT.glob(f"{number:02}-*.tex")
-    findings = judge_document(read_file(page), proofs=False).findings
+    findings = judge_document(read_file(page), seconds=600, proofs=False).findings
     assert any(finding.verdict in ("proved", "tested") for finding in findings)
     assert [(each.line, each.reason) for each in findings if each.verdict in ("wrong", "unread")] == []

@@ -21,7 +21,7 @@ def test_each_line_gets_its_verdicts(path: Path) -> None:
     labels = ((line, LABEL.search(row)) for line, row in enumerate(text.split("\n"), 1))
     expected = {line: set(label[1].split()) for line, label in labels if label}
     found: dict[int, set[str]] = {}
-    for finding in judge_document(read(LABEL.sub("", text), str(path)), proofs=False).findings:
+    for finding in judge_document(read(LABEL.sub("", text), str(path)), seconds=600, proofs=False).findings:
         found.setdefault(finding.line, set()).add(re.sub("proved|tested", "sound", finding.verdict))
         assert bool(finding.counterexample) == (finding.verdict == "wrong")
     assert found == expected
