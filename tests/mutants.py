@@ -74,6 +74,8 @@ def has_same_value(step, changed):
 def _number(x):
     def written_out(series):
         n, low, high = series.limits[0]
+        if high == sp.oo and not series.has(Unknown):
+            return series.evalf(30)
         return sp.Add(*(series.function.subs(n, i) for i in range(low, min(high, 200) + 1)))
 
     x = x.replace(lambda part: isinstance(part, sp.Sum) and part.limits[0][1].is_Integer, written_out).doit()
