@@ -136,7 +136,7 @@ def says_the_same(row: str, changed: str, case: dict[str, sp.Expr]) -> bool:
 
 
 def _values(row: str, case: dict[str, sp.Expr]) -> list[complex]:
-    opened = re.sub(r"^\s*&=", "x &=", row)
+    opened = re.sub(r"^\s*&=", "x &=", re.sub(r"\\why\{.*", "", row))
     claims = read(rf"\begin{{align*}}{opened}\end{{align*}}", "row.tex").claims
     try:
         return [complex(_at_random(_in_case(side, case))) for claim in claims for side in (claim.left, claim.right)]
