@@ -9,7 +9,7 @@ from qsym.checker import intent, units
 from qsym.checker.cues import Surroundings
 from qsym.checker.glossary import headword
 from qsym.checker.hearing import FAR, Hearing, basis
-from qsym.checker.lines import CALCULUS, Line, bare, is_index, is_literal
+from qsym.checker.lines import CALCULUS, Line, bare, is_literal
 from qsym.checker.reading import as_text
 from qsym.checker.rounding import relative_error
 from qsym.checker.slips import likely_slip
@@ -78,8 +78,7 @@ def _is_transient(outcome: Outcome) -> bool:
 def _lacks_range(premise: Line, line: Line) -> bool:
     """Where a count is about, such as that of the servers, a recurrence often holds on one side of it only."""
     subscripts = (symbol for name in line.names if isinstance(name, Quantity) for symbol in name.free_symbols)
-    has_count = any(x.is_Symbol and x.is_integer and not is_index(x) for x in (*premise.names, *subscripts))
-    is_mixed = has_count or len(premise.indices) > 1
+    is_mixed = len({x for x in (*premise.names, *subscripts) if x.is_Symbol and x.is_integer}) > 1
     return bool(premise.indices) and is_mixed and not any(c.has(*premise.indices) for c in premise.conditions)
 
 

@@ -40,3 +40,8 @@ def test_the_words_may_name_another_start(start: str, verdict: str) -> None:
         rf"The chain starts in state ${start}$. $$P_0(t) = \frac{{\mu (1 - e^{{-(\lambda+\mu) t}})}}{{\lambda+\mu}}$$"
     )
     assert verdicts(text, "M/M/1/1") == [verdict]
+
+
+def test_a_recurrence_with_no_range_refutes_nothing_at_a_state_that_another_letter_names() -> None:
+    text = "$$P_k = r P_{k-1}$$\n$$P_{m-1} = \\frac{(m r)^{m-1}}{(m-1)!} P_0$$"
+    assert not judge_document(read(text, "notes.md"), seconds=600, proofs=False).wrong
