@@ -59,6 +59,8 @@ def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
         return "the lines above contradict each other"
     if outcome.line.sides.has(sp.Integral) and any(premise.conditions for premise in outcome.support):
         return "it depends on an order of its letters that is not stated"
+    if tangled := [premise.number for premise in outcome.support if _has_loose_index(premise, outcome.line)]:
+        return f"it differs from line {min(tangled)}, where one of its indices may stand for a fixed count"
     if unranged := [premise.number for premise in outcome.support if _lacks_range(premise, outcome.line)]:
         return f"it differs from line {min(unranged)}, whose range is not stated"
     if basis(outcome) and hearing.scope.is_about_other_model(outcome.grounds):
@@ -73,6 +75,12 @@ def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
 def _is_transient(outcome: Outcome) -> bool:
     meanings = filter(None, map(outcome.grounds.meaning, outcome.line.names))
     return any(getattr(meaning.value, "time", None) is not None for meaning in meanings)
+
+
+def _has_loose_index(premise: Line, line: Line) -> bool:
+    """An index that is in no subscript of a premise has one value there, while the line is tried at many."""
+    placed = {symbol for name in premise.names if isinstance(name, Quantity) for symbol in name.free_symbols}
+    return len(premise.indices) > 1 and bool(set(premise.indices) - placed & set(line.indices))
 
 
 def _lacks_range(premise: Line, line: Line) -> bool:
