@@ -83,7 +83,8 @@ class _Session:
                 heard = ""
                 yield from self._of_formula(item, words)
             else:
-                heard, spoken = heard + "∞" * (item.source.strip("$") == r"\infty"), spoken + item.source.strip("$")
+                source = item.source.strip("$")
+                heard, spoken = heard + "∞" * (source == r"\infty"), f"{spoken} {source} "
 
     def _hear(self, text: str, formula: Formula) -> None:
         self.familiar |= cues.numbers_in(formula.source)
