@@ -39,13 +39,6 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 # The stamp of an extra, such as .venv/.pdf, says that it is installed.
-$(VENV)/.pdf $(VENV)/.dev $(VENV)/.# The least versions that pyproject.toml allows, on the tests that touch every dependency.
-test-oldest:
-	$(PYTHON) -m venv build/oldest
-	sed -n 's/^.*"\([a-z0-9-]*\)>=\([0-9.]*\).*",$$/\1==\2/p' pyproject.toml > build/oldest/versions.txt
-	build/oldest/bin/pip install --quiet --disable-pip-version-check --constraint build/oldest/versions.txt --editable '.[dev]'
-	build/oldest/bin/pytest -n auto tests/test_api.py tests/test_release.py tests/test_large_chains.py tests/render/test_pages.py
-
-benchmarks: $(VENV)/.%: pyproject.toml | $(BIN)/pip
+$(VENV)/.pdf $(VENV)/.dev $(VENV)/.benchmarks: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@
