@@ -6,9 +6,9 @@ from brute_force import BruteForce
 
 from qsym.algebra.approximate import approximate
 from qsym.methods.closed_form import closed_form
-from qsym.models.load import load
-from qsym.models.query_reader import read_query, specialise_query
-from qsym.models.values import read_values, specialise
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query, specialise_query
+from qsym.models.reading.values import read_values, specialise
 
 
 def chain_file(folder, state, transitions, extra=""):

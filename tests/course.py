@@ -5,7 +5,7 @@ from pathlib import Path
 
 from qsym.api.book import PLAN
 from qsym.methods.notes import notes
-from qsym.models.load import load
+from qsym.models.reading.load import load
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted(path.stem for path in (ROOT / "derivations").glob("*.toml") if path.name != PLAN)

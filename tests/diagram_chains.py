@@ -6,7 +6,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from qsym.models.load import load
+from qsym.models.reading.load import load
 
 
 def chain(*transitions, assume=(), **keys):

@@ -8,10 +8,10 @@ from flint import arb_mat
 from qsym.algebra.compiled import compiled
 from qsym.api.sympy_text import sympy_text, with_plain_symbols
 from qsym.methods.closed_form import closed_form
-from qsym.models.load import load
 from qsym.models.query import Mean, Measure, Probability, StateProbability, Variance
-from qsym.models.query_reader import read_query, specialise_query
-from qsym.models.values import read_values, specialise
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query, specialise_query
+from qsym.models.reading.values import read_values, specialise
 from qsym.numeric.answers import numbers
 
 

@@ -7,11 +7,11 @@ from brute_force import BruteForce
 
 from qsym.algebra import kernel
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
-from qsym.models.load import load
-from qsym.models.model_file import read_model_file
 from qsym.models.query import MEASURES
-from qsym.models.query_reader import read_query
-from qsym.models.values import read_values, specialise
+from qsym.models.reading.load import load
+from qsym.models.reading.model_file import read_model_file
+from qsym.models.reading.query_reader import read_query
+from qsym.models.reading.values import read_values, specialise
 from qsym.numeric import answers
 from qsym.numeric.answers import numbers
 from qsym.numeric.real import decimal

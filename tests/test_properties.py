@@ -17,11 +17,11 @@ from qsym.errors import QsymError
 from qsym.language.decoding import decode
 from qsym.language.expressions import read_condition, read_expression
 from qsym.language.spelling import spell
-from qsym.models.load import load
-from qsym.models.matrix_file import read_matrix_file
-from qsym.models.model_file import read_model_file
-from qsym.models.query_reader import read_query
-from qsym.models.values import read_values
+from qsym.models.reading.load import load
+from qsym.models.reading.matrix_file import read_matrix_file
+from qsym.models.reading.model_file import read_model_file
+from qsym.models.reading.query_reader import read_query
+from qsym.models.reading.values import read_values
 from qsym.models.wording import spell_query
 
 SCALE = int(os.environ.get("QSYM_FUZZ", "1"))

@@ -10,9 +10,9 @@ import sympy as sp
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.methods.closed_form import closed_form
 from qsym.methods.notes import notes
-from qsym.models.load import load
-from qsym.models.query_reader import read_query, specialise_query
-from qsym.models.values import read_values, specialise
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query, specialise_query
+from qsym.models.reading.values import read_values, specialise
 from qsym.numeric.answers import numbers
 
 RATE, STATES = 1 / 5, 36

@@ -12,7 +12,7 @@ from qsym.api.style import read_style
 from qsym.errors import InputError
 from qsym.language.decoding import read_text
 from qsym.language.places import at, nearest
-from qsym.models.tables import Table, read_toml
+from qsym.models.reading.tables import Table, read_toml
 from qsym.render.chapters import BOOK_TITLE
 from qsym.render.options import DEFAULT, Detail, Style
 

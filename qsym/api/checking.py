@@ -14,8 +14,8 @@ from qsym.checker.reading import read
 from qsym.checker.verdicts import Finding, Verdict
 from qsym.errors import InputError
 from qsym.language.decoding import read_text
-from qsym.models.load import load
 from qsym.models.model import Model
+from qsym.models.reading.load import load
 from qsym.render import pdf as typesetting
 from qsym.render.report import pages
 from qsym.render.report.listing import Annotated

@@ -21,11 +21,11 @@ from qsym.language.places import at, quoted
 from qsym.methods.sheets import variants as drawing
 from qsym.methods.sheets.answers import Answer
 from qsym.methods.sheets.sheets import Sheets, Show
-from qsym.models.load import load
 from qsym.models.model import Model
-from qsym.models.posing import letters_of_questions
-from qsym.models.query_reader import query_symbols
-from qsym.models.values import read_values
+from qsym.models.problems.posing import letters_of_questions
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import query_symbols
+from qsym.models.reading.values import read_values
 from qsym.numeric.varied import symbol_of
 from qsym.proof import derivation as proof
 from qsym.render.html import html_fragment

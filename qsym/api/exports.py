@@ -24,7 +24,7 @@ from qsym.limits import limited
 from qsym.methods.worked.solutions import has_number
 from qsym.models.parts import symbols_in
 from qsym.models.query import Query
-from qsym.models.query_reader import query_symbols
+from qsym.models.reading.query_reader import query_symbols
 from qsym.render import export as pieces
 from qsym.render.options import Style
 from qsym.render.pdf import run_pdflatex

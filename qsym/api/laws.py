@@ -14,8 +14,8 @@ from qsym.api.sympy_text import with_plain_symbols
 from qsym.errors import UnsupportedError, VerificationError
 from qsym.limits import limited
 from qsym.models.chain import Chain, State
-from qsym.models.classes import recurrent_class, within
-from qsym.models.explore import explore
+from qsym.models.structure.classes import recurrent_class, within
+from qsym.models.structure.explore import explore
 
 
 class StationaryLaw(Mapping[tuple[int | str, ...], sp.Expr]):

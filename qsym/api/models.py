@@ -6,9 +6,9 @@ from dataclasses import fields
 
 from qsym.api.request import Request
 from qsym.errors import UnsupportedError
-from qsym.methods.opening import title
+from qsym.methods.common.opening import title
 from qsym.models import model as models
-from qsym.models.load import load as read_model
+from qsym.models.reading.load import load as read_model
 from qsym.proof.derivation import Figure
 from qsym.render.html import model_html
 

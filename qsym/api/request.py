@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from qsym.errors import InputError
-from qsym.models.load import load
 from qsym.models.model import Model
-from qsym.models.posing import letters_of_questions
-from qsym.models.problem import Problem, problem
+from qsym.models.problems.posing import letters_of_questions
+from qsym.models.problems.problem import Problem, problem
+from qsym.models.problems.renaming import with_free_letters
 from qsym.models.query import Query
-from qsym.models.query_reader import read_query
-from qsym.models.renaming import with_free_letters
-from qsym.models.timing import started, with_start, with_time
-from qsym.models.values import read_values
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query
+from qsym.models.reading.timing import started, with_start, with_time
+from qsym.models.reading.values import read_values
 
 Settings = Mapping[str, object]
 

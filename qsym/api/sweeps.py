@@ -20,12 +20,12 @@ from qsym.api.style import Folder, Letters, read_style
 from qsym.errors import InputError
 from qsym.language.spelling import spell
 from qsym.limits import limited
-from qsym.methods.opening import title
+from qsym.methods.common.opening import title
 from qsym.methods.sheets.curves import as_float, plot_of, table_blocks
-from qsym.models.load import load
 from qsym.models.query import InUnit
+from qsym.models.reading.load import load
+from qsym.models.reading.sweep_reader import named_range, range_of, scale
 from qsym.models.sweep import Range, Scale, Sweep
-from qsym.models.sweep_reader import named_range, range_of, scale
 from qsym.numeric.sweeps import Column, Swept, swept
 from qsym.proof import derivation as proof
 from qsym.proof.step import Text

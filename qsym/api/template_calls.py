@@ -22,8 +22,8 @@ from qsym.errors import InputError
 from qsym.language.names import canonical
 from qsym.language.places import advice, quoted
 from qsym.methods.notes import notes
-from qsym.models.load import MATRIX_ENDINGS, load
 from qsym.models.model import Model
+from qsym.models.reading.load import MATRIX_ENDINGS, load
 from qsym.models.sweep import Scale
 from qsym.proof.derivation import Derivation, Figure
 from qsym.render import export

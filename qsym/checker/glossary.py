@@ -19,9 +19,7 @@ from qsym.language.spelling import spell
 from qsym.methods.closed_form import closed_form
 from qsym.models.chain import Chain
 from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
-from qsym.models.kinds import is_birth_death
 from qsym.models.laws import Erlang, Moments
-from qsym.models.load import load
 from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.query import (
@@ -35,8 +33,10 @@ from qsym.models.query import (
     Variance,
 )
 from qsym.models.queue import Queue
-from qsym.models.service import as_queue, has_one_plain_server
-from qsym.models.vocabulary import vocabulary
+from qsym.models.reading.load import load
+from qsym.models.reading.vocabulary import vocabulary
+from qsym.models.structure.kinds import is_birth_death
+from qsym.models.structure.service import as_queue, has_one_plain_server
 
 _MEASURES = {
     "L": ("the mean number in the system", "L N L_sys N_sys"),

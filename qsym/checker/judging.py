@@ -28,7 +28,7 @@ from qsym.checker.values import PRECISION, NoValueError
 from qsym.checker.verdicts import Finding, Note, Report
 from qsym.errors import QsymError
 from qsym.models.model import Model, Topic
-from qsym.models.query_reader import read_query
+from qsym.models.reading.query_reader import read_query
 from qsym.patience import within
 from qsym.proof.sampling import SYMPY_FAULTS
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from qsym.checker.reading import Directive, Item, Prose
 from qsym.errors import InputError, QsymError
-from qsym.models.directives import MARGIN
-from qsym.models.load import MATRIX_ENDINGS, load
 from qsym.models.model import Model, Topic
-from qsym.models.model_file import read_model_file
-from qsym.models.queue_reader import kendall_model
+from qsym.models.reading.directives import MARGIN
+from qsym.models.reading.load import MATRIX_ENDINGS, load
+from qsym.models.reading.model_file import read_model_file
+from qsym.models.reading.queue_reader import kendall_model
 from qsym.models.topics import TOPIC_NAMES, topic_name
 
 

@@ -18,12 +18,12 @@ from qsym.algebra.compiled import compiled, to_sympy
 from qsym.checker.values import ZERO, NoValueError, Number, number, rational
 from qsym.errors import QsymError
 from qsym.models.chain import Chain, State
-from qsym.models.explore import explore, is_explicit
-from qsym.models.kinds import is_birth_death
 from qsym.models.model import Model
 from qsym.models.query import Query, StateProbability
-from qsym.models.timing import started
-from qsym.models.values import specialise
+from qsym.models.reading.timing import started
+from qsym.models.reading.values import specialise
+from qsym.models.structure.explore import explore, is_explicit
+from qsym.models.structure.kinds import is_birth_death
 from qsym.numeric.answers import numbers
 
 LONGEST_WALK = 20_000  # along a birth-death chain, from one probability to the next

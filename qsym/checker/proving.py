@@ -24,7 +24,7 @@ from qsym.errors import QsymError
 from qsym.methods.closed_form import ClosedForm, closed_form
 from qsym.models.model import Model
 from qsym.models.query import Query, StateProbability
-from qsym.models.timing import started
+from qsym.models.reading.timing import started
 from qsym.proof.domain import demands
 from qsym.proof.sampling import SYMPY_FAULTS
 from qsym.proof.step import Statement

@@ -19,7 +19,7 @@ from qsym.checker.reading import Decimal, Heading
 from qsym.checker.world import World
 from qsym.language.units import TimePower
 from qsym.models.model import Model
-from qsym.models.problem import problem
+from qsym.models.problems.problem import problem
 
 MOST_CHOICES = 12
 MOST_BELIEFS = 12

@@ -8,14 +8,14 @@ from functools import cache
 import sympy as sp
 
 from qsym.errors import QsymError, UnsupportedError
-from qsym.methods.method import Method
+from qsym.methods.common.method import Method
 from qsym.models.chain import Chain
-from qsym.models.explore import is_explicit
-from qsym.models.kinds import is_about_passage, is_about_service, is_birth_death, is_mg1, unbounded_variables
 from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.query import DelayedWait, Query, Tail
 from qsym.models.queue import Queue
+from qsym.models.structure.explore import is_explicit
+from qsym.models.structure.kinds import is_about_passage, is_about_service, is_birth_death, is_mg1, unbounded_variables
 from qsym.proof.board import Board
 
 SHORT_LINE = 5  # a birth–death chain of no more states is clearer written out

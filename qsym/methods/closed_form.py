@@ -15,8 +15,8 @@ from qsym.algebra.roots import OverRoots
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.limits import limited
-from qsym.methods.conclusion import HOPELESS, expanded
-from qsym.methods.names import is_named, is_state_probability
+from qsym.methods.common.conclusion import HOPELESS, expanded
+from qsym.methods.common.names import is_named, is_state_probability
 from qsym.methods.solution import Outcome, Solver, solve
 from qsym.models.model import Model
 from qsym.models.query import Query

@@ -5,8 +5,8 @@ from __future__ import annotations
 from qsym.algebra.atoms import Label, Quantity
 from qsym.errors import NoAnswerError
 from qsym.methods.choice import maker_for
-from qsym.methods.conclusion import conclude
-from qsym.methods.method import Method, once
+from qsym.methods.common.conclusion import conclude
+from qsym.methods.common.method import Method, once
 from qsym.models.model import Model
 from qsym.models.query import DelayedWait, Measure, Query
 from qsym.proof.board import Board, Working

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
-from qsym.methods import names
-from qsym.methods.opening import title
+from qsym.methods.common import names
+from qsym.methods.common.opening import title
 from qsym.methods.solution import Solver, solve
 from qsym.methods.worked.data import plural, state_conversions
 from qsym.methods.worked.figures import WORKING_DIGITS, handy, measured, rounded
@@ -25,12 +25,12 @@ from qsym.methods.worked.formulas import (
 )
 from qsym.methods.worked.solutions import answers_on, at_its_size, has_number, solutions_on
 from qsym.models.model import Model, Topic
-from qsym.models.posing import Posed, pose
-from qsym.models.problem import Problem, problem
+from qsym.models.problems.posing import Posed, pose
+from qsym.models.problems.problem import Problem, problem
 from qsym.models.query import InUnit, Least, Measure, Query, measures_in
-from qsym.models.query_reader import query_symbols, read_query, specialise_query
+from qsym.models.reading.query_reader import query_symbols, read_query, specialise_query
+from qsym.models.reading.values import Values, specialise
 from qsym.models.references import resolve
-from qsym.models.values import Values, specialise
 from qsym.numeric.answers import numbers
 from qsym.numeric.problems import answers
 from qsym.numeric.sizing import sizing

@@ -15,15 +15,15 @@ from qsym.errors import NoAnswerError, QsymError, UnsupportedError
 from qsym.methods.birth_death.equations import over_span
 from qsym.methods.birth_death.law import BirthDeathLaw
 from qsym.methods.birth_death.line import Line, require_positive
-from qsym.methods.chances import can_stay, describe_period, stays_along
-from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
-from qsym.methods.method import Method, once
-from qsym.methods.opening import present
-from qsym.methods.pieces import Piece, pieces, settled
+from qsym.methods.common.chances import can_stay, describe_period, stays_along
+from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations, generator
+from qsym.methods.common.method import Method, once
+from qsym.methods.common.opening import present
+from qsym.methods.common.pieces import Piece, pieces, settled
 from qsym.models.chain import Chain
 from qsym.models.model import Model
 from qsym.models.query import Mean, Query, StateProbability
-from qsym.models.steps import fall_rate, is_renewal, step_rate
+from qsym.models.structure.steps import fall_rate, is_renewal, step_rate
 from qsym.proof.board import Board
 from qsym.proof.step import Step
 

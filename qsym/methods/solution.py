@@ -10,10 +10,10 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.errors import NoAnswerError, QsymError, UnsupportedError
 from qsym.methods.choice import Maker, maker_for
-from qsym.methods.method import Method
+from qsym.methods.common.method import Method
 from qsym.models.model import Model, Topic
 from qsym.models.query import Query
-from qsym.models.query_reader import query_symbols
+from qsym.models.reading.query_reader import query_symbols
 from qsym.proof.board import Board
 from qsym.proof.cases import Trail
 from qsym.proof.step import Step, listed, text

@@ -6,16 +6,16 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic, unused_name, variable
 from qsym.algebra.span import Span
-from qsym.methods import names
 from qsym.methods.birth_death.law import BirthDeathLaw
 from qsym.methods.choice import maker_for
-from qsym.methods.conclusion import by, conclude
-from qsym.methods.measures import Measures
-from qsym.methods.method import Method, once
-from qsym.methods.summation import summed
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import by, conclude
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import Method, once
+from qsym.methods.common.summation import summed
 from qsym.models.model import Model
 from qsym.models.query import Query, Tail
-from qsym.models.station import first_come_first_served
+from qsym.models.structure.station import first_come_first_served
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, text
 

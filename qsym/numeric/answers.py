@@ -10,10 +10,7 @@ from flint import arb
 
 from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.models import flows
 from qsym.models.chain import Chain
-from qsym.models.explore import is_explicit
-from qsym.models.kinds import is_about_passage, is_about_service, is_mg1, unbounded_variables
 from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.query import (
@@ -31,6 +28,9 @@ from qsym.models.query import (
     Variance,
 )
 from qsym.models.queue import Queue
+from qsym.models.structure import flows
+from qsym.models.structure.explore import is_explicit
+from qsym.models.structure.kinds import is_about_passage, is_about_service, is_mg1, unbounded_variables
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.finite import FiniteLaw
 from qsym.numeric.labels import check_labels

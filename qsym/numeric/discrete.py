@@ -13,9 +13,9 @@ from flint import arb, arb_mat, fmpq, fmpz_mat, fmpz_poly
 from qsym import progress
 from qsym.errors import LimitError
 from qsym.models.chain import Chain, State
-from qsym.models.graph import Graph
-from qsym.models.reach import by_position, moves_of, reach, starting_law
-from qsym.models.steps import is_on_a_line, step_of
+from qsym.models.structure.graph import Graph
+from qsym.models.structure.reach import by_position, moves_of, reach, starting_law
+from qsym.models.structure.steps import is_on_a_line, step_of
 from qsym.numeric.finite import ListedLaw, values_in
 from qsym.numeric.law import Law
 from qsym.numeric.real import Real, add, ball, divide, multiply, real

@@ -14,11 +14,11 @@ from qsym.algebra.compiled import compiled
 from qsym.algebra.kernel import elimination_order, integer_null_vector
 from qsym.errors import LimitError
 from qsym.models.chain import Chain, State
-from qsym.models.classes import classify, recurrent_class, within
-from qsym.models.explore import explore
-from qsym.models.graph import Graph
-from qsym.models.reach import Passage, by_position, graph_moves, reach, starting_law
-from qsym.models.states import MAX_STATES
+from qsym.models.structure.classes import classify, recurrent_class, within
+from qsym.models.structure.explore import explore
+from qsym.models.structure.graph import Graph
+from qsym.models.structure.reach import Passage, by_position, graph_moves, reach, starting_law
+from qsym.models.structure.states import MAX_STATES
 from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real
 
 MOST_EXACT = 25_000  # states

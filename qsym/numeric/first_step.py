@@ -13,10 +13,10 @@ from flint import arb, fmpq
 
 from qsym.errors import LimitError, NoAnswerError, UnsupportedError
 from qsym.models.chain import Chain, State
-from qsym.models.flows import indicator
 from qsym.models.query import Hit, TimeTo
-from qsym.models.reach import Moves, Passage, moves_of, passage, starting_law, tested
-from qsym.models.steps import is_renewal, is_walk, step_rate
+from qsym.models.structure.flows import indicator
+from qsym.models.structure.reach import Moves, Passage, moves_of, passage, starting_law, tested
+from qsym.models.structure.steps import is_renewal, is_walk, step_rate
 from qsym.models.wording import spell_state
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.finite import mean_times

@@ -10,7 +10,7 @@ from flint import fmpq
 from qsym.errors import NoAnswerError
 from qsym.models.chain import Chain
 from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
-from qsym.models.problem import Problem
+from qsym.models.problems.problem import Problem
 from qsym.models.query import InUnit, Measure
 from qsym.models.references import resolve
 from qsym.numeric.real import Real, real, to_sympy

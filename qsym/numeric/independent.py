@@ -11,7 +11,7 @@ from qsym import progress
 from qsym.algebra.regions import Bound, Group, regions, separated
 from qsym.errors import LimitError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.models.flows import indicator
+from qsym.models.structure.flows import indicator
 from qsym.numeric.law import Law
 from qsym.numeric.real import Real, add, ball, multiply, real
 

@@ -9,7 +9,7 @@ import sympy as sp
 from qsym.errors import InputError
 from qsym.language.places import at
 from qsym.models.chain import Chain
-from qsym.models.steps import is_on_a_line, total_rate
+from qsym.models.structure.steps import is_on_a_line, total_rate
 from qsym.models.wording import label_word, place_of
 from qsym.numeric.stretches import Sign, stretches
 

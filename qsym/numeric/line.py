@@ -9,10 +9,10 @@ import sympy as sp
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.language.places import at
 from qsym.language.spelling import spell
-from qsym.models import kinds
 from qsym.models.chain import Chain, Transition
-from qsym.models.flows import indicator
-from qsym.models.steps import step_of
+from qsym.models.structure import kinds
+from qsym.models.structure.flows import indicator
+from qsym.models.structure.steps import step_of
 from qsym.models.wording import place_of
 from qsym.numeric.convergence import converges
 from qsym.numeric.real import decimal

@@ -10,12 +10,12 @@ from flint import fmpq, fmpq_mat
 
 from qsym.algebra.span import Span
 from qsym.errors import InputError, UnsupportedError
-from qsym.models import routing
 from qsym.models.chain import Chain, Transition
-from qsym.models.flows import indicator
 from qsym.models.model import Model
 from qsym.models.network import Network, Node
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.structure import routing
+from qsym.models.structure.flows import indicator
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.convolution import ClosedLaw, Station
 from qsym.numeric.independent import IndependentLaw

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import sympy as sp
 
-from qsym.models.problem import Problem
+from qsym.models.problems.problem import Problem
 from qsym.models.query import Least, Query
-from qsym.models.values import require_values
+from qsym.models.reading.values import require_values
 from qsym.numeric.answers import numbers
 from qsym.numeric.sizing import Sizing, sizing
 

@@ -9,7 +9,7 @@ import sympy as sp
 
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.models.chain import Chain
-from qsym.models.steps import fall_rate, is_renewal, step_rate
+from qsym.models.structure.steps import fall_rate, is_renewal, step_rate
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.convergence import converges
 from qsym.numeric.labels import check_labels

@@ -13,8 +13,8 @@ from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
 from qsym.limits import STATES
-from qsym.models.axes import ADVICE, Axes, axes_of
 from qsym.models.chain import Chain, State, Transition
+from qsym.models.structure.axes import ADVICE, Axes, axes_of
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.finite import FiniteLaw
 from qsym.numeric.independent import IndependentLaw

@@ -14,7 +14,6 @@ from qsym import progress
 from qsym.algebra.series import in_falling_powers
 from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.models.events import settled_from
 from qsym.models.model import Model
 from qsym.models.query import (
     Mean,
@@ -27,7 +26,14 @@ from qsym.models.query import (
     TimeTransform,
     Variance,
 )
-from qsym.models.service import as_queue, base_of, no_such_mean, require_few_moments, require_transform_of_waits
+from qsym.models.structure.events import settled_from
+from qsym.models.structure.service import (
+    as_queue,
+    base_of,
+    no_such_mean,
+    require_few_moments,
+    require_transform_of_waits,
+)
 from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real, sharp, subtract
 from qsym.numeric.service_laws import numeric_law
 

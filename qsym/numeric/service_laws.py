@@ -14,7 +14,7 @@ from qsym.algebra.integrals import definite, integrability
 from qsym.algebra.terms import step_ratio
 from qsym.errors import LimitError, UnsupportedError
 from qsym.models.laws import Branches, Density, Erlang, Hyperexponential, Indexed, Law, Listed, Moments
-from qsym.models.service import infinite_moment, whole_law_needed, wrong_total
+from qsym.models.structure.service import infinite_moment, whole_law_needed, wrong_total
 from qsym.numeric.convergence import converges
 from qsym.numeric.quadrature import Quadrature
 from qsym.numeric.real import Real, add, ball, decimal, divide, is_sharp, multiply, real, subtract, to_sympy

@@ -15,12 +15,12 @@ from qsym.errors import InputError, LimitError, NoAnswerError
 from qsym.language.places import enumerated
 from qsym.language.spelling import spell
 from qsym.models.model import Model
-from qsym.models.problem import Problem
+from qsym.models.problems.problem import Problem
+from qsym.models.problems.sizes import left_open, size_range
 from qsym.models.query import Least, Measure, Requirement
-from qsym.models.query_reader import specialise_query
-from qsym.models.sizes import left_open, size_range
-from qsym.models.station import station
-from qsym.models.values import require_values, specialise
+from qsym.models.reading.query_reader import specialise_query
+from qsym.models.reading.values import require_values, specialise
+from qsym.models.structure.station import station
 from qsym.models.wording import spell_query
 from qsym.numeric.answers import numbers
 from qsym.numeric.real import DIGITS, decimal

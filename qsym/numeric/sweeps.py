@@ -16,19 +16,19 @@ from qsym.language.names import canonical
 from qsym.language.places import at, quoted
 from qsym.language.spelling import spell
 from qsym.language.units import in_unit
-from qsym.models.counts import count
-from qsym.models.grids import MOST_POINTS, Spacing
-from qsym.models.loads import free_scale
 from qsym.models.model import Model, Topic
 from qsym.models.parts import mapped, symbols_in
-from qsym.models.problem import Problem, problem
+from qsym.models.problems.grids import MOST_POINTS, Spacing
+from qsym.models.problems.loads import free_scale
+from qsym.models.problems.problem import Problem, problem
+from qsym.models.problems.renaming import with_free_letters
 from qsym.models.query import Least, Query, StateProbability
-from qsym.models.query_reader import query_symbols, read_query, specialise_query
-from qsym.models.renaming import with_free_letters
+from qsym.models.reading.counts import count
+from qsym.models.reading.query_reader import query_symbols, read_query, specialise_query
+from qsym.models.reading.sweep_reader import range_of
+from qsym.models.reading.timing import started, with_start, with_time
+from qsym.models.reading.values import Values, read_values, require_values
 from qsym.models.sweep import Sweep
-from qsym.models.sweep_reader import range_of
-from qsym.models.timing import started, with_start, with_time
-from qsym.models.values import Values, read_values, require_values
 from qsym.numeric.geometric_tail import quick_measures
 from qsym.numeric.problems import solved
 from qsym.numeric.sizing import Sizing

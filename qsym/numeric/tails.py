@@ -11,7 +11,7 @@ from flint import arb, ctx, fmpq
 from qsym.errors import LimitError
 from qsym.models.model import Model
 from qsym.models.query import Measure, Query, Tail
-from qsym.models.station import Station, first_come_first_served
+from qsym.models.structure.station import Station, first_come_first_served
 from qsym.numeric.answers import chain_numbers
 from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real, sharp, subtract
 

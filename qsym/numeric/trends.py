@@ -16,8 +16,8 @@ from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.query import Measure, Query, Tail
-from qsym.models.station import station
-from qsym.models.values import specialise
+from qsym.models.reading.values import specialise
+from qsym.models.structure.station import station
 from qsym.numeric.answers import numbers
 
 Role = Literal["servers", "lines", "room"]  # lines are servers with no room to wait

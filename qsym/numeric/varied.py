@@ -14,17 +14,17 @@ from qsym.language.names import canonical, moment_name
 from qsym.language.places import at, enumerated, quoted
 from qsym.language.spelling import spell
 from qsym.language.units import TimePower, in_unit, unit, units_in
-from qsym.models.grids import Grid, Spacing, grid
 from qsym.models.kendall import ARRIVAL_RATE
 from qsym.models.laws import Law
-from qsym.models.loads import LOADS, load_of
 from qsym.models.model import Model
 from qsym.models.parts import formulas_in, mapped, symbols_in
+from qsym.models.problems.grids import Grid, Spacing, grid
+from qsym.models.problems.loads import LOADS, load_of
 from qsym.models.query import Query
-from qsym.models.query_reader import query_symbols
+from qsym.models.reading.query_reader import query_symbols
+from qsym.models.reading.values import Values, read_values
 from qsym.models.references import resolve
 from qsym.models.sweep import Range
-from qsym.models.values import Values, read_values
 from qsym.numeric.real import to_sympy
 from qsym.numeric.service_laws import numeric_law
 

@@ -4,7 +4,7 @@ import pytest
 
 from qsym.checker.judging import judge_document
 from qsym.checker.reading import read
-from qsym.models.load import load
+from qsym.models.reading.load import load
 
 
 def verdicts(text: str, model: str, name: str = "notes.md") -> list[str]:

@@ -11,7 +11,7 @@ from qsym.checker.judging import judge_document
 from qsym.checker.reading import read, read_file
 from qsym.checker.verdicts import Report
 from qsym.errors import InputError
-from qsym.models.load import load
+from qsym.models.reading.load import load
 
 
 def checked(text: str, model: str | None = None, seconds: float = 600) -> Report:

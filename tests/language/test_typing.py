@@ -5,9 +5,9 @@ import pytest
 from qsym.errors import InputError
 from qsym.language.decoding import decode
 from qsym.language.expressions import read_expression
-from qsym.models.load import load
-from qsym.models.model_file import read_model_file
-from qsym.models.query_reader import read_query
+from qsym.models.reading.load import load
+from qsym.models.reading.model_file import read_model_file
+from qsym.models.reading.query_reader import read_query
 
 CLEAN = """title = "Bob's “desk”"
 [network.node."café"]

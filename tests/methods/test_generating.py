@@ -14,8 +14,8 @@ from qsym.algebra.formal import Formal
 from qsym.algebra.span import Span
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods.notes import notes
-from qsym.models.load import load
-from qsym.models.query_reader import read_query
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query
 from qsym.proof.deduction import follows
 from qsym.proof.step import Statement
 

@@ -10,7 +10,7 @@ from networks_by_force import NetworkByForce, by_formula, evaluated, network, wi
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods.closed_form import closed_form
 from qsym.methods.notes import notes
-from qsym.models.query_reader import read_query
+from qsym.models.reading.query_reader import read_query
 
 
 def at(node, *names):

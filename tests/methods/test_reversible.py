@@ -8,8 +8,8 @@ from networks_by_force import by_formula, evaluated, with_values
 
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods.closed_form import closed_form
-from qsym.models.load import load
-from qsym.models.query_reader import read_query
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query
 
 BOUNDED, UNBOUNDED = ["a in 0..m", "b in 0..m"], ["a in 0..inf", "b in 0..inf"]
 

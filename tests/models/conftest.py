@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from qsym.models.load import load
+from qsym.models.reading.load import load
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ import sympy as sp
 
 from qsym.algebra.atoms import parameter
 from qsym.errors import InputError
-from qsym.models.explore import explore
-from qsym.models.load import load
+from qsym.models.reading.load import load
+from qsym.models.structure.explore import explore
 
 lam, mu, p = map(parameter, ["lambda", "mu", "p"])
 

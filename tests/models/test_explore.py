@@ -11,10 +11,10 @@ from qsym.algebra.atoms import parameter, variable
 from qsym.algebra.compiled import compiled, to_sympy
 from qsym.errors import InputError, LimitError, NoAnswerError
 from qsym.language.expressions import Scope, read_condition, read_expression
-from qsym.models.classes import classify, recurrent_class
-from qsym.models.explore import explore, is_explicit
-from qsym.models.graph import Graph
-from qsym.models.load import load
+from qsym.models.reading.load import load
+from qsym.models.structure.classes import classify, recurrent_class
+from qsym.models.structure.explore import explore, is_explicit
+from qsym.models.structure.graph import Graph
 
 lam, mu = parameter("lambda"), parameter("mu")
 a, b = variable("a"), variable("b")

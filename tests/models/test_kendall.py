@@ -4,7 +4,7 @@ import pytest
 
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.models.load import load
+from qsym.models.reading.load import load
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ import sympy as sp
 import qsym
 from qsym.algebra.atoms import parameter
 from qsym.errors import InputError
-from qsym.models.explore import explore
-from qsym.models.load import load
+from qsym.models.reading.load import load
+from qsym.models.structure.explore import explore
 
 R = sp.Rational
 WEATHER = ({1: R(1, 4)}, {0: R(1, 2)})

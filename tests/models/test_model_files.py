@@ -5,7 +5,7 @@ import sympy as sp
 
 from qsym.errors import InputError
 from qsym.language.spelling import spell
-from qsym.models.explore import explore
+from qsym.models.structure.explore import explore
 from qsym.models.wording import spell_rule
 
 LINE = ("n -> n+1 : lambda", "n -> n-1 : mu")

@@ -6,8 +6,8 @@ import sympy as sp
 from qsym.errors import InputError, NoAnswerError, QsymError
 from qsym.language.spelling import spell
 from qsym.models.query import Mean, Measure, Probability, StateProbability
-from qsym.models.query_reader import read_query
-from qsym.models.values import read_values, specialise
+from qsym.models.reading.query_reader import read_query
+from qsym.models.reading.values import read_values, specialise
 
 OFFICE = """
 [network.node."front desk"]

@@ -9,10 +9,10 @@ from qsym.api.sympy_text import sympy_text, with_plain_symbols
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.models.laws import Branches, Erlang, Hyperexponential, Listed, Moments
-from qsym.models.load import load
 from qsym.models.query import Mean, Measure, ServiceMoment, ServiceVariance, TimeTransform
-from qsym.models.query_reader import read_query
-from qsym.models.values import read_values, require_values, specialise
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query
+from qsym.models.reading.values import read_values, require_values, specialise
 
 lam, mu, s = map(parameter, ("lambda", "mu", "s"))
 r = parameter("r", integer=True)

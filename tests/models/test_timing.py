@@ -6,10 +6,10 @@ import sympy as sp
 from qsym.api.request import read_request
 from qsym.errors import InputError
 from qsym.language.spelling import spell
-from qsym.models.load import load
 from qsym.models.query import Hit, Mean, Probability, TimeTo
-from qsym.models.query_reader import read_query
-from qsym.models.values import require_values
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query
+from qsym.models.reading.values import require_values
 
 FLIP = '[chain]\nstate = "n in 0..1"\ntime = "discrete"\nstart = 0\ntransitions = ["0 -> 1 : p", "1 -> 0 : p"]'
 

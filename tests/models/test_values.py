@@ -8,9 +8,9 @@ import sympy as sp
 from qsym.algebra.atoms import parameter
 from qsym.errors import InputError, LimitError
 from qsym.language.spelling import spell
-from qsym.models.load import load
-from qsym.models.query_reader import read_query
-from qsym.models.values import read_values, require_values, specialise
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import read_query
+from qsym.models.reading.values import read_values, require_values, specialise
 
 lam, mu = parameter("lambda"), parameter("mu")
 

@@ -9,8 +9,8 @@ from plain_queues import erlang_b, erlang_c, law, queue_length, tail
 
 from qsym.methods.worked.formulas import Formulas
 from qsym.methods.worked.solutions import answers_on
-from qsym.models.load import load
-from qsym.models.posing import pose
+from qsym.models.problems.posing import pose
+from qsym.models.reading.load import load
 from qsym.proof.board import Board
 
 COURSE = Path(__file__).parents[2] / "derivations"

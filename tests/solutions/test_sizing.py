@@ -10,7 +10,7 @@ import qsym
 from qsym.api.request import read_request
 from qsym.errors import InputError, LimitError, NoAnswerError
 from qsym.models.query import MEASURES
-from qsym.models.values import specialise
+from qsym.models.reading.values import specialise
 from qsym.numeric.answers import numbers
 from qsym.numeric.trends import trend
 

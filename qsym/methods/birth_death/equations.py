@@ -10,10 +10,10 @@ import sympy as sp
 from qsym.algebra.atoms import CDOTS, DDOTS, VDOTS, Quantity
 from qsym.algebra.span import Span
 from qsym.methods.birth_death.line import Line
-from qsym.methods.chances import can_stay, describe_period, stays_along
-from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
-from qsym.methods.names import probability
-from qsym.methods.pieces import Piece
+from qsym.methods.common.chances import can_stay, describe_period, stays_along
+from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations, generator
+from qsym.methods.common.names import probability
+from qsym.methods.common.pieces import Piece
 from qsym.models.chain import Chain
 from qsym.models.wording import label_word
 from qsym.proof.board import Board

@@ -12,16 +12,16 @@ from qsym.algebra.terms import convergence, limit_at_infinity, parts
 from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods import names
 from qsym.methods.birth_death.equations import cut_equations
 from qsym.methods.birth_death.line import Line, line_of
 from qsym.methods.birth_death.product import Weights, weights
-from qsym.methods.conclusion import SELF_CONTAINED, by, conclude
-from qsym.methods.measures import Measures
-from qsym.methods.method import once
-from qsym.methods.opening import present
-from qsym.methods.pieces import Piece, pieces
-from qsym.methods.summation import require_convergence, summed, tidy_condition, work_out_sums
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import SELF_CONTAINED, by, conclude
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import once
+from qsym.methods.common.opening import present
+from qsym.methods.common.pieces import Piece, pieces
+from qsym.methods.common.summation import require_convergence, summed, tidy_condition, work_out_sums
 from qsym.models.wording import label_word
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, listed, text

@@ -9,9 +9,9 @@ import sympy as sp
 from qsym.algebra.span import Span
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.pieces import Piece, joined, pieces, settled
+from qsym.methods.common.pieces import Piece, joined, pieces, settled
 from qsym.models.chain import Chain
-from qsym.models.steps import step_of
+from qsym.models.structure.steps import step_of
 from qsym.proof.board import Board
 
 SHORT_PIECE = 2

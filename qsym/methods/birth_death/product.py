@@ -15,8 +15,8 @@ from qsym.algebra.terms import limit_at_infinity
 from qsym.algebra.textbook import textbook
 from qsym.methods.birth_death.equations import over_span
 from qsym.methods.birth_death.line import Line
-from qsym.methods.names import probability
-from qsym.methods.pieces import Piece
+from qsym.methods.common.names import probability
+from qsym.methods.common.pieces import Piece
 from qsym.models.chain import Chain
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, listed, text

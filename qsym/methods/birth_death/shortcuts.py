@@ -7,14 +7,14 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity
 from qsym.algebra.span import Span
 from qsym.algebra.terms import limit_at_infinity
-from qsym.methods import names
 from qsym.methods.birth_death.law import FEW_STATES, BirthDeathLaw
 from qsym.methods.birth_death.line import rate
-from qsym.methods.conclusion import by, conclude
-from qsym.methods.method import once
-from qsym.methods.pieces import Piece, pieces
-from qsym.methods.repetition import explain
-from qsym.models import flows
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import by, conclude
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import Piece, pieces
+from qsym.methods.common.repetition import explain
+from qsym.models.structure import flows
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qsym.methods.method import Method
+from qsym.methods.common.method import Method
 from qsym.models.model import Model
 from qsym.proof.board import Board
 

@@ -15,11 +15,11 @@ from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.conclusion import by
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.kolmogorov import matrix_name, next_law
 from qsym.methods.discrete import modes
 from qsym.methods.discrete.spectrum import Spectrum, spectrum
 from qsym.methods.discrete.stepping import Law, Stepping, fits, put
-from qsym.methods.kolmogorov import matrix_name, next_law
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed

@@ -8,17 +8,17 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity
 from qsym.errors import LimitError, NoAnswerError, UnsupportedError
-from qsym.methods import names
-from qsym.methods.conclusion import by, conclude, definitions_in, expanded
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import by, conclude, definitions_in, expanded
+from qsym.methods.common.kolmogorov import step_symbol
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import settled
 from qsym.methods.discrete.formula import Formula, collected
 from qsym.methods.discrete.stepping import FEW_STEPS, MOST_WRITTEN_OUT, Law, Stepping, fits
-from qsym.methods.kolmogorov import step_symbol
-from qsym.methods.measures import Measures
-from qsym.methods.method import once
-from qsym.methods.pieces import settled
-from qsym.models.graph import Graph
 from qsym.models.query import Mean, Measure, Query, StateProbability
-from qsym.models.reach import moves_of, reach, starting_law
+from qsym.models.structure.graph import Graph
+from qsym.models.structure.reach import moves_of, reach, starting_law
 from qsym.proof.board import Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, text

@@ -11,14 +11,14 @@ from qsym.algebra.atoms import Quantity
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.errors import LimitError
-from qsym.methods.chances import require_rows
+from qsym.methods.common.chances import require_rows
+from qsym.methods.common.kolmogorov import matrix_name, next_law, one_step_equations, staying, transition_matrix
+from qsym.methods.common.names import probability, state_name
+from qsym.methods.common.opening import state_start
 from qsym.methods.finite.structure import flows_of, generator_matrix
-from qsym.methods.kolmogorov import matrix_name, next_law, one_step_equations, staying, transition_matrix
-from qsym.methods.names import probability, state_name
-from qsym.methods.opening import state_start
 from qsym.models.chain import Chain
-from qsym.models.graph import Graph
-from qsym.models.reach import by_position, starting_law
+from qsym.models.structure.graph import Graph
+from qsym.models.structure.reach import by_position, starting_law
 from qsym.proof.board import Board, is_printable
 from qsym.proof.derivation import Calculation, Equations, Omitted
 from qsym.proof.step import Statement, Step, listed

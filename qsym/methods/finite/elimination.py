@@ -11,7 +11,7 @@ from qsym.algebra.facts import Facts
 from qsym.algebra.normal import NormalForm
 from qsym.algebra.ratio import Ratio
 from qsym.algebra.textbook import textbook
-from qsym.methods.conclusion import by
+from qsym.methods.common.conclusion import by
 from qsym.proof.board import Board
 from qsym.proof.derivation import Equations
 from qsym.proof.step import Statement, Step

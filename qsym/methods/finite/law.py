@@ -11,9 +11,14 @@ from qsym.algebra.atoms import Quantity, unused_name
 from qsym.algebra.kernel import null_weights
 from qsym.algebra.textbook import textbook
 from qsym.errors import LimitError
-from qsym.methods import names
-from qsym.methods.chances import describe_period, period_of
-from qsym.methods.conclusion import by, conclude
+from qsym.methods.common import names
+from qsym.methods.common.chances import describe_period, period_of
+from qsym.methods.common.conclusion import by, conclude
+from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations, generator
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import once
+from qsym.methods.common.opening import state_start
+from qsym.methods.common.pieces import settled
 from qsym.methods.finite.elimination import Plan, carry_out, plan
 from qsym.methods.finite.structure import (
     describe_classes,
@@ -24,16 +29,11 @@ from qsym.methods.finite.structure import (
 )
 from qsym.methods.finite.weights import as_formulas
 from qsym.methods.first_step.listed import ListedPassage
-from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations, generator
-from qsym.methods.measures import Measures
-from qsym.methods.method import once
-from qsym.methods.opening import state_start
-from qsym.methods.pieces import settled
-from qsym.models.classes import classify, recurrent_class, within
-from qsym.models.explore import explore
-from qsym.models.graph import Graph
 from qsym.models.query import Query, StateProbability
-from qsym.models.reach import graph_moves, reach, starting_law
+from qsym.models.structure.classes import classify, recurrent_class, within
+from qsym.models.structure.explore import explore
+from qsym.models.structure.graph import Graph
+from qsym.models.structure.reach import graph_moves, reach, starting_law
 from qsym.proof.board import Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, text

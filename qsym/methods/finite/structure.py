@@ -8,11 +8,11 @@ import sympy as sp
 
 from qsym.errors import InputError
 from qsym.language.spelling import spell
-from qsym.methods.kolmogorov import Flows
-from qsym.methods.names import state_name
+from qsym.methods.common.kolmogorov import Flows
+from qsym.methods.common.names import state_name
 from qsym.models.chain import Chain
-from qsym.models.classes import classify
-from qsym.models.graph import Graph
+from qsym.models.structure.classes import classify
+from qsym.models.structure.graph import Graph
 from qsym.proof.board import Board
 from qsym.proof.step import Text, listed, text
 

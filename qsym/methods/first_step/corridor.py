@@ -9,10 +9,10 @@ import sympy as sp
 
 from qsym.algebra.span import Span
 from qsym.methods.birth_death.line import require_positive
-from qsym.methods.pieces import Piece, pieces, settled
+from qsym.methods.common.pieces import Piece, pieces, settled
 from qsym.models.chain import Chain
-from qsym.models.flows import indicator
-from qsym.models.steps import step_rate
+from qsym.models.structure.flows import indicator
+from qsym.models.structure.steps import step_rate
 from qsym.proof.board import Board
 
 

@@ -12,16 +12,16 @@ from qsym.algebra.kernel import null_vector
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.errors import LimitError, UnsupportedError
-from qsym.methods.chances import require_rows
-from qsym.methods.conclusion import by
+from qsym.methods.common.chances import require_rows
+from qsym.methods.common.conclusion import by
 from qsym.methods.finite.elimination import carry_out, plan
 from qsym.methods.finite.structure import require_positive_rates, some_states
 from qsym.methods.first_step.question import Question, infinite
 from qsym.models.chain import Chain
-from qsym.models.classes import classify
-from qsym.models.graph import Graph
-from qsym.models.kinds import unbounded_variables
-from qsym.models.reach import Passage, moves_of, passage, starting_law, tested
+from qsym.models.structure.classes import classify
+from qsym.models.structure.graph import Graph
+from qsym.models.structure.kinds import unbounded_variables
+from qsym.models.structure.reach import Passage, moves_of, passage, starting_law, tested
 from qsym.models.wording import spell_state
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Omitted

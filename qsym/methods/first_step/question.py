@@ -10,10 +10,10 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Quantity, Statistic, Unknown, unused_name
 from qsym.errors import NoAnswerError
-from qsym.methods import names
-from qsym.methods.kolmogorov import staying
-from qsym.methods.opening import start_in_words
-from qsym.methods.repetition import explain
+from qsym.methods.common import names
+from qsym.methods.common.kolmogorov import staying
+from qsym.methods.common.opening import start_in_words
+from qsym.methods.common.repetition import explain
 from qsym.models.chain import Chain
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, text

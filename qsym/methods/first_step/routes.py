@@ -9,19 +9,19 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.errors import LimitError, UnsupportedError
-from qsym.methods.conclusion import conclude
+from qsym.methods.common.conclusion import conclude
+from qsym.methods.common.method import Method, once
+from qsym.methods.common.opening import present
 from qsym.methods.first_step.corridor import corridor
 from qsym.methods.first_step.listed import ListedPassage
 from qsym.methods.first_step.question import Arrived, Question
 from qsym.methods.first_step.runs import RunPassage
 from qsym.methods.first_step.uniform import UniformWalk
 from qsym.methods.first_step.varying import VaryingWalk
-from qsym.methods.method import Method, once
-from qsym.methods.opening import present
 from qsym.models.chain import Chain
 from qsym.models.query import Hit, Query, TimeTo
-from qsym.models.reach import require_start
-from qsym.models.steps import is_renewal, is_walk
+from qsym.models.structure.reach import require_start
+from qsym.models.structure.steps import is_renewal, is_walk
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step
 

@@ -9,13 +9,13 @@ from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.methods.birth_death.line import require_positive
-from qsym.methods.chances import require_probabilities
-from qsym.methods.conclusion import by
+from qsym.methods.common.chances import require_probabilities
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.pieces import pieces, settled
 from qsym.methods.first_step.question import Question, slope
-from qsym.methods.pieces import pieces, settled
 from qsym.models.chain import Chain
-from qsym.models.flows import indicator
-from qsym.models.steps import fall_rate, step_rate
+from qsym.models.structure.flows import indicator
+from qsym.models.structure.steps import fall_rate, step_rate
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step

@@ -13,13 +13,13 @@ from qsym.algebra.terms import convergence
 from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods.birth_death.shortcuts import BirthDeath
-from qsym.methods.conclusion import conclude
+from qsym.methods.common.conclusion import conclude
+from qsym.methods.common.pieces import Piece, settled
+from qsym.methods.common.summation import FEW_TERMS, summed, tidy_condition
 from qsym.methods.first_step.question import infinite
 from qsym.methods.first_step.walk import WalkPassage
-from qsym.methods.pieces import Piece, settled
-from qsym.methods.summation import FEW_TERMS, summed, tidy_condition
 from qsym.models.model import Model
-from qsym.models.steps import step_rate
+from qsym.models.structure.steps import step_rate
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step
 

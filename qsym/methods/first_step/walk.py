@@ -11,12 +11,12 @@ from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.chances import require_probabilities
-from qsym.methods.conclusion import by
+from qsym.methods.common.chances import require_probabilities
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.repetition import explain, shown_before
+from qsym.methods.common.summation import summed, work_out_sums
 from qsym.methods.first_step.corridor import Corridor, End
 from qsym.methods.first_step.question import Question, infinite
-from qsym.methods.repetition import explain, shown_before
-from qsym.methods.summation import summed, work_out_sums
 from qsym.models.chain import Chain
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, Text, text

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from qsym.methods.common.method import Method
 from qsym.methods.generating.chains import RepeatingChain
 from qsym.methods.generating.queues import queue_method
-from qsym.methods.method import Method
 from qsym.models.model import Model
 from qsym.models.queue import Queue
 from qsym.proof.board import Board

@@ -11,11 +11,11 @@ import sympy as sp
 from qsym.algebra.span import Span
 from qsym.errors import LimitError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.kolmogorov import Flows, balance_equations, forward_equations
-from qsym.methods.names import state_name
-from qsym.methods.pieces import Piece, pieces
+from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations
+from qsym.methods.common.names import state_name
+from qsym.methods.common.pieces import Piece, pieces
 from qsym.models.chain import Transition
-from qsym.models.repeating import Phase, Place, Strip
+from qsym.models.structure.repeating import Phase, Place, Strip
 from qsym.proof.board import Board
 from qsym.proof.step import Step
 

@@ -7,19 +7,19 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, Statistic, Unknown, unused_name, variable
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
-from qsym.methods.conclusion import conclude
+from qsym.methods.common.conclusion import conclude
+from qsym.methods.common.kolmogorov import Flows
+from qsym.methods.common.method import once
+from qsym.methods.common.names import probability
+from qsym.methods.common.summation import require_convergence, summed, work_out_sums
 from qsym.methods.generating.balance import MOST_EQUATIONS, Balance
 from qsym.methods.generating.chains import RepeatingChain
 from qsym.methods.generating.sums import gathered
-from qsym.methods.kolmogorov import Flows
-from qsym.methods.method import once
-from qsym.methods.names import probability
-from qsym.methods.summation import require_convergence, summed, work_out_sums
 from qsym.models.laws import Erlang, Indexed
 from qsym.models.model import Model
 from qsym.models.queue import Queue
-from qsym.models.service import series_ratios
-from qsym.models.stages import chance_of
+from qsym.models.structure.service import series_ratios
+from qsym.models.structure.stages import chance_of
 from qsym.proof.board import Board
 from qsym.proof.step import Statement, Step
 

@@ -12,7 +12,9 @@ from qsym.algebra.facts import facts
 from qsym.algebra.formal import Formal
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
-from qsym.methods import names
+from qsym.methods.common import names
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import settled
 from qsym.methods.generating.balance import Balance, balance
 from qsym.methods.generating.geometric import GeometricLaw, Tail, climbs_by_one, geometric_law, geometric_tail
 from qsym.methods.generating.inversion import has_law, over_the_poles
@@ -20,10 +22,8 @@ from qsym.methods.generating.means import ByGeneratingFunction
 from qsym.methods.generating.roots import Field
 from qsym.methods.generating.sums import Sequence, sequences, summed_equations
 from qsym.methods.generating.transform import Solver, Transforms, slope_at_one
-from qsym.methods.method import once
-from qsym.methods.pieces import settled
 from qsym.models.query import Mean, Query
-from qsym.models.repeating import FarOut, Phase, Strip, overload
+from qsym.models.structure.repeating import FarOut, Phase, Strip, overload
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 

@@ -12,15 +12,15 @@ from qsym.algebra.facts import facts
 from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
+from qsym.methods.common.kolmogorov import Flows
+from qsym.methods.common.names import probability
+from qsym.methods.common.summation import work_out_sums
 from qsym.methods.generating.balance import Balance
 from qsym.methods.generating.laws import put_in_law
 from qsym.methods.generating.roots import Field, between, least_root, name_root, sample_roots
 from qsym.methods.generating.sums import Sequence, linear_terms
 from qsym.methods.generating.unknowns import Unknowns, at_level, instances
-from qsym.methods.kolmogorov import Flows
-from qsym.methods.names import probability
-from qsym.methods.summation import work_out_sums
-from qsym.models.repeating import Strip, is_upward
+from qsym.models.structure.repeating import Strip, is_upward
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, text
 

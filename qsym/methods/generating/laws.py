@@ -7,10 +7,10 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity
 from qsym.algebra.size import size
 from qsym.algebra.span import Span
-from qsym.methods.conclusion import MOST_REFERENCES, by
+from qsym.methods.common.conclusion import MOST_REFERENCES, by
+from qsym.methods.common.pieces import pieces
+from qsym.methods.common.summation import require_convergence, summed, work_out_sums
 from qsym.methods.generating.sums import Sequence
-from qsym.methods.pieces import pieces
-from qsym.methods.summation import require_convergence, summed, work_out_sums
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Step, text
 

@@ -12,19 +12,19 @@ from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.algebra.terms import parts, summands
 from qsym.errors import LimitError, UnsupportedError
-from qsym.methods.conclusion import SELF_CONTAINED, by, conclude, expanded
+from qsym.methods.common.conclusion import SELF_CONTAINED, by, conclude, expanded
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import pieces
+from qsym.methods.common.summation import summed, work_out_sums
+from qsym.methods.common.taylor import by_taylor, threshold
 from qsym.methods.generating.inversion import NoPolesError, coefficient_rule, invert, is_quotient
 from qsym.methods.generating.laws import put_in_law, sums_of
 from qsym.methods.generating.roots import Field
 from qsym.methods.generating.sums import Sequence
 from qsym.methods.generating.transform import limit_of
-from qsym.methods.measures import Measures
-from qsym.methods.method import once
-from qsym.methods.pieces import pieces
-from qsym.methods.summation import summed, work_out_sums
-from qsym.methods.taylor import by_taylor, threshold
-from qsym.models import flows
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.structure import flows
 from qsym.proof.board import Working, is_printable
 from qsym.proof.cases import Trail
 from qsym.proof.derivation import Omitted

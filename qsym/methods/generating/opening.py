@@ -8,13 +8,13 @@ import sympy as sp
 
 from qsym.algebra.conditions import essential
 from qsym.algebra.facts import facts
-from qsym.methods.names import state_name
-from qsym.methods.opening import describe
-from qsym.models import stages
+from qsym.methods.common.names import state_name
+from qsym.methods.common.opening import describe
 from qsym.models.chain import Chain
 from qsym.models.laws import Erlang, Hyperexponential, Indexed, Listed
 from qsym.models.model import Model
 from qsym.models.queue import Queue
+from qsym.models.structure import stages
 from qsym.proof.board import Board
 from qsym.proof.derivation import Figure
 from qsym.proof.step import listed, text

@@ -8,22 +8,22 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity
 from qsym.errors import UnsupportedError
-from qsym.methods import names
 from qsym.methods.choice import steady_state_method
+from qsym.methods.common import names
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import once
 from qsym.methods.generating.batches import EndlessBatches
 from qsym.methods.generating.chains import RepeatingChain
 from qsym.methods.generating.means import WithRoot
 from qsym.methods.generating.opening import present_queue
 from qsym.methods.generating.roots import Field
 from qsym.methods.generating.stages import ArrivalStages, Customers, ServiceStages
-from qsym.methods.measures import Measures
-from qsym.methods.method import once
-from qsym.models import stages
-from qsym.models.explore import is_explicit
-from qsym.models.kinds import is_birth_death
 from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Query
 from qsym.models.queue import Queue
+from qsym.models.structure import stages
+from qsym.models.structure.explore import is_explicit
+from qsym.models.structure.kinds import is_birth_death
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, listed, text
 

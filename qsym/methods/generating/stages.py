@@ -9,19 +9,19 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, Statistic, unused_name, variable
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
-from qsym.methods import names
-from qsym.methods.conclusion import by
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.method import once
+from qsym.methods.common.summation import summed, work_out_sums
 from qsym.methods.generating.chains import RepeatingChain
 from qsym.methods.generating.means import ByGeneratingFunction
 from qsym.methods.generating.roots import Field
 from qsym.methods.generating.sums import Sequence
 from qsym.methods.generating.transform import tidy_function
-from qsym.methods.method import once
-from qsym.methods.summation import summed, work_out_sums
 from qsym.models.chain import Chain
 from qsym.models.laws import Erlang
 from qsym.models.model import Model
-from qsym.models.stages import Expansion
+from qsym.models.structure.stages import Expansion
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, text
 

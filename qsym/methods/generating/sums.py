@@ -13,10 +13,10 @@ from qsym.algebra.facts import Facts, facts
 from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
+from qsym.methods.common.kolmogorov import Flows
+from qsym.methods.common.names import probability
 from qsym.methods.generating.balance import Balance
-from qsym.methods.kolmogorov import Flows
-from qsym.methods.names import probability
-from qsym.models.repeating import Phase, Strip, is_upward
+from qsym.models.structure.repeating import Phase, Strip, is_upward
 from qsym.proof.board import Board
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed, text

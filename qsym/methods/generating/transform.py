@@ -16,13 +16,13 @@ from qsym.algebra.normal import NormalForm
 from qsym.algebra.ratio import Ratio
 from qsym.algebra.size import size
 from qsym.errors import LimitError, UnsupportedError
-from qsym.methods.conclusion import by
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.names import probability
 from qsym.methods.generating.balance import Balance
 from qsym.methods.generating.roots import Field, between, name_root, sample_roots
 from qsym.methods.generating.sums import Sequence, combination, in_powers_of, linear_terms
 from qsym.methods.generating.unknowns import Unknowns, instances
-from qsym.methods.names import probability
-from qsym.models.repeating import Strip, is_upward
+from qsym.models.structure.repeating import Strip, is_upward
 from qsym.proof.board import LONGEST_FORMULA, Board, Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed, text

@@ -6,7 +6,7 @@ import math
 
 import sympy as sp
 
-from qsym.methods.method import Method
+from qsym.methods.common.method import Method
 from qsym.methods.networks.convolution import ClosedByConvolution
 from qsym.methods.networks.few_states import ClosedWithFewStates
 from qsym.methods.networks.mean_values import ClosedByMeanValues

@@ -11,17 +11,17 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra.atoms import Label, Quantity, Statistic, Unknown
 from qsym.algebra.facts import Facts, facts
 from qsym.errors import UnsupportedError
-from qsym.methods import names
-from qsym.methods.conclusion import MOST_REFERENCES, by, expanded
-from qsym.methods.method import Method, once
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import MOST_REFERENCES, by, expanded
+from qsym.methods.common.method import Method, once
+from qsym.methods.common.opening import describe
+from qsym.methods.common.product_sums import put_in_results
 from qsym.methods.networks.opening import present
-from qsym.methods.opening import describe
-from qsym.methods.product_sums import put_in_results
-from qsym.models import routing
-from qsym.models.flows import indicator
 from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.structure import routing
+from qsym.models.structure.flows import indicator
 from qsym.proof.board import Board, Working, is_printable
 from qsym.proof.derivation import Calculation
 from qsym.proof.step import Statement, Step, Text, listed, text

@@ -11,9 +11,9 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, Unknown, unused_name
 from qsym.algebra.span import Span
 from qsym.errors import LimitError, NoAnswerError
-from qsym.methods.method import once
+from qsym.methods.common.method import once
+from qsym.methods.common.product_sums import line_sum
 from qsym.methods.networks.product_form import GORDON_NEWELL, ClosedNetwork
-from qsym.methods.product_sums import line_sum
 from qsym.proof.board import Working
 from qsym.proof.derivation import Omitted, Table
 from qsym.proof.step import Statement, Step, Text, listed

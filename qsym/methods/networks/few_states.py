@@ -10,11 +10,11 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, Unknown
 from qsym.algebra.span import Span
 from qsym.errors import NoAnswerError
-from qsym.methods.method import once
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import settled
 from qsym.methods.networks.product_form import ClosedNetwork
-from qsym.methods.pieces import settled
-from qsym.models import routing
 from qsym.models.chain import Chain, Transition
+from qsym.models.structure import routing
 from qsym.proof.board import Working
 from qsym.proof.derivation import Figure, Omitted
 from qsym.proof.step import Statement, Step, text

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity
-from qsym.methods.method import once
+from qsym.methods.common.method import once
 from qsym.methods.networks.base import ANY_NODE
 from qsym.methods.networks.convolution import MOST_COLUMNS, ROUNDED, ClosedByConvolution, cell
 from qsym.proof.board import Working

@@ -13,16 +13,16 @@ from qsym.algebra.regions import Group, separated
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError
-from qsym.methods import names
-from qsym.methods.method import once
+from qsym.methods.common import names
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import settled
+from qsym.methods.common.product_sums import line_sum, nested_sum, parts_under_bounds, tidied
+from qsym.methods.common.summation import work_out_sums
 from qsym.methods.networks.base import ANY_NODE, MOST_NODES_IN_FULL, NetworkMethod, references
 from qsym.methods.networks.lone_queue import LoneQueue, kind_of, lone_queue
 from qsym.methods.networks.traffic import check_balance, inflow, solve_traffic
-from qsym.methods.pieces import settled
-from qsym.methods.product_sums import line_sum, nested_sum, parts_under_bounds, tidied
-from qsym.methods.summation import work_out_sums
-from qsym.models import routing
 from qsym.models.query import Measure, Query, StateProbability
+from qsym.models.structure import routing
 from qsym.proof.board import Working
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Step, Text, listed, text

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sympy as sp
 
-from qsym.models import routing
 from qsym.models.network import Network, Node
+from qsym.models.structure import routing
 from qsym.proof.board import Board
 from qsym.proof.derivation import Figure, Table
 from qsym.proof.step import Text, listed, text

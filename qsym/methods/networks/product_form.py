@@ -10,14 +10,14 @@ from qsym.algebra.atoms import Quantity, Statistic, Unknown, unused_name, variab
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError
-from qsym.methods import names
-from qsym.methods.method import once
+from qsym.methods.common import names
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import settled
 from qsym.methods.networks.base import ANY_NODE, NetworkMethod
 from qsym.methods.networks.traffic import check_balance, inflow, solve_traffic
-from qsym.methods.pieces import settled
-from qsym.models import routing
-from qsym.models.flows import indicator
 from qsym.models.query import Query
+from qsym.models.structure import routing
+from qsym.models.structure.flows import indicator
 from qsym.proof.board import Working
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Step, text

@@ -10,9 +10,9 @@ from qsym.algebra.atoms import Quantity
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.errors import LimitError, NoAnswerError
-from qsym.methods.conclusion import by
-from qsym.models import routing
+from qsym.methods.common.conclusion import by
 from qsym.models.network import Network
+from qsym.models.structure import routing
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Calculation, Omitted
 from qsym.proof.step import Statement, Step, text

@@ -9,15 +9,15 @@ from qsym.algebra.regions import Bound, Group, essential_bounds, separated
 from qsym.algebra.span import Span
 from qsym.algebra.terms import parts
 from qsym.errors import NoAnswerError
-from qsym.methods import names
-from qsym.methods.measures import Measures
-from qsym.methods.method import once
-from qsym.methods.pieces import settled
-from qsym.methods.product_sums import line_sum, nested_sum, parts_under_bounds, put_in_results
+from qsym.methods.common import names
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import settled
+from qsym.methods.common.product_sums import line_sum, nested_sum, parts_under_bounds, put_in_results
+from qsym.methods.common.summation import work_out_sums
 from qsym.methods.reversible.diagonals import Diagonal, diagonal, total_symbol
 from qsym.methods.reversible.weights import kolmogorov_criterion, require_positive_rates, weights
-from qsym.methods.summation import work_out_sums
-from qsym.models.axes import Axes, axes_of
+from qsym.models.structure.axes import Axes, axes_of
 from qsym.proof.board import Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed, text

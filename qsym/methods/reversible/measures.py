@@ -7,13 +7,13 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Quantity, Statistic
 from qsym.errors import NoAnswerError
-from qsym.methods import names
-from qsym.methods.method import once
-from qsym.methods.product_sums import put_in_results, tidied
+from qsym.methods.common import names
+from qsym.methods.common.method import once
+from qsym.methods.common.product_sums import put_in_results, tidied
 from qsym.methods.reversible.law import ReversibleLaw
-from qsym.models import flows
-from qsym.models.axes import Axis
 from qsym.models.query import Mean, Measure, Query
+from qsym.models.structure import flows
+from qsym.models.structure.axes import Axis
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 

@@ -14,8 +14,8 @@ from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.pieces import Piece, pieces
-from qsym.models.axes import ADVICE, Axes, Axis, not_reversible, rates_around
+from qsym.methods.common.pieces import Piece, pieces
+from qsym.models.structure.axes import ADVICE, Axes, Axis, not_reversible, rates_around
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed, text

@@ -8,8 +8,8 @@ from qsym.algebra.atoms import Statistic
 from qsym.algebra.conditions import essential, plain
 from qsym.algebra.facts import facts
 from qsym.errors import UnsupportedError
-from qsym.methods import opening
-from qsym.methods.method import measure, once
+from qsym.methods.common import opening
+from qsym.methods.common.method import measure, once
 from qsym.methods.service.counts import Counts
 from qsym.methods.service.letters import OWN_STAY, OWN_WAIT, SERVICE, power_mean
 from qsym.models.laws import Moments
@@ -25,7 +25,7 @@ from qsym.models.query import (
     Variance,
 )
 from qsym.models.queue import Queue
-from qsym.models.service import has_one_plain_server, require_transform_of_waits, whole_law_needed
+from qsym.models.structure.service import has_one_plain_server, require_transform_of_waits, whole_law_needed
 from qsym.proof.derivation import Figure
 from qsym.proof.step import Statement, Step, listed, text
 

@@ -11,9 +11,10 @@ from qsym.algebra.atoms import Statistic, Unknown, unused_name, variable
 from qsym.algebra.series import falling, in_falling_powers
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
-from qsym.methods import names
-from qsym.methods.conclusion import by
-from qsym.methods.method import once
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.method import once
+from qsym.methods.common.taylor import by_taylor, threshold
 from qsym.methods.service.letters import (
     OWN_STAY,
     OWN_WAIT,
@@ -25,9 +26,8 @@ from qsym.methods.service.letters import (
 )
 from qsym.methods.service.lines import put_in, put_in_if_short, tidied
 from qsym.methods.service.transforms import Transforms
-from qsym.methods.taylor import by_taylor, threshold
-from qsym.models.events import settled_from
-from qsym.models.service import base_of, no_such_mean, whole_law_needed
+from qsym.models.structure.events import settled_from
+from qsym.models.structure.service import base_of, no_such_mean, whole_law_needed
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, listed, text
 

@@ -20,12 +20,12 @@ from qsym.algebra.points import points
 from qsym.algebra.terms import convergence
 from qsym.errors import QsymError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.integration import work_out_integrals
+from qsym.methods.common.integration import work_out_integrals
+from qsym.methods.common.summation import summed, tidy_condition, work_out_sums
 from qsym.methods.service.letters import SERVICE, power_mean, service_transform
 from qsym.methods.service.lines import put_in, tidied
-from qsym.methods.summation import summed, tidy_condition, work_out_sums
 from qsym.models.laws import Density, Indexed, Listed, Moments
-from qsym.models.service import infinite_moment, series_ratios, whole_law_needed, wrong_total
+from qsym.models.structure.service import infinite_moment, series_ratios, whole_law_needed, wrong_total
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Step, Text, text

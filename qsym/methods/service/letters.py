@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Label, Positive, Quantity, Statistic, parameter
-from qsym.methods.names import named
+from qsym.methods.common.names import named
 from qsym.proof.step import Text, text
 
 SERVICE = parameter("S")

@@ -11,7 +11,7 @@ from qsym.algebra.factored import product
 from qsym.algebra.facts import Facts, facts
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
-from qsym.methods.conclusion import by
+from qsym.methods.common.conclusion import by
 from qsym.models.laws import MEAN_SQUARE_SERVICE
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Step

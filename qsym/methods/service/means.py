@@ -9,13 +9,13 @@ import sympy as sp
 from qsym.algebra.factored import product
 from qsym.errors import InputError, NoAnswerError
 from qsym.language.spelling import spell
-from qsym.methods import names
-from qsym.methods.conclusion import by
-from qsym.methods.method import once
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.method import once
 from qsym.methods.service.letters import EMPTY, RESIDUAL, VARIATION
 from qsym.methods.service.lines import put_in
 from qsym.methods.service.moments import ServiceTime
-from qsym.models.service import is_in_order
+from qsym.models.structure.service import is_in_order
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 

@@ -10,14 +10,14 @@ import sympy as sp
 
 from qsym.algebra.atoms import Statistic, parameter, unused_name
 from qsym.errors import NoAnswerError
-from qsym.methods.conclusion import by
-from qsym.methods.method import Method, once
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.method import Method, once
 from qsym.methods.service import laws, stages
 from qsym.methods.service.letters import COUNTING, SERVICE, meanings, power_mean, service_transform
 from qsym.methods.service.lines import put_in
 from qsym.models.laws import Branches, Density, Erlang, Hyperexponential, Indexed, Law, Listed, Moments
 from qsym.models.queue import Queue
-from qsym.models.service import as_queue, require_few_moments
+from qsym.models.structure.service import as_queue, require_few_moments
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, Text, text
 

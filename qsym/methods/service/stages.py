@@ -9,11 +9,11 @@ import sympy as sp
 from qsym.algebra.atoms import Positive, Statistic, parameter, unused_name, variable
 from qsym.algebra.factored import product
 from qsym.algebra.span import Span
-from qsym.methods.integration import work_out_integrals
+from qsym.methods.common.integration import work_out_integrals
+from qsym.methods.common.summation import summed
 from qsym.methods.service.laws import Explicit, Function, ServiceLaw
 from qsym.methods.service.letters import SERVICE, power_mean, service_transform
 from qsym.methods.service.lines import put_in
-from qsym.methods.summation import summed
 from qsym.models.laws import Branches, Erlang, Hyperexponential
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, listed

@@ -8,8 +8,8 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic, unused_name, variable
 from qsym.algebra.factored import product
-from qsym.methods.conclusion import by
-from qsym.methods.method import once
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.method import once
 from qsym.methods.service import letters
 from qsym.methods.service.laws import is_open
 from qsym.methods.service.letters import EMPTY, chance, generating_function, service_transform

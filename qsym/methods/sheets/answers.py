@@ -15,8 +15,8 @@ from qsym.methods.sheets.labels import label
 from qsym.methods.worked.figures import measured, rounded
 from qsym.methods.worked.formulas import Formulas
 from qsym.methods.worked.solutions import answers_on, has_number
-from qsym.models.posing import Posed
-from qsym.models.problem import Problem
+from qsym.models.problems.posing import Posed
+from qsym.models.problems.problem import Problem
 from qsym.models.query import Least
 from qsym.numeric.problems import answers
 from qsym.proof.board import Board

@@ -11,17 +11,17 @@ import sympy as sp
 
 from qsym.errors import InputError, NoAnswerError, QsymError
 from qsym.language.places import at
-from qsym.methods.opening import state_start
+from qsym.methods.common.opening import state_start
 from qsym.methods.sheets.labels import data, datum, described, is_probability, label, stated, unit_words
 from qsym.methods.worked.figures import WORKING_DIGITS, handy, rounded
 from qsym.methods.worked.wording import worded
 from qsym.models.chain import Chain
 from qsym.models.model import Model
 from qsym.models.parts import symbols_in
-from qsym.models.problem import Problem
+from qsym.models.problems.problem import Problem
 from qsym.models.query import Hit, Least, Probability, StateProbability, Tail, TimeTo, measures_in
+from qsym.models.reading.values import Values
 from qsym.models.sweep import Scale
-from qsym.models.values import Values
 from qsym.numeric.real import decimal
 from qsym.numeric.sizing import Sizing
 from qsym.numeric.sweeps import Column, Outcome, Swept, swept

@@ -6,7 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Label, Quantity, Statistic, unused_name
 from qsym.language.units import TimePower, Unit, units_in
-from qsym.methods import names
+from qsym.methods.common import names
 from qsym.methods.worked.data import as_a_time
 from qsym.methods.worked.figures import as_written, handy, measured
 from qsym.models import query as q
@@ -14,7 +14,7 @@ from qsym.models.chain import Chain
 from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
-from qsym.models.values import Values
+from qsym.models.reading.values import Values
 from qsym.models.wording import spell_query
 from qsym.proof.step import Statement, Text, listed, text
 

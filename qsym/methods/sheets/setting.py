@@ -6,21 +6,22 @@ from dataclasses import replace
 
 import sympy as sp
 
-from qsym.methods import opening
+from qsym.methods.common import opening
 from qsym.methods.sheets.labels import customers_time, data, label, stated, unit_name
 from qsym.methods.worked.data import plural, sized_aside
-from qsym.models import laws, routing
+from qsym.models import laws
 from qsym.models.chain import Chain
 from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
 from qsym.models.model import Kendall, Model
 from qsym.models.network import Network, Node
 from qsym.models.parts import symbols_in
-from qsym.models.posing import Posed
-from qsym.models.problem import Problem, problem
+from qsym.models.problems.posing import Posed
+from qsym.models.problems.problem import Problem, problem
 from qsym.models.query import Hit, InUnit, Query, ServiceMoment, Tail, TimeTo, measures_in
 from qsym.models.queue import Queue
+from qsym.models.reading.values import Values, specialise
 from qsym.models.references import resolve
-from qsym.models.values import Values, specialise
+from qsym.models.structure import routing
 from qsym.proof.board import Board
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Text, listed, text

@@ -15,14 +15,14 @@ from qsym import progress
 from qsym.errors import InputError, LimitError, NoAnswerError, QsymError
 from qsym.language.places import at
 from qsym.methods.worked.solutions import has_number
-from qsym.models.grids import Spacing
 from qsym.models.model import Model
 from qsym.models.parts import symbols_in
-from qsym.models.posing import Posed, letters_of_questions, pose
-from qsym.models.problem import Problem
+from qsym.models.problems.grids import Spacing
+from qsym.models.problems.posing import Posed, letters_of_questions, pose
+from qsym.models.problems.problem import Problem
 from qsym.models.query import Least
+from qsym.models.reading.values import Values
 from qsym.models.references import resolve
-from qsym.models.values import Values
 from qsym.numeric.problems import solved
 from qsym.numeric.varied import Varied, varied
 

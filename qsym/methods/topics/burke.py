@@ -6,7 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, parameter, variable
 from qsym.algebra.span import Span
-from qsym.methods.integration import work_out_integrals
+from qsym.methods.common.integration import work_out_integrals
 from qsym.methods.topics.page import Page, put_in
 from qsym.models.laws import Erlang
 from qsym.models.queue import Queue

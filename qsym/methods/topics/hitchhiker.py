@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic, parameter
-from qsym.methods.integration import work_out_integrals
+from qsym.methods.common.integration import work_out_integrals
 from qsym.methods.topics.page import Page, decimal, mean, put_in
 from qsym.proof.step import Statement, Step
 

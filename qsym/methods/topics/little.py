@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, parameter, variable
-from qsym.methods.names import LENGTH, QUEUE_LENGTH, STAY, UTILISATION, WAIT
+from qsym.methods.common.names import LENGTH, QUEUE_LENGTH, STAY, UTILISATION, WAIT
 from qsym.methods.topics.page import Page, mean, put_in
 from qsym.models.laws import MEAN_SERVICE, MEAN_SQUARE_SERVICE, Erlang, Moments
 from qsym.models.queue import Queue

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Statistic
 from qsym.algebra.span import Span
-from qsym.methods.conclusion import by as reference
+from qsym.methods.common.conclusion import by as reference
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step
 

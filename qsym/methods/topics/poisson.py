@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic, parameter, variable
-from qsym.methods.integration import work_out_integrals
+from qsym.methods.common.integration import work_out_integrals
 from qsym.methods.topics.page import Page, chance, mean, put_in
 from qsym.methods.transient.one_way import poisson_process
 from qsym.proof.derivation import Figure

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from qsym.errors import UnsupportedError
-from qsym.methods.method import Method
+from qsym.methods.common.method import Method
 from qsym.methods.transient.laplace import ByLaplace
 from qsym.methods.transient.line import one_way_line
 from qsym.methods.transient.one_way import ByInduction
 from qsym.methods.transient.two_states import TwoStates
-from qsym.models.explore import is_explicit
 from qsym.models.model import Model
-from qsym.models.states import list_states
+from qsym.models.structure.explore import is_explicit
+from qsym.models.structure.states import list_states
 from qsym.proof.board import Board
 
 SHORT_LINE = 4  # steps; up to here a pattern is less clear than the states one by one

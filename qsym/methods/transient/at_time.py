@@ -11,11 +11,11 @@ from qsym.algebra.facts import Facts, facts
 from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
-from qsym.methods import names
-from qsym.methods.kolmogorov import time_symbol
-from qsym.methods.measures import Measures
-from qsym.methods.method import once
-from qsym.methods.opening import start_in_words
+from qsym.methods.common import names
+from qsym.methods.common.kolmogorov import time_symbol
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import once
+from qsym.methods.common.opening import start_in_words
 from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
 from qsym.proof.board import Board, Working

@@ -9,17 +9,17 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, Unknown, unused_name
 from qsym.algebra.size import size
 from qsym.errors import UnsupportedError
-from qsym.methods import names
-from qsym.methods.conclusion import by
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.kolmogorov import Flows
+from qsym.methods.common.method import once
+from qsym.methods.common.opening import start_in_words
 from qsym.methods.finite.structure import flows_of
-from qsym.methods.kolmogorov import Flows
-from qsym.methods.method import once
-from qsym.methods.opening import start_in_words
 from qsym.methods.transient import poles
 from qsym.methods.transient.inversion import Inversion
 from qsym.methods.transient.listed_states import MOST_REFERENCES, ListedStates
 from qsym.methods.transient.resolvent import transforms
-from qsym.models import flows
+from qsym.models.structure import flows
 from qsym.proof.board import Working, is_printable
 from qsym.proof.derivation import Calculation, Equations, Omitted
 from qsym.proof.step import Statement, Step, listed, text

@@ -10,8 +10,8 @@ from qsym.algebra.facts import Facts
 from qsym.algebra.span import Span
 from qsym.methods.birth_death.line import rate
 from qsym.models.chain import Chain
-from qsym.models.kinds import is_birth_death
-from qsym.models.steps import step_of
+from qsym.models.structure.kinds import is_birth_death
+from qsym.models.structure.steps import step_of
 
 
 @dataclass(frozen=True)

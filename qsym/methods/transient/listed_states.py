@@ -10,17 +10,17 @@ import sympy as sp
 from qsym.algebra.roots import OverRoots
 from qsym.algebra.size import size
 from qsym.errors import LimitError
-from qsym.methods.conclusion import by
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.kolmogorov import forward_equations, generator
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import settled
 from qsym.methods.finite.structure import flows_of, generator_matrix, require_positive_rates
-from qsym.methods.kolmogorov import forward_equations, generator
-from qsym.methods.method import once
-from qsym.methods.pieces import settled
 from qsym.methods.transient.at_time import AtTime
 from qsym.methods.transient.modes import gathered
-from qsym.models.explore import explore
-from qsym.models.graph import Graph
 from qsym.models.query import Measure, Query, StateProbability
-from qsym.models.states import list_states
+from qsym.models.structure.explore import explore
+from qsym.models.structure.graph import Graph
+from qsym.models.structure.states import list_states
 from qsym.proof.board import Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, text

@@ -10,11 +10,11 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, parameter, unused_name, variable
 from qsym.algebra.factored import product
 from qsym.algebra.span import Span
-from qsym.methods.conclusion import by, conclude
-from qsym.methods.kolmogorov import Flows, forward_equations
-from qsym.methods.method import once
-from qsym.methods.pieces import Piece, pieces
-from qsym.methods.summation import require_convergence, summed, work_out_sums
+from qsym.methods.common.conclusion import by, conclude
+from qsym.methods.common.kolmogorov import Flows, forward_equations
+from qsym.methods.common.method import once
+from qsym.methods.common.pieces import Piece, pieces
+from qsym.methods.common.summation import require_convergence, summed, work_out_sums
 from qsym.methods.transient.at_time import AtTime
 from qsym.methods.transient.line import OneWayLine
 from qsym.methods.transient.modes import decay

@@ -9,7 +9,7 @@ import sympy as sp
 from qsym.algebra.normal import NormalForm
 from qsym.algebra.ratio import Ratio
 from qsym.methods.transient.listed_states import too_large
-from qsym.models.graph import Graph
+from qsym.models.structure.graph import Graph
 
 MOST_TERMS = 500
 MOST_TERMS_IN_ALL = 3000

@@ -6,9 +6,9 @@ import sympy as sp
 
 from qsym.algebra.factored import product
 from qsym.algebra.textbook import textbook
-from qsym.methods.conclusion import by
-from qsym.methods.method import once
-from qsym.methods.opening import start_in_words
+from qsym.methods.common.conclusion import by
+from qsym.methods.common.method import once
+from qsym.methods.common.opening import start_in_words
 from qsym.methods.transient.listed_states import ListedStates
 from qsym.methods.transient.modes import decay
 from qsym.models.chain import State

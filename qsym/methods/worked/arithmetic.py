@@ -10,8 +10,8 @@ import sympy as sp
 from qsym.algebra.atoms import Substituted, Unknown
 from qsym.algebra.size import size
 from qsym.language.units import TimePower
-from qsym.methods import names
-from qsym.methods.conclusion import by, definitions_in
+from qsym.methods.common import names
+from qsym.methods.common.conclusion import by, definitions_in
 from qsym.methods.worked.evaluation import agree, evaluated, in_its_case, require_agreement, status_of
 from qsym.methods.worked.figures import ANSWER_DIGITS, WORKING_DIGITS, Figure, handy, measured, rounded
 from qsym.methods.worked.formulas import Found

@@ -6,16 +6,16 @@ import sympy as sp
 
 from qsym.algebra.atoms import Label
 from qsym.language.units import TimePower, in_unit, time_power, units_in
-from qsym.methods.opening import state_start
+from qsym.methods.common.opening import state_start
 from qsym.methods.worked.figures import as_written, handy, measured, rounded
 from qsym.models.chain import Chain
 from qsym.models.network import Network, Node
 from qsym.models.parts import formulas_in, symbols_in
-from qsym.models.problem import Problem
+from qsym.models.problems.problem import Problem
+from qsym.models.problems.sizes import left_open
 from qsym.models.query import Hit, Least, TimeTo, measures_in
+from qsym.models.reading.values import specialise
 from qsym.models.references import resolve
-from qsym.models.sizes import left_open
-from qsym.models.values import specialise
 from qsym.proof.board import Board
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Text, listed, text

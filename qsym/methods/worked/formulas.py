@@ -14,16 +14,16 @@ from qsym.algebra.bounded import substitute
 from qsym.errors import LimitError, NoAnswerError, UnsupportedError
 from qsym.methods.solution import Outcome, Solver, solve
 from qsym.models.chain import Chain
-from qsym.models.counts import count
-from qsym.models.explore import is_explicit
 from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
-from qsym.models.problem import Problem, problem
+from qsym.models.problems.problem import Problem, problem
 from qsym.models.query import InUnit, Least, Query, StateProbability, Tail
-from qsym.models.query_reader import query_symbols, specialise_query
+from qsym.models.reading.counts import count
+from qsym.models.reading.query_reader import query_symbols, specialise_query
+from qsym.models.reading.values import Values, specialise
 from qsym.models.references import resolve
-from qsym.models.values import Values, specialise
+from qsym.models.structure.explore import is_explicit
 from qsym.proof.board import Board
 from qsym.proof.step import Step
 

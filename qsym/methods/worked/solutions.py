@@ -12,7 +12,7 @@ from qsym.algebra.atoms import Label, Quantity, variable
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.language.places import at
 from qsym.language.units import TimePower
-from qsym.methods.conclusion import by, definitions_in
+from qsym.methods.common.conclusion import by, definitions_in
 from qsym.methods.worked import sizing
 from qsym.methods.worked.arithmetic import ARITHMETIC, Arithmetic, meaning_of, outcome_lines, record_derivations
 from qsym.methods.worked.data import kendall_name, sized_aside, state_data
@@ -21,12 +21,12 @@ from qsym.methods.worked.formulas import Formulas, with_letters
 from qsym.methods.worked.wording import worded
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
-from qsym.models.posing import Posed
-from qsym.models.problem import Problem
+from qsym.models.problems.posing import Posed
+from qsym.models.problems.problem import Problem
+from qsym.models.problems.sizes import left_open
 from qsym.models.query import InUnit, Least, Query, StateProbability, measures_in
-from qsym.models.query_reader import query_symbols, specialise_query
+from qsym.models.reading.query_reader import query_symbols, specialise_query
 from qsym.models.references import resolve
-from qsym.models.sizes import left_open
 from qsym.models.wording import spell_query
 from qsym.numeric.problems import solved
 from qsym.numeric.sizing import Sizing

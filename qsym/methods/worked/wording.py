@@ -14,9 +14,9 @@ from qsym.language.syntax import Phrase, parse_formula
 from qsym.language.units import LETTERS, WORDS, TimePower, in_unit, parse_quantity, time_power, unit, units_in
 from qsym.methods.worked.figures import as_written, handy, measured
 from qsym.models.parts import symbols_in
+from qsym.models.reading.time_queries import COMPARISONS
+from qsym.models.reading.values import Values
 from qsym.models.references import resolve
-from qsym.models.time_queries import COMPARISONS
-from qsym.models.values import Values
 from qsym.proof.step import Relation, Statement, Text
 
 # As in Pandoc, mathematics neither begins nor ends with a space, and no digit follows it: "$5 or $6" is money.

@@ -13,7 +13,7 @@ from qsym.algebra.terms import limit_at_infinity, step_ratio
 from qsym.errors import LimitError, UnsupportedError
 from qsym.models.chain import Chain, Transition
 from qsym.models.laws import Hyperexponential, Indexed, Listed
-from qsym.models.stages import MOST_BATCH_SIZES, Expansion, first_and_step
+from qsym.models.structure.stages import MOST_BATCH_SIZES, Expansion, first_and_step
 
 _NEGLIGIBLE = sp.Rational(1, 10**36)
 _DIGITS = 45

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb, arb_mat, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
 from qsym.errors import LimitError
-from qsym.models.repeating import Phase, Place, Strip
+from qsym.models.structure.repeating import Phase, Place, Strip
 from qsym.numeric.real import Real
 from qsym.numeric.repeating.kernel import Kernel, Polynomial, PrecisionError
 

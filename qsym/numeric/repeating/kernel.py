@@ -13,7 +13,7 @@ from flint import acb_poly, arb, arb_poly, fmpq, fmpq_poly
 from qsym.algebra.linear import Elimination
 from qsym.algebra.ratio import Ratio
 from qsym.errors import LimitError
-from qsym.models.repeating import Phase, Strip
+from qsym.models.structure.repeating import Phase, Strip
 
 MOST_ROOTS = 400
 

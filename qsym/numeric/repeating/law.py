@@ -16,7 +16,7 @@ from qsym.algebra.terms import parts, summands
 from qsym.errors import LimitError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.models.chain import Chain
-from qsym.models.repeating import Phase, Place, Strip, overload
+from qsym.models.structure.repeating import Phase, Place, Strip, overload
 from qsym.numeric.convergence import converges
 from qsym.numeric.law import DivergentError, Law
 from qsym.numeric.real import Real, add, ball, is_sharp, is_zero, multiply, plain, real, to_sympy

@@ -8,12 +8,12 @@ from dataclasses import replace
 import sympy as sp
 
 from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
-from qsym.models import flows, stages
 from qsym.models.chain import Chain
 from qsym.models.laws import Erlang, Indexed, Listed
 from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
 from qsym.models.queue import Queue
+from qsym.models.structure import flows, stages
 from qsym.numeric.real import DIGITS
 from qsym.numeric.repeating.batches import Geometric, cut_short, geometric, loading
 

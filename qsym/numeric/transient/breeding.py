@@ -12,7 +12,7 @@ import sympy as sp
 
 from qsym.algebra.facts import facts
 from qsym.models.chain import Chain
-from qsym.models.steps import is_walk, step_rate
+from qsym.models.structure.steps import is_walk, step_rate
 from qsym.numeric.birth_death import BirthDeathLaw
 from qsym.numeric.law import Law
 from qsym.numeric.line import Line

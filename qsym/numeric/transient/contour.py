@@ -14,8 +14,8 @@ from flint import acb, arb, ctx
 from qsym import progress
 from qsym.algebra.kernel import elimination_order
 from qsym.errors import LimitError
-from qsym.models.classes import classify
-from qsym.models.graph import Graph
+from qsym.models.structure.classes import classify
+from qsym.models.structure.graph import Graph
 from qsym.numeric.real import Real, ball
 from qsym.numeric.transient.region import Generator
 

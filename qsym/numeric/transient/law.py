@@ -14,7 +14,7 @@ from qsym.errors import LimitError, NoAnswerError
 from qsym.language.spelling import spell
 from qsym.limits import STATES
 from qsym.models.chain import Chain
-from qsym.models.explore import is_explicit
+from qsym.models.structure.explore import is_explicit
 from qsym.numeric.law import Law
 from qsym.numeric.real import Real, add, ball, is_zero, multiply, real
 from qsym.numeric.transient import contour, squaring, uniformisation

@@ -8,7 +8,7 @@ from functools import cached_property
 from flint import arb, fmpq
 
 from qsym.models.chain import Chain, State
-from qsym.models.reach import moves_of, starting_law
+from qsym.models.structure.reach import moves_of, starting_law
 from qsym.numeric.real import Real, ball, real
 
 

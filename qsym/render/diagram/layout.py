@@ -10,8 +10,8 @@ from functools import partial
 
 from qsym.errors import QsymError
 from qsym.models.chain import Chain
-from qsym.models.explore import explore, is_explicit
 from qsym.models.network import Network
+from qsym.models.structure.explore import explore, is_explicit
 from qsym.proof.derivation import Figure
 from qsym.render.diagram import routing, spacing
 from qsym.render.diagram.axis import Detail

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from qsym.algebra.atoms import Label as Word
-from qsym.models import routing
 from qsym.models.network import Network, Node
+from qsym.models.structure import routing
 from qsym.render.diagram.drawing import Drawing, Label
 from qsym.render.diagram.lettering import rate_label
 from qsym.render.diagram.schematic import (

@@ -5,7 +5,7 @@ from itertools import combinations
 import pytest
 from diagram_chains import NAMES, chain, closed_cycle, example, line, random_graph, random_line
 
-from qsym.models.explore import explore
+from qsym.models.structure.explore import explore
 from qsym.proof.derivation import Figure
 from qsym.render.diagram import draw
 from qsym.render.diagram.drawing import MILLIMETRE, Node

@@ -9,8 +9,8 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, variable
 from qsym.algebra.span import Span
 from qsym.models.chain import Chain, Transition
-from qsym.models.load import load
 from qsym.models.network import Network, Node
+from qsym.models.reading.load import load
 from qsym.proof.derivation import Figure
 from qsym.render.diagram import draw, tikz, typst
 

@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 from diagram_chains import NAMES, chain, example, line, random_line, tandem
 
-from qsym.models.load import load
+from qsym.models.reading.load import load
 from qsym.render.diagram.axis import Detail
 from qsym.render.diagram.lattice import excerpt
 from qsym.render.diagram.layout import GRID_DETAILS, LINE_DETAILS

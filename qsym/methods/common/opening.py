@@ -1,0 +1,134 @@
+"""The title of a page, and the words and the diagram that present its model."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.conditions import essential
+from qsym.algebra.facts import facts
+from qsym.methods.common.names import state_name
+from qsym.methods.worked.wording import worded
+from qsym.models.chain import Chain, Transition
+from qsym.models.model import Kendall, Model
+from qsym.models.wording import label_word
+from qsym.proof.board import Board
+from qsym.proof.derivation import Figure, Paragraph, Table
+from qsym.proof.step import Text, listed, text
+
+MOST_RULES = 16
+MOST_NAMES = 12
+
+
+def title(model: Model) -> Text:
+    if model.title:
+        return (model.title,)
+    if not model.kendall:
+        return text("A Markov chain")
+    sizes = (model.kendall.servers, model.kendall.room, model.kendall.population)
+    letters = {str(size): size for size in sizes if size.is_Symbol}
+    first, second, *rest = model.kendall.text.split("/")
+    return text(f"The {{}}/{{}}{'/{}' * len(rest)} queue", first, second, *(letters.get(part, part) for part in rest))
+
+
+def describe(board: Board, model: Model) -> None:
+    """The author's own opening words."""
+    if model.description:
+        board.put(Paragraph(worded(model.description, model.values)))
+
+
+def present(board: Board, model: Model, *, cut: bool = False) -> None:
+    chain = model.chain
+    describe(board, model)
+    if model.kendall:
+        _queue(board, model.kendall, chain)
+    else:
+        _states(board, chain)
+    if chain.conditions:
+        board.say("We assume {}.", listed(essential(chain.conditions, facts()) or chain.conditions))
+    if not model.kendall:
+        _transitions(board, chain)
+    labels = "rates" if chain.time == "continuous" else "probabilities"
+    caption = f"The states, and the {labels} of the transitions between them." + " A dashed line marks a cut." * cut
+    board.put(Figure(chain, text(caption), cut=cut))
+
+
+def state_start(board: Board, chain: Chain) -> None:
+    """Say where the chain starts."""
+    board.say("The chain starts {}.", start_in_words(chain))
+
+
+def start_in_words(chain: Chain) -> Text:
+    places = [(state_name(chain.label(state)), chance) for state, chance in chain.start if chance != 0]
+    if len(places) == 1:
+        return text("in state {}", places[0][0])
+    if len(places) > MOST_NAMES:
+        return text("from a given law on {} states", len(places))
+    return listed(text("in state {} with probability {}", *place) for place in places)
+
+
+def _queue(board: Board, queue: Kendall, chain: Chain) -> None:
+    (n,) = chain.variables
+    arrival = chain.transitions[0].rate.subs(n, 0) / (1 if queue.population == sp.oo else queue.population)
+    service = chain.transitions[-1].rate.subs(n, 1)
+    if queue.population == sp.oo:
+        board.say("Customers arrive in a Poisson stream of rate {}.", arrival)
+    else:
+        board.say("There are {} customers in all, and each one outside arrives at rate {}.", queue.population, arrival)
+    if queue.servers == 1:
+        board.say("One server works at rate {}, with exponential service times.", service)
+    elif queue.servers == sp.oo:
+        board.say("Each finds a server at once, and needs it for an exponential time of rate {}.", service)
+    else:
+        board.say("Each of {} servers works at rate {}, with exponential service times.", queue.servers, service)
+    if sp.Min(queue.room, queue.population) != queue.population:
+        board.say(
+            "There is room for {} in all, counting those in service; an arrival that finds no room is lost.", queue.room
+        )
+    elif queue.servers != sp.oo:
+        board.say("Whoever finds no free server waits.")
+    board.say("The state is the number {} of customers in the system.", n)
+
+
+def _states(board: Board, chain: Chain) -> None:
+    if chain.names:
+        labels = [chain.label((sp.Integer(i),))[0] for i in range(len(chain.names))]
+        few = len(labels) <= MOST_NAMES
+        board.say(
+            "The chain has the states {}." if few else "The chain has {} states.",
+            listed(labels) if few else len(labels),
+        )
+    else:
+        where = text(", such that {}", chain.where) if chain.where != sp.true else ()
+        board.say("The state is {}, with {}{}.", state_name(chain.variables), listed(chain.spans), where)
+        if chain.customers is not None and chain.customers != chain.variables[0]:
+            board.say("The number of customers is {}.", chain.customers)
+    if chain.servers is not None:
+        board.say(
+            "There is one server." if chain.servers == 1 else "There are {} servers.",
+            *[chain.servers][: chain.servers != 1],
+        )
+    if chain.time == "discrete":
+        board.say("Time runs in steps, and in a step without a transition the chain stays where it is.")
+
+
+def _transitions(board: Board, chain: Chain) -> None:
+    if len(chain.transitions) > MOST_RULES:
+        board.say("There are {} rules of transition.", len(chain.transitions))
+        return
+    board.say("The table lists the transitions.")
+    if not chain.names and not all(_stays_within(chain, rule) for rule in chain.transitions):
+        board.say("One that would lead out of the states does not take place.")
+    guarded = any(rule.guard != sp.true for rule in chain.transitions)
+    header = ["from", "to", label_word(chain), *["if"] * guarded]
+    rows = (_row(chain, rule)[: len(header)] for rule in chain.transitions)
+    board.put(Table(tuple(map(text, header)), tuple(rows)))
+
+
+def _stays_within(chain: Chain, rule: Transition) -> bool:
+    known = facts([*chain.conditions, chain.contains(rule.source), rule.guard])
+    return known.holds(chain.contains(rule.target))
+
+
+def _row(chain: Chain, rule: Transition) -> tuple[Text, ...]:
+    source, target = (state_name(chain.label(state)) for state in (rule.source, rule.target))
+    return (source,), (target,), (rule.rate,), () if rule.guard == sp.true else (rule.guard,)

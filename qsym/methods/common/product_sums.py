@@ -1,0 +1,127 @@
+"""Sums over a law that is a product of weights, and the last lines of a calculation that holds them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, Unknown
+from qsym.algebra.facts import Facts
+from qsym.algebra.regions import Bound, Group, essential_bounds, regions, separated
+from qsym.algebra.size import size
+from qsym.algebra.span import Span
+from qsym.algebra.textbook import textbook
+from qsym.errors import UnsupportedError
+from qsym.language.spelling import spell
+from qsym.methods.common.conclusion import MOST_REFERENCES, by, definitions_in, expanded
+from qsym.methods.common.names import is_named
+from qsym.methods.common.pieces import pieces
+from qsym.methods.common.summation import require_convergence, summed
+from qsym.proof.board import Board, Working
+from qsym.proof.step import Step, text
+
+MOST_TERMS = 39  # of a sum of numbers that is added up on the page
+MOST_STATES = 400
+LONGEST_TO_TIDY = 90
+WORTHWHILE = 2  # the least gain in size that deserves a line of its own
+FEW_TERMS = 4
+SHORT = 14  # an earlier result of this size is put in rather than named
+
+
+def line_sum(function: sp.Expr, weight: sp.Expr, span: Span, board: Board) -> sp.Expr:
+    """Σ function × weight over one count, split wherever either changes its form."""
+    total = sp.S.Zero
+    for piece in pieces(function, span, board):
+        for part in pieces(weight, piece.span, board) if piece.value != 0 else ():
+            summand = piece.value * part.value
+            require_convergence(summand.xreplace(dict.fromkeys(summand.atoms(Unknown), 1)), part.span, board)
+            total += summed(summand, part.span)
+    return total
+
+
+def nested_sum(summand: sp.Expr, counts: Group, bounds: Sequence[Bound], board: Board) -> sp.Expr:
+    """The sum over all counts under the bounds, with each factor as far out as it can stand."""
+    if not all(board.decide(bound.limit >= -1) for bound in bounds) or any(b.limit.is_negative for b in bounds):
+        return sp.S.Zero
+    bounds = essential_bounds(bounds, counts, board.facts)
+    # The counts that use up most go outside, where they need the fewest floors.
+    order = sorted(counts, key=lambda count: all(bound.step(count) in (0, 1) for bound in bounds))
+    for place in reversed(range(len(order))):
+        count, inner = order[place], order[place + 1 :]
+        top = sp.Min(*(bound.top(count, inner) for bound in bounds if bound.usage.has(count)))
+        if top == sp.oo:
+            raise UnsupportedError(
+                f"qsym cannot sum this function over all {spell(count)}; qsym eval may give a number"
+            )
+        if summand.has(sp.Piecewise):
+            # With a factor in between, SymPy would lift the cases out of the sum that binds their count.
+            summand = sp.Sum(summand, (count, 0, top))
+            continue
+        factors = sp.Mul.make_args(summand)
+        varying = sp.Mul(*(factor for factor in factors if count in factor.free_symbols))
+        outside = (factor for factor in factors if count not in factor.free_symbols)
+        summand = sp.Mul(*outside, sp.Sum(varying, (count, 0, top)))
+    return summand
+
+
+def parts_under_bounds(function: sp.Expr, counts: Group) -> list[tuple[sp.Expr, tuple[Bound, ...]]]:
+    """The function as a sum of products, each of which holds under some bounds."""
+    found = regions(function, counts) or [(function, ())]
+    singles = [(count,) for count in counts]
+    return [(sp.Mul(*term.values()), bounds) for value, bounds in found for term in separated(value, singles)]
+
+
+def put_in_results(working: Working, facts: Facts) -> None:
+    """Finish a calculation in terms of few letters: those that the facts speak of, and results too long to put in."""
+    board = working.board
+    results = [step for step in board.trail.results if not step.statement.over]
+    whole = expanded(working.value, results)
+    if whole.has(Unknown) or whole.free_symbols or (number := added_up(whole)).has(sp.Sum):
+        results = [step for step in results if not _stays_a_letter(step, results)]
+        raw = expanded(working.value, results)
+        is_tidied = size(raw) <= LONGEST_TO_TIDY and not raw.has(sp.Sum, sp.Piecewise)
+        value = tidied(raw, facts) if is_tidied else raw
+        value = raw if size(value) > size(raw) - WORTHWHILE * (raw == working.value) else value
+    else:
+        value = textbook(number, facts)
+    used = definitions_in(working.value, results)[::-1]
+    if not used:
+        working.then(value, "simplification", "add up" if working.value.has(sp.Sum) else "simplify")
+        return
+    is_short = len(used) <= MOST_REFERENCES and not board.omitted.intersection(used)
+    working.then(value, "substitution", by(*used) if is_short else text("by the results above"), used)
+
+
+def tidied(x: sp.Expr, facts: Facts) -> sp.Expr:
+    """The textbook form, with the arguments of B(m, a) and the like as they were, so that it is still recognised."""
+    calls = sorted((quantity for quantity in x.atoms(Quantity) if quantity.arguments), key=sp.default_sort_key)
+    stand_ins = {call: Quantity(call.name, call.index, [sp.Symbol(f"call″{i}")]) for i, call in enumerate(calls)}
+    return textbook(x.xreplace(stand_ins), facts).xreplace({new: old for old, new in stand_ins.items()})
+
+
+def _stays_a_letter(result: Step, results: Sequence[Step]) -> bool:
+    left, right = result.statement.left, result.statement.right
+    is_constant = getattr(left, "name", "") in ("G", "Z", "P")
+    is_long = len(sp.Add.make_args(right)) > FEW_TERMS or size(expanded(right, results)) > SHORT
+    return is_named(left) or right.has(sp.Sum) or (is_constant and is_long)
+
+
+def added_up(x: sp.Expr) -> sp.Expr:
+    """The formula with its sums written out, if they are short and their ends are numbers."""
+    budget = MOST_STATES
+
+    def written(part: sp.Expr) -> sp.Expr:
+        nonlocal budget
+        if not part.has(sp.Sum):
+            return part
+        if not isinstance(part, sp.Sum):
+            return part.func(*map(written, part.args))
+        index, low, high = part.limits[-1]
+        term = sp.Sum(part.function, *part.limits[:-1]) if part.limits[1:] else part.function
+        if not (high - low).is_Integer or not -1 <= high - low < min(MOST_TERMS, budget):
+            return part
+        budget -= high - low + 1
+        return sp.Add(*(written(term.subs(index, low + i)) for i in range(high - low + 1)))
+
+    return x if (outcome := written(x)).has(sp.Sum) else outcome

@@ -1,0 +1,1 @@
+"""What a model must satisfy, as it is read and again once it has values."""

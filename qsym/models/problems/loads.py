@@ -1,0 +1,99 @@
+"""The offered load `a` and the load per server `rho`, which may be given in the place of the rate of arrivals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, Statistic
+from qsym.errors import InputError, UnsupportedError
+from qsym.language.units import units_in
+from qsym.models import laws
+from qsym.models.chain import Chain
+from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
+from qsym.models.model import Model
+from qsym.models.parts import formulas_in, symbols_in
+from qsym.models.problems.dimensions import Dimensions
+from qsym.models.query import Least, Query
+from qsym.models.queue import Queue
+from qsym.models.reading.query_reader import query_symbols
+from qsym.models.reading.values import Values
+
+LOADS = ("a", "rho")
+MEAN_SERVICE, MEAN_BATCH = Statistic("E", Quantity("S")), Statistic("E", Quantity("X"))
+
+
+@dataclass(frozen=True)
+class Load:
+    """The load is lambda times `work`. A mean with no short formula stands there by name, with its law beside it."""
+
+    work: sp.Expr
+    means: tuple[tuple[sp.Expr, laws.Law], ...] = ()
+
+    @property
+    def formula(self) -> sp.Expr:
+        return ARRIVAL_RATE * self.work
+
+
+def load_of(model: Model, name: str) -> Load:
+    system = model.system
+    if isinstance(system, Chain) and system.time == "continuous" and {ARRIVAL_RATE, SERVICE_RATE} <= system.parameters:
+        return Load(1 / SERVICE_RATE / (1 if name == "a" else _finite(_servers(system))))
+    if not isinstance(system, Queue) or system.arrivals.rate != ARRIVAL_RATE:
+        raise InputError(f"`{name}` is no parameter, and only a queue with the rates `lambda` and `mu` has a load")
+    named = [(MEAN_SERVICE, system.service), *([(MEAN_BATCH, system.batch)] if system.batch else [])]
+    work = sp.Mul(*(mean if (formula := _mean(law)) is None else formula for mean, law in named))
+    capacity = 1 if name == "a" else _finite(system.servers) * system.group
+    return Load(work / capacity, tuple((mean, law) for mean, law in named if _mean(law) is None))
+
+
+def _servers(chain: Chain) -> sp.Expr:
+    if chain.servers is not None:
+        return chain.servers
+    if all(rule.rate == SERVICE_RATE for rule in chain.transitions if rule.rate.has(SERVICE_RATE)):
+        return sp.S.One
+    raise InputError("`rho` is the load per server: give the chain `servers`, or use the offered load `a`, lambda/mu")
+
+
+def _finite(servers: sp.Expr) -> sp.Expr:
+    if servers == sp.oo or any(not symbol.is_nonnegative for symbol in servers.free_symbols):
+        raise InputError("`rho` is the load per server, and needs a fixed, finite number of them: use the load `a`")
+    return servers
+
+
+def _mean(law: laws.Law) -> sp.Expr | None:
+    match law:
+        case laws.Erlang():
+            return 1 / law.rate
+        case laws.Moments():
+            return law.mean
+        case laws.Listed():
+            return sp.Add(*(x * p for x, p in zip(law.values, law.probabilities, strict=True)))
+        case laws.Hyperexponential():
+            return sp.Add(*(p / rate for p, rate in zip(law.probabilities, law.rates, strict=True)))
+        case laws.Branches():
+            raise UnsupportedError("the load needs the number of branches: write it out, as in M/H3/1")
+    return None
+
+
+def free_scale(model: Model, queries: Sequence[Query], values: Values) -> sp.Symbol | None:
+    """The one rate or time that has no value, if it only sets the unit of time and no answer depends on that."""
+    sizes = {query.size for query in queries if isinstance(query, Least)}
+    missing = model.parameters.union(*map(query_symbols, queries)) - values.keys() - sizes
+    if len(missing) != 1 or any(map(units_in, formulas_in((model.system, model.at, *queries, *values.values())))):
+        return None
+    (scale,) = missing
+    try:
+        # A plain number where a rate or a time belongs would fix the unit, and is refused here.
+        dimensions = Dimensions(model)
+        for symbol, value in values.items():
+            dimensions.assign(symbol, value)
+        for query in queries:
+            dimensions.check(query)
+        events = symbols_in(tuple(getattr(query, "event", None) for query in queries))
+        is_idle = not any(map(dimensions.of_query, queries)) and not any(map(dimensions.power, events))
+        return scale if is_idle and dimensions.power(scale) else None
+    except InputError:
+        return None

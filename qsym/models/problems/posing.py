@@ -1,0 +1,84 @@
+"""From a question as it is written to the problems that it poses: its own, and those that stand beside it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from qsym.language.places import at, quoted
+from qsym.models.laws import Branches
+from qsym.models.model import Model
+from qsym.models.parts import symbols_in
+from qsym.models.problems.problem import Problem, problem
+from qsym.models.problems.renaming import with_free_letters
+from qsym.models.query import Query
+from qsym.models.question import Alternative, Question
+from qsym.models.reading.load import load
+from qsym.models.reading.query_reader import query_symbols, read_query
+from qsym.models.reading.timing import started, with_start, with_time
+from qsym.models.reading.values import Values, is_change, read_values
+from qsym.models.references import resolve
+
+
+@dataclass(frozen=True)
+class Posed:
+    question: Question
+    problem: Problem
+    before: Problem | None = None  # with the values that a what-if changes
+    alternatives: tuple[Problem, ...] = ()  # one for each of `question.compare`
+
+
+def pose(model: Model, question: Question, settings: Values | None = None) -> Posed:
+    """The question's own settings win over `settings`, and those over the model's values."""
+    with at(question.place):
+        base, queries = _asked(replace(model, values={**model.values, **(settings or {})}), question)
+        values = _changed(base, queries, question.settings)
+        own = problem(base, queries, values)
+        changes = [name for name, written in question.settings.items() if is_change(name, written)]
+        fixed = {name: written for name, written in question.settings.items() if name not in changes}
+        before = problem(base, queries, _changed(base, queries, fixed), own.model.unit) if changes else None
+        beside = (_beside(replace(base, values=values), question, other, own.model.unit) for other in question.compare)
+        return Posed(question, own, before, tuple(beside))
+
+
+def letters_of_questions(model: Model) -> list[Query]:
+    """The queries of the questions, whose letters may be set like the model's."""
+    return [query for question in model.questions for query in pose_queries(model, question)]
+
+
+def pose_queries(model: Model, question: Question) -> list[Query]:
+    with at(question.place):
+        timed = model if question.at is None else with_time(model, question.at)
+        return [read_query(text, timed) for text in question.find]
+
+
+def _asked(model: Model, question: Question) -> tuple[Model, list[Query]]:
+    model = model if question.at is None else with_time(model, question.at)
+    model = model if question.start is None else with_start(model, question.start)
+    queries = [read_query(text, model) for text in question.find]
+    return with_free_letters(started(model, queries), queries)
+
+
+def _changed(model: Model, queries: list[Query], settings: Mapping[str, object]) -> Values:
+    """Only the values that the model and the queries need, directly or not."""
+    values = {**model.values, **read_values(model, settings, queries, resolved=False)}
+    needed = set(model.parameters.union(*map(query_symbols, queries)))
+    for _ in values:
+        needed |= symbols_in(tuple(value for symbol, value in values.items() if symbol in needed))
+    # The chances and rates of the branches of `HR` become parameters only once R has its value.
+    idle = () if isinstance(getattr(model.system, "service", None), Branches) else values.keys() - needed
+    return {symbol: value for symbol, value in values.items() if symbol not in idle}
+
+
+def _beside(model: Model, question: Question, other: Alternative, unit: str | None) -> Problem:
+    """Another model takes the question's values by name. Its settings may mention any of them."""
+    with at(f"the comparison with {quoted(other.name or other.model or 'other values')}"):
+        if other.model:
+            rival = load(other.model)
+            rival = replace(rival, at=model.at) if rival.at is None else rival
+            letters = {symbol.name: symbol for symbol in rival.parameters}
+            inherited = {letters.get(symbol.name, symbol): value for symbol, value in resolve(model.values).items()}
+            # A file keeps the values that it gives itself.
+            model = replace(rival, values={**inherited, **rival.values})
+        model, queries = _asked(model, question)
+        return problem(model, queries, _changed(model, queries, other.settings), unit)

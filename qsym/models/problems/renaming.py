@@ -1,0 +1,34 @@
+"""No letter has two meanings on a page."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from qsym.algebra.atoms import unused_name
+from qsym.models.chain import Chain
+from qsym.models.model import Model
+from qsym.models.parts import mapped, symbols_in
+from qsym.models.query import Query
+from qsym.models.reading.query_reader import query_symbols
+from qsym.models.rewriting import rewritten
+
+
+def with_free_letters(model: Model, queries: Sequence[Query]) -> tuple[Model, list[Query]]:
+    """The user's letters stay, and a variable gives way: the state n to `--at n`, an index s to E[exp(-s*W)]."""
+    system = model.system
+    variables = set(system.variables) if isinstance(system, Chain) else symbols_in(system) - system.parameters
+    letters = model.parameters.union(*map(query_symbols, queries))
+    renamed: dict[sp.Symbol, sp.Expr] = {}
+    for old in sorted(variables, key=str):
+        if any(letter.name == old.name for letter in letters):
+            name = unused_name("kjil" if old.is_integer else "xyuv", [*variables, *letters, *renamed.values()])
+            renamed[old] = sp.Symbol(name, **old.assumptions0)
+
+    def rename(formula: sp.Basic) -> sp.Basic:
+        return formula.xreplace(renamed)
+
+    system = rewritten(system, renamed) if isinstance(system, Chain) else mapped(system, rename)
+    return replace(model, system=system), [mapped(query, rename) for query in queries]

@@ -1,0 +1,225 @@
+"""The [chain] table of a model file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import sympy as sp
+
+from qsym.algebra.atoms import parameter, variable
+from qsym.algebra.span import Span
+from qsym.errors import InputError
+from qsym.language.exact import exact
+from qsym.language.expressions import Scope, condition, expression, read_condition, standing_names
+from qsym.language.names import canonical
+from qsym.language.places import advice, at, quoted
+from qsym.language.rates import rates_with_units
+from qsym.language.syntax import Phrase, parse, parse_formula
+from qsym.models.chain import Chain, State, Transition
+from qsym.models.checks.soundness import sound, with_label_conditions
+from qsym.models.checks.typos import refuse_misspelt_states, refuse_stray_rules
+from qsym.models.reading.counts import with_integer_counts
+from qsym.models.reading.listed import named_space, numbered_space, position_of, state_name
+from qsym.models.reading.rules import boxed, normalised, read_state
+from qsym.models.reading.tables import Table
+
+KEYS = ("state", "where", "time", "start", "customers", "servers", "transitions")
+
+_WORD = r"\w+(?: \w+|(?<=\w\w)-[^\W\d]\w+)*"  # "both up" and "on-hold" are names; "n-1" is not
+_NAME = re.compile(rf"{_WORD}(?:, {_WORD})*")
+_NUMBERS = re.compile(r"-?[0-9]{1,18}(?:, -?[0-9]{1,18})*")
+
+
+@dataclass(frozen=True)
+class _Arrow:
+    """A transition that is parsed, and waits for the states to be known."""
+
+    ends: tuple[Phrase, ...]
+    label: tuple[Phrase, ...]  # the rate, and the guard if there is one
+    place: str
+
+
+def read_chain(table: Table, declared: Collection[str], *, timed: bool = False) -> Chain:
+    """`declared` are the names that the file gives values, and `timed` tells whether those have units."""
+    arrows = [_arrow(text, place) for text, place in table.strings("transitions")]
+    if not arrows:
+        raise InputError(f'{table.place()}: [chain] needs `transitions`, a list such as ["up -> down : lambda"]')
+    arrows = _with_units(arrows, {*declared, *_letters_beside_labels(table)}, timed)
+    mentioned = {name for arrow in arrows for part in arrow.label for name in standing_names(part)} | set(declared)
+    space = _space(table, arrows, mentioned)
+    scope = Scope.of(() if space.names else space.variables, mentioned | {symbol.name for symbol in space.parameters})
+    chain = replace(
+        space,
+        transitions=tuple(_transition(arrow, space, scope) for arrow in arrows),
+        time=_time(table),
+        start=_start(table, space, scope),
+        customers=_customers(table, space, scope),
+        servers=_formula(table, "servers", scope),
+    )
+    chain = with_integer_counts(chain)
+    with at(table.origin):
+        sound(replace(chain, transitions=()))
+    if not chain.names:
+        refuse_stray_rules(chain, declared)
+    return with_label_conditions(sound(chain))
+
+
+def _arrow(text: str, place: str) -> _Arrow:
+    with at(place):
+        parts = parse(text, "transition").parts
+    return _Arrow(parts[:2], parts[2:], place)
+
+
+def _letters_beside_labels(table: Table) -> set[str]:
+    """The letters of the ranges, the servers and so on."""
+    texts = [str(table.entries.get(key, "")) for key in ("where", "servers")]
+    texts += [text for text, _ in table.strings("state") if ".." in text]
+    return {word for text in texts for word in re.findall(r"[A-Za-z]\w*", text)}
+
+
+def _with_units(arrows: list[_Arrow], parameters: set[str], values_have_units: bool) -> list[_Arrow]:
+    guarded = parameters.union(*(standing_names(guard) for arrow in arrows for guard in arrow.label[1:]))
+    chosen = rates_with_units([arrow.label[0] for arrow in arrows], guarded, timed=values_have_units)
+    return [replace(arrow, label=(rate, *arrow.label[1:])) for arrow, rate in zip(arrows, chosen, strict=True)]
+
+
+def _space(table: Table, arrows: list[_Arrow], mentioned: set[str]) -> Chain:
+    """The states, as a chain with no transitions."""
+    listed = table.strings("state")
+    if any(re.search(r"\.\.|…|\sin\s", text) for text, _ in listed):
+        return _spanned_space(table, Scope(mentioned=frozenset(mentioned)))
+    if "where" in table.entries:
+        raise InputError(f'{table.place("where")}: `where` needs state variables, such as state = "n in 0..K"')
+    ends = [(end.text, arrow.place) for arrow in arrows for end in arrow.ends]
+    mentions = [(state_name(text), place) for text, place in listed or ends]
+    names = list(dict.fromkeys(name for name, _ in mentions))
+    taken = [parameter(name) for name in mentioned | _names_in(table, arrows)]
+    if all(_NUMBERS.fullmatch(name) and not re.search(r"\b0\d", name) for name in names):
+        with at(table.place("transitions")):
+            return numbered_space([_numbers(name) for name in names], taken)
+    for name, place in mentions:
+        if not _NAME.fullmatch(name) or len(listed) == 1:
+            raise InputError(f'{place}: {quoted(name)} is no name of a state; give its range, as state = "n in 0..K"')
+    if not listed:
+        refuse_misspelt_states(mentions)
+    return named_space(names, taken)
+
+
+def _numbers(name: str) -> State:
+    return tuple(map(int, name.split(",")))
+
+
+def _names_in(table: Table, arrows: list[_Arrow]) -> set[str]:
+    """Every word that may be a parameter, so that a state variable that qsym makes up is called something else."""
+    texts = [str(table.entries.get("servers", "")), *(part.text for arrow in arrows for part in arrow.label)]
+    for key in ("customers", "start"):
+        entry = table.entries.get(key)
+        texts += map(str, entry.values()) if isinstance(entry, dict) else []
+    return {canonical(word) for text in texts for word in re.findall(r"[A-Za-z]\w*", text)}
+
+
+def _spanned_space(table: Table, scope: Scope) -> Chain:
+    variables: dict[str, sp.Symbol] = {}
+    written = []
+    for text, place in table.strings("state"):
+        with at(place):
+            phrase = parse(text, "span")
+            name = canonical(phrase.marks[0])
+            if name in variables:
+                raise InputError(f"there is already a state variable `{name}`")
+        variables[name] = variable(name)
+        written.append((variables[name], phrase, place))
+    scope = replace(scope, symbols=variables)
+    spans = []
+    for symbol, phrase, place in written:
+        with at(place):
+            spans.append(Span(symbol, *(expression(bound, scope) for bound in phrase.parts)))
+    where = table.string("where", "true")
+    with at(f"{table.place('where')}: `where`"):
+        limits = read_condition(where, scope)
+    with at(table.place("state")):
+        box, limits = boxed(spans, limits)
+    return Chain(box, (), limits, customers=sp.Add(*variables.values()))
+
+
+def _transition(arrow: _Arrow, space: Chain, scope: Scope) -> Transition:
+    with at(arrow.place):
+        source, target = (
+            written_state(end.text, space, scope) if space.names else read_state(end, space.variables, scope)
+            for end in arrow.ends
+        )
+        guard = condition(arrow.label[1], scope) if arrow.label[1:] else sp.true
+        rule = Transition(source, target, expression(arrow.label[0], scope), guard, arrow.place)
+        return rule if space.names else normalised(rule, space.variables)
+
+
+def written_state(written: object, space: Chain, scope: Scope) -> tuple[sp.Expr, ...]:
+    text = ", ".join(map(str, written)) if isinstance(written, list | tuple) else str(written)
+    if space.names:
+        return (sp.Integer(position_of(text, space.names)),)
+    state = read_state(parse_formula(f"({state_name(text)})"), space.variables, scope)
+    if any(entry.has(*space.variables) for entry in state):
+        raise InputError(f"{quoted(text)} is not one state")
+    return state
+
+
+def _time(table: Table) -> Literal["continuous", "discrete"]:
+    time = table.string("time", "continuous").strip().lower()
+    if time not in ("continuous", "discrete"):
+        hint = advice(time, ["continuous", "discrete"], "kinds of time")
+        raise InputError(f"{table.place('time')}: `time` cannot be {quoted(time)}{hint}")
+    return "discrete" if time == "discrete" else "continuous"
+
+
+def _by_state(table: Table, key: str, space: Chain, scope: Scope) -> dict[tuple[sp.Expr, ...], sp.Expr]:
+    """A table of state = number."""
+    inner, found = table.table(key), {}
+    for name, value in inner.entries.items():
+        with at(f"{inner.place(name)}: `{key}`"):
+            state = written_state(name, space, scope)
+            if state in found or space.contains(state) == sp.false:
+                raise InputError(f"{quoted(name)} is {'given twice' if state in found else 'not a state'}")
+            found[state] = exact(value, scope)
+    return found
+
+
+def _start(table: Table, space: Chain, scope: Scope) -> tuple[tuple[tuple[sp.Expr, ...], sp.Expr], ...]:
+    if "start" not in table.entries:
+        return ()
+    if isinstance(table.entries["start"], dict):
+        return tuple(_by_state(table, "start", space, scope).items())
+    with at(f"{table.place('start')}: `start`"):
+        return ((written_state(table.entries["start"], space, scope), sp.S.One),)
+
+
+def _customers(table: Table, space: Chain, scope: Scope) -> sp.Expr | None:
+    written, place = table.entries.get("customers"), table.place("customers")
+    if not isinstance(written, dict):
+        if space.names and (written is not None or "servers" in table.entries):
+            example = f"{{ {space.names[0]} = 0, {space.names[-1]} = 1 }}"
+            raise InputError(f"{place}: where states are named, `customers` must be a table, such as {example}")
+        return space.customers if written is None else _counting(_formula(table, "customers", scope), space, place)
+    counts = _by_state(table, "customers", space, scope)
+    if missing := [name for position, name in enumerate(space.names) if (position,) not in counts]:
+        raise InputError(f"{place}: `customers` gives no count for the state {quoted(missing[0])}")
+    if any(count.is_negative or count.is_infinite for count in counts.values()):
+        raise InputError(f"{place}: a count of `customers` is negative or infinite")
+    cases = [(count, sp.And(*map(sp.Eq, space.variables, state))) for state, count in counts.items() if count != 0]
+    return sp.Piecewise(*cases, (0, True))
+
+
+def _counting(customers: sp.Expr, space: Chain, place: str) -> sp.Expr:
+    if not customers.has(*space.variables):
+        hint = advice(str(customers), [symbol.name for symbol in space.variables], "state variables")
+        raise InputError(f"{place}: `customers` does not depend on the state{hint}")
+    return customers
+
+
+def _formula(table: Table, key: str, scope: Scope) -> sp.Expr | None:
+    if key not in table.entries:
+        return None
+    with at(f"{table.place(key)}: `{key}`"):
+        return exact(table.entries[key], scope)

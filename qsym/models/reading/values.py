@@ -1,0 +1,216 @@
+"""Values for a model's parameters: reading them, and putting them in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.bounded import is_undefined, substitute
+from qsym.errors import InputError
+from qsym.language.exact import exact
+from qsym.language.expressions import Scope, expression, standing_names
+from qsym.language.names import canonical, moment_name
+from qsym.language.places import advice, at, enumerated, quoted
+from qsym.language.spelling import spell
+from qsym.language.syntax import parse_formula, plain
+from qsym.language.units import parse_quantity
+from qsym.models.chain import Chain
+from qsym.models.checks.network_checks import sound_network
+from qsym.models.checks.soundness import check_time, distinct, is_fractional, sound, with_label_conditions
+from qsym.models.kendall import SERVICE_RATE
+from qsym.models.laws import MEAN_SERVICE, MEAN_SQUARE_SERVICE, Branches
+from qsym.models.letters import branches
+from qsym.models.model import Model, Topic
+from qsym.models.network import Network
+from qsym.models.parts import mapped, symbols_in
+from qsym.models.query import Query
+from qsym.models.queue import Queue
+from qsym.models.reading.query_reader import query_symbols
+from qsym.models.reading.queue_reader import sound_queue
+from qsym.models.reading.resizing import resized_chain, respelt
+from qsym.models.references import resolve
+from qsym.models.rewriting import rewritten
+
+Values = Mapping[sp.Symbol, sp.Expr]
+System = Chain | Queue | Network
+
+# What may be given in the place of a moment of general service: the moment, and its value in terms of that.
+_STAND_INS: dict[str, tuple[sp.Symbol, Callable[[sp.Expr], sp.Expr]]] = {
+    SERVICE_RATE.name: (MEAN_SERVICE, lambda rate: 1 / rate),
+    "Var[S]": (MEAN_SQUARE_SERVICE, lambda variance: variance + MEAN_SERVICE**2),
+}
+_CHANGE = re.compile(r"([+-])\s*([^%]+?)\s*%")
+
+
+def read_values(
+    model: Model,
+    settings: Mapping[str, object],
+    queries: Iterable[Query] = (),
+    *,
+    place: Callable[[str], str] = lambda name: "",
+    resolved: bool = True,
+) -> dict[sp.Symbol, sp.Expr]:
+    """The settings alone, without the model's own values.
+
+    Unless they are `resolved`, a value that refers to another is kept so, and follows it when it is set anew.
+    """
+    if settings and isinstance(model.system, Topic):
+        raise InputError(f"`{model.system.name}` is a topic, and has no parameters to set")
+    scope = Scope.of([*model.values, *_needed(model, queries), *_branch_parameters(model, settings)])
+    values: dict[sp.Symbol, sp.Expr] = {}
+    for name, written in settings.items():
+        with at(place(name)):
+            symbol, value = _setting(moment_name(str(name)) or str(name), written, model, scope)
+            if symbol in values:
+                raise InputError(f"`{symbol}` is given twice")
+            _check(symbol, value)
+            values[symbol] = value
+    final = _checked(values)
+    return final if resolved else values
+
+
+def is_change(name: str, written: object) -> bool:
+    """Whether a setting is relative to the value that it replaces, as "+10%" and "2*mu" for mu are."""
+    if not isinstance(written, str):
+        return False
+    return bool(_CHANGE.fullmatch(plain(written))) or canonical(name) in standing_names(parse_formula(written))
+
+
+def specialise(model: Model, values: Values) -> Model:
+    """The model with values in the place of parameters. The values may refer to one another."""
+    values = _checked(values)
+    system, kendall = model.system, model.kendall
+    if not values or isinstance(system, Topic):
+        return model
+    if isinstance(system, Chain) and kendall:
+        system, kendall = resized_chain(system, kendall, values)
+    special = _with_values(_with_branches(system, values), values)
+    if isinstance(special, Queue) and kendall:
+        kendall = respelt(kendall, special)
+    _require_conditions(system.conditions, values)
+    time = None if model.at is None else substitute(model.at, values)
+    if time is not None:
+        check_time(time, discrete=isinstance(system, Chain) and system.time == "discrete")
+    kept = {symbol: substitute(value, values) for symbol, value in model.values.items() if symbol not in values}
+    return replace(model, system=special, kendall=kendall, values=kept, at=time)
+
+
+def require_values(model: Model, queries: Iterable[Query] = (), but: Iterable[sp.Symbol] = ()) -> None:
+    """Refuse unless every parameter has been put in, or has a value in the model."""
+    values = resolve(model.values)
+    symbols = {free for symbol in _needed(model, queries) for free in symbols_in(values.get(symbol, symbol))}
+    if missing := sorted(symbol.name for symbol in symbols.difference(but)):
+        options = " ".join(
+            f"--set {name}=..." if name.isidentifier() else f"--set '{name}=...'" for name in missing[:4]
+        )
+        subject = f"{missing[0]} has no value: give it" if len(missing) == 1 else ""
+        subject = subject or f"{enumerated(missing)} have no values: give them"
+        raise InputError(f"{subject} with {options}, or under [values] in a model file")
+
+
+def _needed(model: Model, queries: Iterable[Query]) -> frozenset[sp.Symbol]:
+    return model.parameters.union(*map(query_symbols, queries))
+
+
+def _branch_parameters(model: Model, settings: Mapping[str, object]) -> frozenset[sp.Symbol]:
+    """Once the R of `HR` has a value, the chances and rates of the branches are parameters too."""
+    if not isinstance(model.system, Queue) or not isinstance(model.system.service, Branches):
+        return frozenset()
+    count, values = model.system.service.count, dict(model.values)
+    for name, written in settings.items():
+        if canonical(str(name)) == str(count):
+            values[count] = exact(written, Scope())
+    return _with_branches(model.system, values).parameters
+
+
+def _setting(name: str, written: object, model: Model, scope: Scope) -> tuple[sp.Symbol, sp.Expr]:
+    stand_in = _STAND_INS.get(canonical(name)) if canonical(name) not in scope.symbols else None
+    if stand_in is None or stand_in[0].name not in scope.symbols:
+        symbol = _symbol(name, model, scope)
+        return symbol, _value(symbol.name, written, model, scope)
+    moment, meaning = stand_in
+    value = _value(name, written, model, scope)
+    _check(sp.Symbol(name), value)
+    return moment, meaning(value)
+
+
+def _symbol(written: str, model: Model, scope: Scope) -> sp.Symbol:
+    name, system = canonical(written), model.system
+    if name in scope.symbols:
+        return scope.symbols[name]
+    if not (isinstance(system, Chain) and system.names) and name in (variable.name for variable in system.variables):
+        raise InputError(f"`{name}` is a state variable, not a parameter; to ask about one state, use P({name} == 3)")
+    raise InputError(f"there is no parameter {quoted(written)}{advice(name, sorted(scope.symbols), 'parameters')}")
+
+
+def _value(name: str, written: object, model: Model, scope: Scope) -> sp.Expr:
+    with at(f"the value of `{name}`"):
+        if isinstance(written, str):
+            change = _CHANGE.fullmatch(plain(written))
+            written = f"(1 {change[1]} {change[2]}%)*{name}" if change else written
+            value = expression(parse_quantity(written, scope.symbols), scope)
+        else:
+            value = exact(written, scope)
+        for other in sorted(symbol.name for symbol in symbols_in(value)):
+            _symbol(other, model, scope)
+    # A value in terms of itself changes the one that the model has.
+    return substitute(value, {symbol: old for symbol, old in model.values.items() if symbol.name == name})
+
+
+def _check(symbol: sp.Symbol, value: sp.Expr) -> None:
+    if is_undefined(value):
+        raise InputError(f"the value of `{symbol}` is undefined: it divides by zero, or is not a real number")
+    if value.is_extended_negative:
+        raise InputError(f"`{symbol}` cannot be negative, but is given as {spell(value)}")
+    if symbol.is_integer and is_fractional(value):
+        raise InputError(f"`{symbol}` counts something, so it must be a whole number (an integer), not {spell(value)}")
+    if not symbol.is_integer and value.has(sp.oo):
+        raise InputError(f"`{symbol}` cannot be infinite")
+
+
+def _checked(values: Values) -> dict[sp.Symbol, sp.Expr]:
+    resolved = resolve(values)
+    for symbol, value in resolved.items():
+        _check(symbol, value)
+    return resolved
+
+
+def _with_branches(system: System, values: Values) -> System:
+    """`HR` with R = 2 is just what `H2` is."""
+    if isinstance(system, Queue) and isinstance(system.service, Branches):
+        return replace(system, service=branches(substitute(system.service.count, values)))
+    return system
+
+
+def _with_values(system: System, values: Values) -> System:
+    if isinstance(system, Chain):
+        return _with_value_conditions(sound(rewritten(system, values)), values)
+    special = mapped(system, lambda formula: substitute(formula, values))
+    special = sound_queue(special) if isinstance(special, Queue) else sound_network(special)
+    signs = [value >= 0 for value in _doubtful(values) if value.free_symbols <= special.parameters]
+    return replace(special, conditions=distinct([*special.conditions, *signs]))
+
+
+def _require_conditions(conditions: Iterable[Boolean], values: Values) -> None:
+    for condition in conditions:
+        if (outcome := substitute(condition, values)) == sp.false or is_undefined(outcome):
+            given = [f"{symbol} = {spell(value)}" for symbol, value in values.items() if condition.has(symbol)]
+            raise InputError(f"the model assumes that {spell(condition)}, which fails for {enumerated(given)}")
+
+
+def _doubtful(values: Values) -> list[sp.Expr]:
+    return [value for value in values.values() if not value.is_number and not value.is_nonnegative]
+
+
+def _with_value_conditions(chain: Chain, values: Values) -> Chain:
+    """With mu = 1 - p, the model needs what a label 1 - p would; with c = K - 3, that there is a server."""
+    if all(value.is_number for value in values.values()):
+        return chain
+    doubtful = _doubtful(values)
+    added = [value >= 0 for value in doubtful if value.free_symbols <= chain.parameters and value != chain.servers]
+    added += [chain.servers >= 1] if chain.servers is not None and chain.servers in doubtful else []
+    return with_label_conditions(replace(chain, conditions=(*chain.conditions, *added)))

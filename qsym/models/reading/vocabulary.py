@@ -1,0 +1,92 @@
+"""What the names in a query mean, for each kind of model."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.span import Span
+from qsym.errors import InputError
+from qsym.language.expressions import Scope, is_condition
+from qsym.language.syntax import Phrase, plain
+from qsym.models.chain import Chain
+from qsym.models.model import Model
+from qsym.models.network import Network
+from qsym.models.queue import Queue
+from qsym.models.reading.listed import position_of
+
+_CONNECTIVES = ("and", "or", "not", "mod", "per")
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    model: Model
+    space: Chain  # the states alone matter
+    scope: Scope
+
+    @property
+    def counts(self) -> list[str]:
+        """The names of whatever depends on the state."""
+        return [name for name, value in self.scope.symbols.items() if value.has(*self.space.variables)]
+
+
+def vocabulary(model: Model) -> Vocabulary:
+    system, parameters = model.system, {symbol.name: symbol for symbol in model.parameters}
+    nicknames: Mapping[str, sp.Expr] = {}
+    if isinstance(system, Chain):
+        space = system
+    elif isinstance(system, Queue):
+        space = Chain((Span(system.customers, sp.S.Zero, sp.oo),), (), customers=system.customers)
+    elif isinstance(system, Network):
+        spans = tuple(Span(count, sp.S.Zero, sp.oo) for count in system.variables)
+        space = Chain(spans, (), customers=sp.Add(*system.variables))
+        nicknames = {node.name: node.variable for node in system.nodes if _is_word(node.name)}
+    else:
+        raise InputError(f"`{system.name}` is a topic, and takes no queries: use `qsym derive {system.name}`")
+
+    def event(phrase: Phrase) -> Boolean | None:
+        if not space.names or is_condition(phrase):
+            return None
+        return sp.Eq(space.variables[0], position_of(phrase.text, space.names))
+
+    # The variable that numbers named states is not for users to see: their `n` is the number of customers.
+    variables = {} if space.names else {symbol.name: symbol for symbol in space.variables}
+    own = {symbol.name: symbol for symbol in system.parameters}
+    symbols = {**parameters, **_totals(model, space), **own, **variables, **nicknames}
+    return Vocabulary(model, space, Scope(symbols, event=event))
+
+
+def _totals(model: Model, space: Chain) -> dict[str, sp.Expr]:
+    """The names of the number of customers, besides that of a state variable."""
+    if space.customers is None:
+        return {}
+    names = ["customers"]
+    if space.names or not isinstance(model.system, Chain):
+        is_taken = any(symbol.name == "n" for symbol in model.system.parameters)
+        names.append("k" if is_taken and isinstance(model.system, Queue) else "n")
+    return dict.fromkeys(names, space.customers)
+
+
+def _is_word(name: str) -> bool:
+    return bool(re.fullmatch("[A-Za-z][A-Za-z0-9]*", name)) and name not in (*_CONNECTIVES, "if", "in")
+
+
+def node_named(text: str, network: Network) -> int | None:
+    """The position of the node whose name is the whole text, in quotes or not."""
+    names = [plain(node.name) for node in network.nodes]
+    return next((names.index(name) for name in (text.strip(), text.strip().strip("\"'")) if name in names), None)
+
+
+def with_nodes_as_variables(text: str, network: Network) -> str:
+    """The grammar cannot read a name such as `front desk` or `web-1`, so the node's variable takes its place."""
+    variables: dict[str, str] = {}
+    for node in network.nodes:
+        name = plain(node.name)
+        is_bare = not (_is_word(name) or name in _CONNECTIVES or re.fullmatch(r"[\d.]+", name))
+        variables |= dict.fromkeys([f'"{name}"', f"'{name}'", *[name] * is_bare], node.variable.name)
+    names = "|".join(map(re.escape, sorted(variables, key=len, reverse=True)))
+    return re.sub(rf"(?<!\w)(?:{names})(?!\w)", lambda match: variables[match[0]], text)
