@@ -16,7 +16,8 @@ test-oldest:
 	$(PYTHON) -m venv build/oldest
 	sed -n 's/^.*"\([a-z0-9-]*\)>=\([0-9.]*\).*",$$/\1==\2/p' pyproject.toml > build/oldest/versions.txt
 	build/oldest/bin/pip install --quiet --disable-pip-version-check --constraint build/oldest/versions.txt --editable '.[dev]'
-	build/oldest/bin/pytest -n auto tests/test_api.py tests/test_release.py tests/test_large_chains.py tests/render/test_pages.py
+	build/oldest/bin/pytest -n auto tests/api/test_functions.py tests/project/test_release.py \
+		tests/methods/test_large_chains.py tests/render/test_pages.py
 
 benchmarks: $(VENV)/.benchmarks
 	$(BIN)/python -m benchmarks

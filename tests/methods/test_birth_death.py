@@ -4,7 +4,7 @@ import random
 
 import pytest
 import sympy as sp
-from closed_forms import assert_agrees, chain_file
+from support.closed_forms import assert_agrees, chain_file
 
 import qsym
 

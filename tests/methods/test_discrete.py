@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from closed_forms import assert_agrees, chain_file
 from flint import ctx
+from support.closed_forms import assert_agrees, chain_file
 
 import qsym
 from qsym.algebra.roots import OverRoots

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from closed_forms import assert_agrees, chain_file
+from support.closed_forms import assert_agrees, chain_file
 
 import qsym
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from brute_force import BruteForce
+from support.brute_force import BruteForce
 
 import qsym
 from qsym.algebra.atoms import Quantity, parameter, variable

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from networks_by_force import NetworkByForce, by_formula, evaluated, network, with_values
+from support.networks_by_force import NetworkByForce, by_formula, evaluated, network, with_values
 
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods.closed_form import closed_form

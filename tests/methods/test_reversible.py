@@ -2,9 +2,9 @@
 
 import pytest
 import sympy as sp
-from brute_force import BruteForce
-from closed_forms import chain_file
-from networks_by_force import by_formula, evaluated, with_values
+from support.brute_force import BruteForce
+from support.closed_forms import chain_file
+from support.networks_by_force import by_formula, evaluated, with_values
 
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods.closed_form import closed_form

@@ -8,7 +8,7 @@ import shutil
 import subprocess
 
 import pytest
-from specimens import AWKWARD, finite_queue, oversized, page, plots
+from support.specimens import AWKWARD, finite_queue, oversized, page, plots
 
 from qsym.render.html import html, html_book, html_fragment, model_html
 

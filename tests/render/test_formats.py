@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 import pytest
 import sympy as sp
 from markdown_it import MarkdownIt
-from specimens import AWKWARD, L, P, finite_queue, lam, mu, n, oversized, page, plots, rho, step, t
-from typesetting import pdflatex_log
+from support.specimens import AWKWARD, L, P, finite_queue, lam, mu, n, oversized, page, plots, rho, step, t
+from support.typesetting import pdflatex_log
 
 from qsym.algebra.atoms import Label, Measured, Quantity, Substituted, parameter
 from qsym.errors import InputError

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 import sympy as sp
-from formula_reader import read, samples
-from specimens import K, L, N, P, a, c, lam, mu, n, rho, t
+from support.formula_reader import read, samples
+from support.specimens import K, L, N, P, a, c, lam, mu, n, rho, t
 
 from qsym.algebra.atoms import CDOTS, DELTA_T, Label, LittleO, Quantity, Statistic, parameter
 from qsym.algebra.span import Span
@@ -132,7 +132,7 @@ def test_a_broken_formula_keeps_its_value_and_fits():
 
 def test_printing_does_not_depend_on_hashes():
     script = (
-        "from formula_reader import samples; from qsym.render.latex import latex;"
+        "from support.formula_reader import samples; from qsym.render.latex import latex;"
         "print([latex(formula) for formula, _ in samples(3, 60, 3)])"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}

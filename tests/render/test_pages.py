@@ -2,9 +2,9 @@ import re
 
 import pytest
 import sympy as sp
-from formula_reader import samples
-from specimens import AWKWARD, L, P, finite_queue, lam, mu, oversized, page, rho, step
-from typesetting import pdflatex_log
+from support.formula_reader import samples
+from support.specimens import AWKWARD, L, P, finite_queue, lam, mu, oversized, page, rho, step
+from support.typesetting import pdflatex_log
 
 from qsym.errors import InputError, QsymError
 from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph, Result, Results

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
-from specimens import K, L, N, P, c, finite_queue, lam, mu, n, page, rho, step
+from support.specimens import K, L, N, P, c, finite_queue, lam, mu, n, page, rho, step
 
 from qsym.algebra.atoms import Label, Quantity, Statistic, parameter
 from qsym.api.request import read_request

@@ -5,7 +5,7 @@ import subprocess
 from dataclasses import replace
 
 import pytest
-from diagram_chains import closed_cycle, example
+from support.diagram_chains import closed_cycle, example
 
 from qsym.proof.derivation import Figure
 from qsym.render.diagram import draw, tikz, typst

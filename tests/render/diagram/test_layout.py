@@ -3,7 +3,7 @@
 from itertools import combinations
 
 import pytest
-from diagram_chains import NAMES, chain, closed_cycle, example, line, random_graph, random_line
+from support.diagram_chains import NAMES, chain, closed_cycle, example, line, random_graph, random_line
 
 from qsym.models.structure.explore import explore
 from qsym.proof.derivation import Figure

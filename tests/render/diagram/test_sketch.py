@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 import sympy as sp
-from diagram_chains import NAMES, chain, example, line, random_line, tandem
+from support.diagram_chains import NAMES, chain, example, line, random_line, tandem
 
 from qsym.models.reading.load import load
 from qsym.render.diagram.axis import Detail

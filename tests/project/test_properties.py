@@ -1,15 +1,15 @@
 """Whatever a reader is given, it reads it or refuses it; and what qsym spells, it reads back.
 
-Each property is tried on seeded inputs. `QSYM_FUZZ=50 pytest tests/test_properties.py` tries 50 times as many.
+Each property is tried on seeded inputs. `QSYM_FUZZ=50 pytest tests/project/test_properties.py` tries 50 times as many.
 """
 
 import os
 import random
 from contextlib import suppress
 
-import mangling
 import pytest
 import sympy as sp
+from support import mangling
 
 from qsym.algebra.bounded import is_undefined
 from qsym.checker.reading import read

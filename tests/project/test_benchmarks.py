@@ -9,7 +9,7 @@ from click.testing import CliRunner
 @pytest.fixture
 def benchmarks(monkeypatch):
     """The command, cut down to one small chain."""
-    monkeypatch.syspath_prepend(Path(__file__).parent.parent)
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
     from benchmarks import tables
     from benchmarks.__main__ import main
 

@@ -9,26 +9,14 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
-from click.testing import CliRunner
+from support.commands import run
 
 import qsym
-from qsym.cli import console, main
+from qsym.cli import console
 
 OPERATOR = '[chain]\ntransitions = ["idle -> busy : lambda", "busy -> idle : mu"]\n'
 COMMAND = [sys.executable, "-m", "qsym"]
 LOADED = ["--set", "lambda=1", "--set", "mu=2"]
-
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("QSYM_DEBUG", raising=False)
-
-
-def run(*arguments, status=0):
-    result = CliRunner().invoke(main, arguments, catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result
 
 
 def results(*arguments):

@@ -3,7 +3,7 @@
 from functools import cache
 
 import pytest
-from plain_queues import erlang_c, tail
+from support.plain_queues import erlang_c, tail
 
 import qsym
 from qsym.errors import NoAnswerError, UnsupportedError

@@ -1,25 +1,12 @@
 import subprocess
 
 import pytest
-from click.testing import CliRunner
-
-from qsym.cli import main
 
 
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("QSYM_DEBUG", raising=False)
-
-
-@pytest.fixture
-def run():
-    def invoke(*arguments, status=0):
-        result = CliRunner().invoke(main, arguments, catch_exceptions=False)
-        assert result.exit_code == status, result.output
-        return result
-
-    return invoke
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from click.testing import CliRunner
 import qsym
 from qsym.cli import main
 
-RELEASED = Path(__file__).parent / "released"
+RELEASED = Path(__file__).parents[1] / "released"
 PROMISED = json.loads((RELEASED / "interface.json").read_text(encoding="utf-8"))
 ANSWERS = tomllib.loads((RELEASED / "answers.toml").read_text(encoding="utf-8"))
 LAYERS = ["algebra", "language", "models", "proof", "numeric", "methods", "checker", "render", "api", "cli"]

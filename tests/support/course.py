@@ -7,7 +7,7 @@ from qsym.api.book import PLAN
 from qsym.methods.notes import notes
 from qsym.models.reading.load import load
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = sorted(path.stem for path in (ROOT / "derivations").glob("*.toml") if path.name != PLAN)
 
 

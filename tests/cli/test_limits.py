@@ -5,6 +5,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from support.commands import run
 
 import qsym
 from qsym import limits
@@ -38,14 +39,14 @@ def endless(*arguments, **options):
     ],
     ids=lambda text: text[:12],
 )
-def test_a_huge_expression(command, value, variable, run):
+def test_a_huge_expression(command, value, variable):
     assert re.search(
         f"limit is .*QSYM_MAX_{variable}", run(command, "M/M/1", "L", "--set", f"mu={value}", status=2).stderr
     )
 
 
 @pytest.mark.parametrize("command", ["eval", "derive"])
-def test_ten_billion_states(command, run):
+def test_ten_billion_states(command):
     Path("grid.toml").write_text(GRID)
     assert re.search("10,000,200,001 states.*QSYM_MAX_STATES", run(command, "grid.toml", "L", status=2).stderr)
 
@@ -60,7 +61,7 @@ def test_ten_billion_states(command, run):
         ("DIGITS", "3", "9"),
     ],
 )
-def test_each_variable_sets_its_limit(variable, low, high, run, monkeypatch):
+def test_each_variable_sets_its_limit(variable, low, high, monkeypatch):
     Path("line.toml").write_text(LINE.format(rate="(((2000/1000)))"))
     monkeypatch.setenv(f"QSYM_MAX_{variable}", low)
     assert f"set QSYM_MAX_{variable}" in run("eval", "line.toml", "P0", "--set", "K=10", status=2).stderr
@@ -78,19 +79,19 @@ def test_limits_go_above_their_defaults(monkeypatch):
     assert limits.DIGITS.scaled(200_000).most == 400_000
 
 
-def test_a_setting_that_is_no_number(run, monkeypatch):
+def test_a_setting_that_is_no_number(monkeypatch):
     monkeypatch.setenv("QSYM_MAX_STATES", "many")
     assert "QSYM_MAX_STATES must be a whole number" in run("formula", "M/M/1", "L", status=2).stderr
 
 
 @pytest.mark.parametrize("command", ["derive", "formula"])
-def test_symbolic_work_ends(command, run, monkeypatch):
+def test_symbolic_work_ends(command, monkeypatch):
     monkeypatch.setenv("QSYM_MAX_SECONDS", "1")
     monkeypatch.setattr("qsym.proof.board.Board.deduce", endless)
     assert "QSYM_MAX_SECONDS" in run(command, "M/M/1", "L", status=2).stderr
 
 
-def test_a_template_that_loops_ends(run, monkeypatch):
+def test_a_template_that_loops_ends(monkeypatch):
     monkeypatch.setenv("QSYM_MAX_SECONDS", "1")
     Path("a.md.j2").write_text("<% for i in range(99999) %><% for j in range(99999) %><% endfor %><% endfor %>")
     assert "QSYM_MAX_SECONDS" in run("render", "a.md.j2", "-o", "a.md", status=2).stderr

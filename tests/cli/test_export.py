@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 import sympy as sp
+from support.commands import run
 
 import qsym
 from qsym.api.python_text import python_text
@@ -51,7 +52,7 @@ def test_a_python_function_agrees_with_eval(model, query, options, cases):
         assert found == pytest.approx(expected.value, rel=1e-14, abs=0)
 
 
-def test_a_python_function_checks_its_conditions(run):
+def test_a_python_function_checks_its_conditions():
     function = function_of(run("formula", "M/M/c", "Lq", "--format", "python").stdout)
     for values, complaint in [((2, 4, 2), "needs"), ((1.5, 1, 2), "integer"), ((2, -1, 2), "positive")]:
         with pytest.raises(ValueError, match=complaint):
@@ -71,7 +72,7 @@ def test_what_python_cannot_evaluate_is_refused():
         python_text("L", sp.Sum(sp.Symbol("x") ** k**2, (k, 0, sp.oo)), [], "")
 
 
-def test_a_formula_in_other_languages(run):
+def test_a_formula_in_other_languages():
     result = run("formula", "M/M/1", "L", "--format", "mathml")
     assert "".join(ElementTree.fromstring(result.stdout).itertext()) == "ρ1−ρ"
     assert result.stderr.startswith("if <math")
@@ -89,7 +90,7 @@ def test_sympy_reads_what_a_model_leaves_open():
 
 
 @pytest.mark.tex
-def test_a_package_keeps_a_paper_in_step(bank, run, pdflatex, words_of):
+def test_a_package_keeps_a_paper_in_step(bank, pdflatex, words_of):
     run("export", bank, "mean_wait=Wq in min", "queue=Lq", "tail=P(n >= j)", "--set", "j=2", "-o", "bank.sty")
     run("export", "M/M/c/K", "lost=P_block", "-o", "other.sty")
     body = r"\section{\qsymvalue{mean_wait}} \qsymvalue{queue}, \qsymvalue{tail}, "
@@ -108,7 +109,7 @@ def test_a_package_leaves_the_rates_as_letters():
     assert "{value}{busy}{0.33}" in text
 
 
-def test_a_diagram_alone(run):
+def test_a_diagram_alone():
     run("export", "M/M/1/2", "-o", "chain.svg")
     run("export", "M/M/c", "-o", "chain.tikz", "--notation", "lambda=alpha")
     assert ElementTree.parse("chain.svg").getroot().tag.endswith("svg")
@@ -124,6 +125,6 @@ def test_a_diagram_alone(run):
         (["n=L", "--set", "lambda=40/h", "-o", "a.sty"], "n: there is no steady state"),
     ],
 )
-def test_export_refuses(arguments, reason, bank, run):
+def test_export_refuses(arguments, reason, bank):
     assert reason in run("export", bank, *arguments, status=2).stderr
     assert not list(Path().glob("a.*"))

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from support.commands import run
 
 import qsym
 
@@ -19,7 +20,7 @@ At << parameter("../bank.toml", "lambda") >> the wait is << value("../bank.toml"
 
 
 @pytest.mark.tex
-def test_latex_notes_find_their_files_beside_the_template(bank, run, words_of):
+def test_latex_notes_find_their_files_beside_the_template(bank, words_of):
     Path("week").mkdir()
     Path("week/notes.tex.j2").write_text(NOTES)
     Path("week/greeting.tex").write_text("Good morning.")
@@ -30,7 +31,7 @@ def test_latex_notes_find_their_files_beside_the_template(bank, run, words_of):
     assert "??" not in text
 
 
-def test_markdown_notes(run):
+def test_markdown_notes():
     Path("a.md.j2").write_text(
         '<% for rate in [1, 2] %>\n- << value("M/M/1", "L", {"lambda": rate, "mu": 4}, digits=2) >>\n<% endfor %>\n'
         '$<< formula("M/M/1", "P0") >>$\n',
@@ -61,7 +62,7 @@ def test_html_notes():
         ('<% include "../other.txt" %>', "there is no template"),
     ],
 )
-def test_an_error_names_the_template_and_the_line(line, reason, run):
+def test_an_error_names_the_template_and_the_line(line, reason):
     Path("week").mkdir()
     Path("other.txt").write_text("outside")
     Path("week/a.md.j2").write_text(f"A title\n\n{line}\n")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
+from support.commands import run
 
 import qsym
 
@@ -36,7 +37,7 @@ def course():
         (["-o", "a.tex", "--notation", "NT", "--notation", "P=pi"], r"\pi_"),
     ],
 )
-def test_derive_writes_each_kind_of_page(options, mark, run):
+def test_derive_writes_each_kind_of_page(options, mark):
     run("derive", "M/M/1/1", "L", *options)
     assert mark in Path(options[1]).read_text()
 
@@ -44,7 +45,7 @@ def test_derive_writes_each_kind_of_page(options, mark, run):
 @pytest.mark.parametrize(
     "options", [["--slides"], ["-o", "a.md", "--slides"], ["-o", "a.tex", "--slides", "--fragment"]]
 )
-def test_slides_are_latex(options, run):
+def test_slides_are_latex(options):
     assert "slides" in run("derive", "M/M/1", *options, status=2).stderr
 
 
@@ -62,7 +63,7 @@ def test_a_notebook_shows_models_derivations_and_formulas():
     assert r"\frac{\rho}{1-\rho},\qquad\text{if}\rho<1" in shown
 
 
-def test_a_book_is_in_the_order_of_its_files(course, run):
+def test_a_book_is_in_the_order_of_its_files(course):
     run("build", "--format", "html", "--format", "md", "--format", "slides", "--no-pdf")
     pages = [f"week{week}{ending}" for week in (1, 2, 10) for ending in (".html", ".md", "-slides.tex")]
     assert sorted(os.listdir("output")) == sorted(["course.html", *pages])
@@ -89,7 +90,7 @@ def test_a_book_follows_its_plan(route, course, monkeypatch, words_of):
         (PLAN.replace("week?", "week*"), "week10.toml is already in the book"),
     ],
 )
-def test_a_faulty_plan_is_refused(plan, reason, course, run):
+def test_a_faulty_plan_is_refused(plan, reason, course):
     Path("derivations/book.toml").write_text(plan)
     assert reason in run("build", status=2).stderr
 
@@ -98,13 +99,13 @@ def test_a_faulty_plan_is_refused(plan, reason, course, run):
     ("kind", "query", "answer"),
     [("chain", "P_block", "8/143"), ("queue", "Wq in min", "16/5"), ("network", "W in min", "30")],
 )
-def test_a_starter_works_as_it_stands(kind, query, answer, run):
+def test_a_starter_works_as_it_stands(kind, query, answer):
     run("new", kind)
     assert qsym.evaluate(f"{kind}.toml", query)[0].exact == sp.Rational(answer)
     assert "Solution" in run("derive", f"{kind}.toml").stdout
 
 
-def test_new_never_writes_over_a_file(run):
+def test_new_never_writes_over_a_file():
     Path("mine.toml").write_text("mine")
     assert "exists" in run("new", "mine.toml", status=2).stderr
     assert "one of chain" in run("new", "netwrok", status=2).stderr

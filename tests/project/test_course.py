@@ -7,7 +7,7 @@ import sys
 from collections import Counter
 
 import pytest
-from course import PAGES, ROOT, derived
+from support.course import PAGES, ROOT, derived
 
 import qsym
 from qsym.render.article import article

@@ -6,8 +6,8 @@ import random
 
 import pytest
 import sympy as sp
-from closed_forms import assert_agrees, chain_file
 from flint import arb, ctx, fmpq
+from support.closed_forms import assert_agrees, chain_file
 
 import qsym
 from qsym.algebra import kernel

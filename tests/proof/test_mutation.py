@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from course import PAGES, derived
-from mutants import KINDS, has_same_value, planted
+from support.course import PAGES, derived
+from support.mutants import KINDS, has_same_value, planted
 
 from qsym.patience import within
 from qsym.proof.verifier import judge_step

@@ -4,7 +4,7 @@ from itertools import count, pairwise
 
 import pytest
 import sympy as sp
-from plain_queues import erlang_b, erlang_c, law
+from support.plain_queues import erlang_b, erlang_c, law
 
 import qsym
 from qsym.api.request import read_request

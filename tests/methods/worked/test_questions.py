@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mpmath as mp
 import pytest
-from plain_queues import erlang_b, erlang_c, law, queue_length, tail
+from support.plain_queues import erlang_b, erlang_c, law, queue_length, tail
 
 from qsym.methods.worked.formulas import Formulas
 from qsym.methods.worked.solutions import answers_on
@@ -13,7 +13,7 @@ from qsym.models.problems.posing import pose
 from qsym.models.reading.load import load
 from qsym.proof.board import Board
 
-COURSE = Path(__file__).parents[2] / "derivations"
+COURSE = Path(__file__).parents[3] / "derivations"
 
 
 def poisson(k, mean):

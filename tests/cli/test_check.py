@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 import pytest
+from support.commands import run
 
 import qsym
 from qsym.checker.verdicts import VERDICTS, Finding, Report
@@ -27,7 +28,7 @@ def marked_up():
     return Annotated(Report("a_b.tex", (finding,)), {"a_b.tex": MARKUP})
 
 
-def test_a_wrong_line_is_named_as_a_compiler_would(run):
+def test_a_wrong_line_is_named_as_a_compiler_would():
     write(work=SLIP)
     printed = run("check", "work.txt", *MM1, status=1).stdout
     assert "work.txt:2: wrong: " in printed
@@ -37,7 +38,7 @@ def test_a_wrong_line_is_named_as_a_compiler_would(run):
     assert "work.txt:1: proved" in run("check", "work.txt", *MM1, "--verbose", status=1).stdout
 
 
-def test_json(run):
+def test_json():
     write(work=SLIP)
     claims = json.loads(run("check", "work.txt", *MM1, "--json", status=1).stdout)["claims"]
     assert [(claim["file"], claim["line"], claim["verdict"]) for claim in claims] == [
@@ -50,18 +51,18 @@ def test_json(run):
 @pytest.mark.parametrize(
     ("text", "status"), [(SOUND, 0), (UNREAD, 1), ("Only words.", 1), (f"# qsym: modle M/M/2\n{SOUND}", 1)]
 )
-def test_strict_lets_no_doubt_pass(text, status, run):
+def test_strict_lets_no_doubt_pass(text, status):
     write(work=text)
     run("check", "work.txt", *MM1)
     run("check", "work.txt", *MM1, "--strict", status=status)
 
 
-def test_silence_is_no_approval(run):
+def test_silence_is_no_approval():
     write(work="Only words.")
     assert "warning: nothing was checked" in run("check", "work.txt").stdout
 
 
-def test_a_folder_is_checked_past_an_unreadable_file(run):
+def test_a_folder_is_checked_past_an_unreadable_file():
     Path("class/cy").mkdir(parents=True)
     write(**{"class/ann": SOUND, "class/bo": SLIP})
     Path("class/bad.tex").write_bytes(b"\x00\x81\x00\x00\x8d")
@@ -81,7 +82,7 @@ def test_a_folder_is_checked_past_an_unreadable_file(run):
     assert "\\load$" in Path("all.html").read_text()
 
 
-def test_no_submission_is_written_over(run):
+def test_no_submission_is_written_over():
     write(ann=SOUND, bo=SOUND)
     run("check", "--csv", "ann.txt", "bo.txt", status=2)
     run("check", "-o", "ann.txt", "bo.txt", status=2)

@@ -11,6 +11,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
+from support.commands import run
 
 MATRIX = ",up,down\nup,-a,a\ndown,1,-1\n"
 WORDS = r'=1+1 R&D <b>x</b> #read("note.txt") \input{note.txt} 100% {a} *b* [c](d) << 6*7 >>'
@@ -45,7 +46,7 @@ def model():
 
 
 @pytest.mark.parametrize("route", [pytest.param("tex", marks=pytest.mark.tex), "typst"])
-def test_text_stays_text_on_paper(route, model, run, words_of, monkeypatch):
+def test_text_stays_text_on_paper(route, model, words_of, monkeypatch):
     monkeypatch.setenv("QSYM_PDF", route)
     run("derive", model, "-o", "a.pdf")
     words = words_of("a.pdf").replace(" ", "")
@@ -54,7 +55,7 @@ def test_text_stays_text_on_paper(route, model, run, words_of, monkeypatch):
     assert "PRIVATE" not in words
 
 
-def test_prose_cannot_read_a_file(model, run):
+def test_prose_cannot_read_a_file(model):
     run("derive", model, "-o", "a.tex")
     page = "\n".join(line for line in Path("a.tex").read_text().split("\n") if not line.startswith("%"))
     assert r"\input" not in page
@@ -63,7 +64,7 @@ def test_prose_cannot_read_a_file(model, run):
 
 @pytest.mark.parametrize("command", [["derive"], ["exercises", "--solutions"]])
 @pytest.mark.parametrize("ending", [".html", ".md"])
-def test_text_stays_text_in_a_browser(command, ending, model, run):
+def test_text_stays_text_in_a_browser(command, ending, model):
     from markdown_it import MarkdownIt
 
     run(*command, model, "-o", "a" + ending)
@@ -76,7 +77,7 @@ def test_text_stays_text_in_a_browser(command, ending, model, run):
     assert ("a", "d") not in tags
 
 
-def test_text_stays_text_in_a_spreadsheet(model, run):
+def test_text_stays_text_in_a_spreadsheet(model):
     run("exercises", model, "-o", "a.md", "--key", "key.csv")
     run("table", model, "L[=A1 <i>&#%]", "--over", "mu=2,3", "-o", "table.csv")
     for name in ("key.csv", "table.csv"):
@@ -94,7 +95,7 @@ def test_text_stays_text_in_a_spreadsheet(model, run):
     ],
     ids=lambda arguments: arguments[0],
 )
-def test_a_matrix_is_not_written_over(arguments, run):
+def test_a_matrix_is_not_written_over(arguments):
     Path("a.csv").write_text(MATRIX)
     Path("link.csv").symlink_to("a.csv")
     Path("work.md").write_text("$1 + 1 = 2$")
@@ -103,7 +104,7 @@ def test_a_matrix_is_not_written_over(arguments, run):
 
 
 @pytest.mark.parametrize(("fault", "status"), [(KeyboardInterrupt(), 130), (OSError(28, "No space left"), 2)])
-def test_a_write_that_breaks_off_leaves_the_earlier_file(fault, status, run, monkeypatch):
+def test_a_write_that_breaks_off_leaves_the_earlier_file(fault, status, monkeypatch):
     def half(path, content):
         path.write_text("half")
         raise fault
@@ -114,14 +115,14 @@ def test_a_write_that_breaks_off_leaves_the_earlier_file(fault, status, run, mon
     assert [(name, Path(name).read_text()) for name in os.listdir()] == [("a.tex", "earlier")]
 
 
-def test_a_refusal_leaves_the_earlier_file(run):
+def test_a_refusal_leaves_the_earlier_file():
     Path("a.tex").write_text("earlier")
     run("derive", "M/M/0", "-o", "a.tex", status=2)
     assert Path("a.tex").read_text() == "earlier"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_templates_in_any_encoding(encoding, run):
+def test_templates_in_any_encoding(encoding):
     Path("a.md.j2").write_bytes('Café\r\n<% include "part.j2" %>'.encode(encoding))
     Path("part.j2").write_bytes("schön\r\n".encode(encoding))
     run("render", "a.md.j2", "-o", "a.md")

@@ -3,7 +3,7 @@ import random
 import mpmath
 import pytest
 import sympy as sp
-from brute_force import BruteForce
+from support.brute_force import BruteForce
 
 from qsym.algebra import kernel
 from qsym.errors import InputError, NoAnswerError, UnsupportedError

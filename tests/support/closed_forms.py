@@ -2,13 +2,13 @@
 
 import pytest
 import sympy as sp
-from brute_force import BruteForce
 
 from qsym.algebra.approximate import approximate
 from qsym.methods.closed_form import closed_form
 from qsym.models.reading.load import load
 from qsym.models.reading.query_reader import read_query, specialise_query
 from qsym.models.reading.values import read_values, specialise
+from support.brute_force import BruteForce
 
 
 def chain_file(folder, state, transitions, extra=""):

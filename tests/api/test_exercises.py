@@ -5,7 +5,7 @@ import itertools
 
 import pytest
 from click.testing import CliRunner
-from typesetting import pdflatex_log
+from support.typesetting import pdflatex_log
 
 import qsym
 from qsym.cli import main

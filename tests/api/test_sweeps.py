@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 from click.testing import CliRunner
-from typesetting import pdflatex_log
+from support.typesetting import pdflatex_log
 
 import qsym
 from qsym.api.spreadsheet import spreadsheet

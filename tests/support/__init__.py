@@ -1,0 +1,1 @@
+"""What several tests share: independent oracles, specimens, and ways to damage them."""
