@@ -13,8 +13,8 @@ from qsym.errors import InputError
 from qsym.language.decoding import read_text
 from qsym.language.places import at, nearest
 from qsym.models.reading.tables import Table, read_toml
-from qsym.render.chapters import BOOK_TITLE
-from qsym.render.options import DEFAULT, Detail, Style
+from qsym.render.page.chapters import BOOK_TITLE
+from qsym.render.style import DEFAULT, Detail, Style
 
 PLAN = "book.toml"
 _KEYS = ("title", "chapters", "part", "detail", "notation", "templates")

@@ -19,12 +19,12 @@ from qsym.errors import InputError, QsymError
 from qsym.limits import limited
 from qsym.methods.notes import notes
 from qsym.proof.derivation import Derivation
-from qsym.render import pdf as typesetting
-from qsym.render.article import article, book
-from qsym.render.html import html, html_book
-from qsym.render.markdown import markdown
-from qsym.render.options import Detail, Style
-from qsym.render.slides import slides
+from qsym.render.formats import pdf as typesetting
+from qsym.render.formats.article import article, book
+from qsym.render.formats.html import html, html_book
+from qsym.render.formats.markdown import markdown
+from qsym.render.formats.slides import slides
+from qsym.render.style import Detail, Style
 
 BOOK = "course"
 _FORMATS: dict[str, tuple[str, Callable[[Derivation, Style], str]]] = {

@@ -17,12 +17,12 @@ from qsym.errors import InputError
 from qsym.limits import limited
 from qsym.methods.notes import notes
 from qsym.proof import derivation as proof
-from qsym.render import article, html, pdf
-from qsym.render.latex import latex
-from qsym.render.markdown import markdown
-from qsym.render.options import Detail, Style
-from qsym.render.slides import slides
-from qsym.render.terminal import terminal
+from qsym.render.formats import article, html, pdf
+from qsym.render.formats.markdown import markdown
+from qsym.render.formats.slides import slides
+from qsym.render.formats.terminal import terminal
+from qsym.render.formula.latex import latex
+from qsym.render.style import Detail, Style
 
 Writer = Callable[[proof.Derivation, Style], str | bytes]
 

@@ -28,9 +28,9 @@ from qsym.models.reading.query_reader import query_symbols
 from qsym.models.reading.values import read_values
 from qsym.numeric.varied import symbol_of
 from qsym.proof import derivation as proof
-from qsym.render.html import html_fragment
-from qsym.render.options import Detail, Style
-from qsym.render.terminal import terminal
+from qsym.render.formats.html import html_fragment
+from qsym.render.formats.terminal import terminal
+from qsym.render.style import Detail, Style
 
 MOST_VARIANTS = 1000
 

@@ -25,9 +25,9 @@ from qsym.methods.worked.solutions import has_number
 from qsym.models.parts import symbols_in
 from qsym.models.query import Query
 from qsym.models.reading.query_reader import query_symbols
-from qsym.render import export as pieces
-from qsym.render.options import Style
-from qsym.render.pdf import run_pdflatex
+from qsym.render.formats import export as pieces
+from qsym.render.formats.pdf import run_pdflatex
+from qsym.render.style import Style
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 

@@ -17,7 +17,7 @@ from qsym.limits import limited
 from qsym.methods.closed_form import ClosedForm, closed_form
 from qsym.models.model import Model
 from qsym.models.query import InUnit, Least
-from qsym.render.options import Style
+from qsym.render.style import Style
 
 _SIDES = (("if", "conditions"), ("where", "definitions"))
 

@@ -10,7 +10,7 @@ from qsym.methods.common.opening import title
 from qsym.models import model as models
 from qsym.models.reading.load import load as read_model
 from qsym.proof.derivation import Figure
-from qsym.render.html import model_html
+from qsym.render.formats.html import model_html
 
 
 class Model(models.Model):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from qsym.algebra.atoms import Label
 from qsym.methods.closed_form import ClosedForm
-from qsym.render import export
-from qsym.render.options import Style
+from qsym.render.formats import export
+from qsym.render.style import Style
 
 
 @dataclass(frozen=True)

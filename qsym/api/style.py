@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from qsym.errors import InputError
-from qsym.render.options import Detail, Notation, Style
+from qsym.render.style import Detail, Notation, Style
 
 Letters = str | Mapping[str, str] | None
 Folder = str | os.PathLike[str] | None

@@ -29,10 +29,10 @@ from qsym.models.sweep import Range, Scale, Sweep
 from qsym.numeric.sweeps import Column, Swept, swept
 from qsym.proof import derivation as proof
 from qsym.proof.step import Text
-from qsym.render import export, html, pdf
-from qsym.render.options import Style
-from qsym.render.sketch import sketch
-from qsym.render.terminal import terminal
+from qsym.render.formats import export, html, pdf
+from qsym.render.formats.terminal import terminal
+from qsym.render.plot.to_text import sketch
+from qsym.render.style import Style
 
 Ranges = str | Mapping[str, object] | Sequence[str]
 

@@ -26,11 +26,11 @@ from qsym.models.model import Model
 from qsym.models.reading.load import MATRIX_ENDINGS, load
 from qsym.models.sweep import Scale
 from qsym.proof.derivation import Derivation, Figure
-from qsym.render import export
-from qsym.render.article import fragment
-from qsym.render.html import html_fragment
-from qsym.render.markdown import markdown
-from qsym.render.options import Detail, Style
+from qsym.render.formats import export
+from qsym.render.formats.article import fragment
+from qsym.render.formats.html import html_fragment
+from qsym.render.formats.markdown import markdown
+from qsym.render.style import Detail, Style
 from qsym.render.svg import plain
 
 _PACKAGES = r"""\usepackage{amsmath,amssymb,array,booktabs,longtable,graphicx,tikz,pgfplots}

@@ -14,8 +14,8 @@ from qsym.api.template_calls import LANGUAGES, Calls
 from qsym.errors import InputError, QsymError
 from qsym.language.decoding import read_text
 from qsym.limits import limited
-from qsym.render.options import Detail
-from qsym.render.pdf import route, run_pdflatex
+from qsym.render.formats.pdf import route, run_pdflatex
+from qsym.render.style import Detail
 from qsym.render.templating import blaming_templates, environment
 
 

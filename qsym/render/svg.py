@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from html import escape
 
-from qsym.render import notation as n
-from qsym.render.alphabet import GREEK_NAMES
-from qsym.render.escape import MATH_SIGNS, tidy, unescape
-from qsym.render.measure import SCRIPT, width
-from qsym.render.tex_tokens import group, tokenised
+from qsym.render.formula import notation as n
+from qsym.render.formula.alphabet import GREEK_NAMES
+from qsym.render.formula.escape import MATH_SIGNS, tidy, unescape
+from qsym.render.formula.measure import SCRIPT, width
+from qsym.render.formula.tex_tokens import group, tokenised
 
 FONTS = "'New Computer Modern','Latin Modern Roman','Times New Roman','Liberation Serif','Latin Modern Math',serif"
 _SIGNS = {command: sign for sign, command in MATH_SIGNS.items()} | {

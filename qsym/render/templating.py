@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from qsym.errors import InputError, QsymError
 from qsym.language.decoding import read_text
 from qsym.limits import limited
-from qsym.render.options import Style
+from qsym.render.style import Style
 
 if TYPE_CHECKING:
     from jinja2 import Environment

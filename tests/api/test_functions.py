@@ -10,7 +10,7 @@ import qsym
 from qsym.api.shipping import packed
 from qsym.api.sympy_text import sympy_text
 from qsym.methods.notes import notes
-from qsym.render.article import article
+from qsym.render.formats.article import article
 
 lamda, mu = sp.symbols("lamda mu")
 

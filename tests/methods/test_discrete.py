@@ -13,7 +13,7 @@ from qsym.algebra.roots import OverRoots
 from qsym.errors import InputError, NoAnswerError
 from qsym.methods.notes import notes
 from qsym.numeric.recurrence import far_term
-from qsym.render.terminal import terminal
+from qsym.render.formats.terminal import terminal
 
 R = sp.Rational
 GAMBLER = ("n -> n+1 : p if n > 0", "n -> n-1 : 1 - p if n < N")

@@ -10,7 +10,7 @@ import pytest
 from support.course import PAGES, ROOT, derived
 
 import qsym
-from qsym.render.article import article
+from qsym.render.formats.article import article
 
 OUTPUT = ROOT / "output"
 

@@ -10,7 +10,7 @@ import subprocess
 import pytest
 from support.specimens import AWKWARD, finite_queue, oversized, page, plots
 
-from qsym.render.html import html, html_book, html_fragment, model_html
+from qsym.render.formats.html import html, html_book, html_fragment, model_html
 
 pytestmark = pytest.mark.browser
 

@@ -12,16 +12,16 @@ from qsym.errors import InputError
 from qsym.models.laws import MEAN_SQUARE_SERVICE
 from qsym.proof.derivation import Calculation, Curve, Derivation, Equations, Paragraph, Plot, Section
 from qsym.proof.step import Statement, Step
-from qsym.render import export, pdf
-from qsym.render.article import article, fragment
-from qsym.render.charts import chart
-from qsym.render.document import document
-from qsym.render.html import html
-from qsym.render.latex import latex
-from qsym.render.markdown import markdown
-from qsym.render.slides import paged, slides
-from qsym.render.terminal import terminal
-from qsym.render.typst import typst
+from qsym.render.formats import export, pdf
+from qsym.render.formats.article import article, fragment
+from qsym.render.formats.html import html
+from qsym.render.formats.markdown import markdown
+from qsym.render.formats.slides import paged, slides
+from qsym.render.formats.terminal import terminal
+from qsym.render.formats.typst import typst
+from qsym.render.formula.latex import latex
+from qsym.render.page.charts import chart
+from qsym.render.page.document import document
 
 SVG = "{http://www.w3.org/2000/svg}"
 FAULTS = r"Overfull.*|undefined references|Missing character.*|\d+pk>"

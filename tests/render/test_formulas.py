@@ -10,11 +10,11 @@ from support.specimens import K, L, N, P, a, c, lam, mu, n, rho, t
 from qsym.algebra.atoms import CDOTS, DELTA_T, Label, LittleO, Quantity, Statistic, parameter
 from qsym.algebra.span import Span
 from qsym.proof.step import Statement
-from qsym.render.arrange import arrange
-from qsym.render.breaking import extent, lines
-from qsym.render.latex import latex, write
-from qsym.render.slashes import displayed, in_text, on_one_line
-from qsym.render.unicode import unicode
+from qsym.render.formula.arrange import arrange
+from qsym.render.formula.breaking import extent, lines
+from qsym.render.formula.latex import latex, write
+from qsym.render.formula.slashes import displayed, in_text, on_one_line
+from qsym.render.formula.unicode import unicode
 
 HEAD = sp.Sum(a**n / sp.factorial(n), (n, 0, c - 1))
 
@@ -132,7 +132,7 @@ def test_a_broken_formula_keeps_its_value_and_fits():
 
 def test_printing_does_not_depend_on_hashes():
     script = (
-        "from support.formula_reader import samples; from qsym.render.latex import latex;"
+        "from support.formula_reader import samples; from qsym.render.formula.latex import latex;"
         "print([latex(formula) for formula, _ in samples(3, 60, 3)])"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}

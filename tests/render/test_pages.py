@@ -9,16 +9,16 @@ from support.typesetting import pdflatex_log
 from qsym.errors import InputError, QsymError
 from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph, Result, Results
 from qsym.proof.step import text
-from qsym.render import pdf
-from qsym.render.article import article, book
-from qsym.render.document import Display, document
-from qsym.render.escape import escape, unescape
-from qsym.render.latex import latex
-from qsym.render.measure import width
-from qsym.render.options import Style
-from qsym.render.terminal import terminal
-from qsym.render.typst import typst
-from qsym.render.typst_math import math
+from qsym.render.formats import pdf
+from qsym.render.formats.article import article, book
+from qsym.render.formats.terminal import terminal
+from qsym.render.formats.typst import typst
+from qsym.render.formula.escape import escape, unescape
+from qsym.render.formula.latex import latex
+from qsym.render.formula.measure import width
+from qsym.render.formula.typst_math import math
+from qsym.render.page.document import Display, document
+from qsym.render.style import Style
 
 
 def random_page():

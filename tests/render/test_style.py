@@ -13,13 +13,13 @@ from qsym.errors import InputError
 from qsym.methods.notes import notes
 from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph
 from qsym.proof.step import text
-from qsym.render import export
-from qsym.render.article import article, book
-from qsym.render.html import html
-from qsym.render.markdown import markdown
-from qsym.render.options import DETAILS, PRESETS, Notation, Style
+from qsym.render.formats import export
+from qsym.render.formats.article import article, book
+from qsym.render.formats.html import html
+from qsym.render.formats.markdown import markdown
+from qsym.render.formats.terminal import terminal
+from qsym.render.style import DETAILS, PRESETS, Notation, Style
 from qsym.render.templating import OWN
-from qsym.render.terminal import terminal
 
 W, WAIT = Quantity("W"), Quantity("W", [Label("q")])
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import sympy as sp
 
-from qsym.render.arrange import arrange
 from qsym.render.diagram.drawing import Label
 from qsym.render.diagram.geometry import Box
-from qsym.render.latex import write
-from qsym.render.measure import width
-from qsym.render.slashes import on_one_line
+from qsym.render.formula.arrange import arrange
+from qsym.render.formula.latex import write
+from qsym.render.formula.measure import width
+from qsym.render.formula.slashes import on_one_line
 
 
 def state_label(state: tuple[sp.Expr, ...]) -> Label:

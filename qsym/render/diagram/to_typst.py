@@ -15,7 +15,7 @@ from qsym.render.diagram.drawing import (
     number,
 )
 from qsym.render.diagram.geometry import Curve, Oval, unit
-from qsym.render.typst_math import math
+from qsym.render.formula.typst_math import math
 
 # Larger than any label. A strut of this height fixes the baseline, whatever the formula beside it.
 _ROOM = 600.0

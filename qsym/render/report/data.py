@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from qsym.checker.verdicts import VERDICTS, Report, Verdict
-from qsym.render.escape import tidy
+from qsym.render.formula.escape import tidy
 from qsym.render.report.wording import warning
 
 

@@ -11,12 +11,12 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from qsym.render import pdf as typesetting
-from qsym.render.escape import escape, tidy
+from qsym.render.formats import pdf as typesetting
+from qsym.render.formula.escape import escape, tidy
+from qsym.render.formula.typst_math import string
 from qsym.render.report.listing import Annotated
 from qsym.render.report.wording import MEANINGS, NEED_ATTENTION, evidence, tally, warning
 from qsym.render.svg import plain
-from qsym.render.typst_math import string
 
 _COLUMNS = 92  # of source in a line on paper
 _LONGEST_WORD = 40  # that need not be broken

@@ -1,0 +1,1 @@
+"""A derivation as the parts of a page, in no particular format."""

@@ -1,0 +1,91 @@
+"""Derivations as the chapters of a book: what a later one repeats points back, and a formula sheet ends it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from qsym.proof import derivation as d
+from qsym.proof.step import Step, text
+from qsym.render.page.abridging import Draft, cut_small_interval, drafted, results_alone, small_interval
+from qsym.render.page.contents import blocks_of, boxed, shown
+from qsym.render.page.document import Composer, Page, Reference
+from qsym.render.style import DEFAULT, Style
+
+BOOK_TITLE = "Queues and Markov chains"
+Parts = Mapping[int, str]  # the title of each part, by the number of the chapter that opens it
+_FEWEST_LINES = 3  # of a section that is worth replacing by a reference
+
+
+@dataclass(frozen=True)
+class Book:
+    pages: tuple[Page, ...]
+    sheet: tuple[Page, ...]  # the results of each chapter that has any
+
+
+def bound(derivations: Iterable[d.Derivation], style: Style = DEFAULT) -> Book:
+    pages, sheet, earlier = [], [], _Earlier()
+    for chapter, derivation in enumerate(derivations, start=1):
+        draft = drafted(derivation, style.detail)
+        if style.detail != "full":
+            earlier.cut_repeats(draft, Reference(str(chapter), is_chapter=True))
+        earlier.point_back(draft)
+        composer = Composer(derivation, draft, style.notation, str(chapter))
+        pages.append(composer.page())
+        sheet.append(composer.sheet())
+        earlier.learn(draft, composer.numbers)
+    return Book(tuple(pages), tuple(page for page in sheet if page.parts))
+
+
+def part_headings(parts: Parts | None) -> dict[int, tuple[str]]:
+    return {chapter: (f"Part {n}: {title}",) for n, (chapter, title) in enumerate(sorted((parts or {}).items()), 1)}
+
+
+class _Earlier:
+    """What the chapters so far have derived, and where."""
+
+    def __init__(self) -> None:
+        self.small_interval: Reference | None = None
+        self.sections: dict[Hashable, Reference] = {}
+        self.results: dict[Hashable, Reference] = {}
+
+    def cut_repeats(self, draft: Draft, chapter: Reference) -> None:
+        for position, section in enumerate(draft.sections):
+            source = self.sections.setdefault(_outline(section), chapter)
+            is_long = sum(len(shown(block)) for block in section.blocks) >= _FEWEST_LINES
+            if source != chapter and is_long and (results := results_alone(draft, position)):
+                lead = d.Paragraph(text("The steps are the same as in {}, and they give", source))
+                draft.sections[position] = replace(section, blocks=(lead, *results))
+            elif small_interval(section):
+                self.small_interval = self.small_interval or chapter
+                if self.small_interval != chapter:
+                    words = text("The small-interval argument of {} gives the forward equations:", self.small_interval)
+                    cut_small_interval(draft, position, words)
+
+    def point_back(self, draft: Draft) -> None:
+        for step in _results(draft):
+            if source := self.results.get(_claim(step)):
+                line = draft.as_shown(step)
+                reason = text("{}; as in {}", line.reason, source) if line.reason else text("as in {}", source)
+                draft.merged[step] = replace(line, reason=reason)
+
+    def learn(self, draft: Draft, numbers: dict[Step, str]) -> None:
+        for step in _results(draft):
+            self.results.setdefault(_claim(step), Reference(numbers[step]))
+
+
+def _results(draft: Draft) -> list[Step]:
+    return [step for block in blocks_of(draft.sections) for step in boxed(block)]
+
+
+def _claim(step: Step) -> Hashable:
+    """The conditions include the abbreviations, so the same letters mean the same."""
+    return step.statement, frozenset(sp.S(condition) for condition in step.conditions)
+
+
+def _outline(section: d.Section) -> Hashable:
+    """Equal for two sections with the same lines, which rest on the same statements."""
+    steps = [step for block in section.blocks for step in shown(block)]
+    return section.title, tuple((_claim(step), tuple(x.statement for x in step.premises)) for step in steps)

@@ -1,0 +1,73 @@
+"""What the blocks of a derivation hold: their texts, the steps that they show or refer to, and their letters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity, Statistic, Substituted
+from qsym.proof import derivation as d
+from qsym.proof.step import Statement, Step, Text
+from qsym.render.formula.ordering import MOMENTS
+
+
+def blocks_of(sections: Iterable[d.Section]) -> list[d.Block]:
+    return [block for section in sections for block in section.blocks]
+
+
+def texts(block: d.Block) -> list[Text]:
+    match block:
+        case d.Paragraph(words) | d.Figure(_, words):
+            return [words]
+        case d.Equations(steps) | d.Calculation(steps):
+            return [step.reason for step in steps]
+        case d.Plot():
+            return [block.x_label, block.y_label, block.caption, *(curve.legend for curve in block.curves)]
+        case d.Table(header, rows):
+            return [cell for cells in (header, *rows) for cell in cells]
+        case d.Results(results):
+            return [result.meaning for result in results]
+    return []
+
+
+def shown(block: d.Block) -> tuple[Step, ...]:
+    return block.steps if isinstance(block, d.Equations | d.Calculation) else ()
+
+
+def boxed(block: d.Block) -> tuple[Step, ...]:
+    if not isinstance(block, d.Equations | d.Calculation) or not block.boxed:
+        return ()
+    return block.steps if isinstance(block, d.Equations) else block.steps[-1:]
+
+
+def referred_to(blocks: Iterable[d.Block]) -> set[Step]:
+    found: set[Step] = set()
+    for block in blocks:
+        found.update(piece for words in texts(block) for piece in words if isinstance(piece, Step))
+        found.update(row.step for row in (block.rows if isinstance(block, d.Results) else ()))
+    return found
+
+
+def letters(blocks: Iterable[d.Block]) -> set[sp.Basic]:
+    """The symbols and quantities that the blocks print."""
+    found: set[sp.Basic] = set()
+    for block in blocks:
+        found.update(leaves((*texts(block), *(step.statement for step in shown(block)))))
+        found.update(leaves(block.proviso) if isinstance(block, d.Equations | d.Calculation) else ())
+        found.update((*block.subject.parameters, *block.subject.variables) if isinstance(block, d.Figure) else ())
+    return found
+
+
+def leaves(x: object) -> Iterator[sp.Basic]:
+    """The symbols and quantities of a formula, a statement or a text."""
+    x = MOMENTS.get(x, x) if isinstance(x, sp.Symbol) else x
+    if isinstance(x, sp.Symbol | Quantity):
+        yield x
+    if isinstance(x, Statement):
+        yield from leaves((x.left, x.right, x.over))
+    elif isinstance(x, Statistic | Substituted):
+        yield from leaves(x.operand if isinstance(x, Statistic) else x.formula)
+    elif isinstance(x, tuple | sp.Basic):
+        for part in x if isinstance(x, tuple) else x.args:
+            yield from leaves(part)
