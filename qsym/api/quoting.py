@@ -10,7 +10,7 @@ from qsym.algebra.atoms import Measured
 from qsym.api.numbers import Number
 from qsym.api.request import Request
 from qsym.errors import InputError
-from qsym.methods.worked.figures import as_written
+from qsym.methods.common.figures import as_written
 from qsym.models.parts import symbols_in
 from qsym.models.references import resolve
 

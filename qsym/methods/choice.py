@@ -39,7 +39,7 @@ def _maker_for(model: Model, query: Query | None) -> Maker:
     if model.at is not None and not isinstance(system, Chain):
         raise UnsupportedError("answers at a given time need a chain: write out the states and rates as a [chain]")
     if isinstance(query, Tail):
-        from qsym.methods.tails import Tails
+        from qsym.methods.waiting_times import Tails
 
         return Tails
     if isinstance(query, DelayedWait):

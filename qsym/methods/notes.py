@@ -10,10 +10,10 @@ import sympy as sp
 
 from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
 from qsym.methods.common import names
+from qsym.methods.common.figures import WORKING_DIGITS, handy, measured, rounded
 from qsym.methods.common.opening import title
 from qsym.methods.solution import Solver, solve
 from qsym.methods.worked.data import plural, state_conversions
-from qsym.methods.worked.figures import WORKING_DIGITS, handy, measured, rounded
 from qsym.methods.worked.formulas import (
     Formulas,
     OneCase,

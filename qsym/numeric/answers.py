@@ -61,7 +61,7 @@ def _route(model: Model, query: Query) -> _Route:
     if isinstance(query, InUnit | DelayedWait):
         return _derived_numbers
     if isinstance(query, Tail):
-        from qsym.numeric.tails import tail_numbers
+        from qsym.numeric.waiting_times import tail_numbers
 
         return tail_numbers
     if is_about_passage(query):
@@ -75,7 +75,7 @@ def _route(model: Model, query: Query) -> _Route:
 
         return network_numbers
     if isinstance(system, Queue):
-        from qsym.numeric.repeating import queue_numbers
+        from qsym.numeric.queues import queue_numbers
 
         return queue_numbers
     return chain_numbers
@@ -106,7 +106,7 @@ def law_at(chain: Chain, time: sp.Expr | None) -> Law:
         from qsym.numeric.discrete import law_after
 
         return law_after(chain, time)
-    from qsym.numeric.transient import transient_law
+    from qsym.numeric.transient.law import transient_law
 
     return transient_law(chain, time)
 
@@ -129,7 +129,7 @@ def steady_state(chain: Chain) -> Law:
 
         return reversible_law(chain)
     from qsym.numeric.renewal import renewal_law
-    from qsym.numeric.repeating import repeating_law
+    from qsym.numeric.repeating.law import repeating_law
 
     return renewal_law(chain) or repeating_law(chain)
 

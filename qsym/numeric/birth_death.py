@@ -9,13 +9,13 @@ from flint import fmpq
 
 from qsym.algebra.bounded import is_undefined
 from qsym.errors import UnsupportedError
-from qsym.numeric.convergence import converges
 from qsym.numeric.law import DivergentError
 from qsym.numeric.line import Line
 from qsym.numeric.real import Real, add, divide, multiply
-from qsym.numeric.series import infinite_sum
-from qsym.numeric.stretches import Sign, Stretch, stretches
-from qsym.numeric.sums import Partial, finite_sum
+from qsym.numeric.sequences.convergence import converges
+from qsym.numeric.sequences.series import infinite_sum
+from qsym.numeric.sequences.stretches import Sign, Stretch, stretches
+from qsym.numeric.sequences.sums import Partial, finite_sum
 
 
 class BirthDeathLaw:

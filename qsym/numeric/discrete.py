@@ -19,7 +19,7 @@ from qsym.models.structure.steps import is_on_a_line, step_of
 from qsym.numeric.finite import ListedLaw, values_in
 from qsym.numeric.law import Law
 from qsym.numeric.real import Real, add, ball, divide, multiply, real
-from qsym.numeric.recurrence import far_term
+from qsym.numeric.sequences.recurrence import far_term
 
 MOST_STATES = 50_000
 MOST_PRODUCTS = 3 * 10**7  # of two numbers, taken one by one

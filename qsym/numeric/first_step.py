@@ -25,7 +25,7 @@ from qsym.numeric.law import DivergentError
 from qsym.numeric.line import Line
 from qsym.numeric.real import Real, add, divide, multiply, real, to_sympy
 from qsym.numeric.renewal import climb, falls_for_certain
-from qsym.numeric.stretches import Sign, stretches
+from qsym.numeric.sequences.stretches import Sign, stretches
 
 MOST_STATES = 200_000
 MOST_STATES_OF_ENDLESS = 30_000

@@ -11,7 +11,7 @@ from qsym.language.places import at
 from qsym.models.chain import Chain
 from qsym.models.structure.steps import is_on_a_line, total_rate
 from qsym.models.wording import label_word, place_of
-from qsym.numeric.stretches import Sign, stretches
+from qsym.numeric.sequences.stretches import Sign, stretches
 
 
 def check_labels(chain: Chain) -> None:

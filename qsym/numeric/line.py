@@ -14,10 +14,10 @@ from qsym.models.structure import kinds
 from qsym.models.structure.flows import indicator
 from qsym.models.structure.steps import step_of
 from qsym.models.wording import place_of
-from qsym.numeric.convergence import converges
 from qsym.numeric.real import decimal
-from qsym.numeric.sequence import INDEX
-from qsym.numeric.stretches import Sign, stretches
+from qsym.numeric.sequences.convergence import converges
+from qsym.numeric.sequences.stretches import Sign, stretches
+from qsym.numeric.sequences.terms import INDEX
 
 
 @dataclass(frozen=True)

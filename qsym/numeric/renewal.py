@@ -11,11 +11,11 @@ from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.models.chain import Chain
 from qsym.models.structure.steps import fall_rate, is_renewal, step_rate
 from qsym.numeric.birth_death import BirthDeathLaw
-from qsym.numeric.convergence import converges
 from qsym.numeric.labels import check_labels
 from qsym.numeric.law import DivergentError, Law
 from qsym.numeric.line import Line
-from qsym.numeric.stretches import Sign, stretches
+from qsym.numeric.sequences.convergence import converges
+from qsym.numeric.sequences.stretches import Sign, stretches
 
 
 def renewal_law(chain: Chain) -> Law | None:

@@ -15,12 +15,12 @@ from qsym.algebra.terms import step_ratio
 from qsym.errors import LimitError, UnsupportedError
 from qsym.models.laws import Branches, Density, Erlang, Hyperexponential, Indexed, Law, Listed, Moments
 from qsym.models.structure.service import infinite_moment, whole_law_needed, wrong_total
-from qsym.numeric.convergence import converges
 from qsym.numeric.quadrature import Quadrature
 from qsym.numeric.real import Real, add, ball, decimal, divide, is_sharp, multiply, real, subtract, to_sympy
-from qsym.numeric.sequence import INDEX, sequence
-from qsym.numeric.series import infinite_sum
-from qsym.numeric.sums import term_by_term
+from qsym.numeric.sequences.convergence import converges
+from qsym.numeric.sequences.series import infinite_sum
+from qsym.numeric.sequences.sums import term_by_term
+from qsym.numeric.sequences.terms import INDEX, sequence
 
 _X = sp.Dummy("x", positive=True)
 _MOST_VALUES = 200_000

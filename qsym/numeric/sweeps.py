@@ -29,8 +29,8 @@ from qsym.models.reading.sweep_reader import range_of
 from qsym.models.reading.timing import started, with_start, with_time
 from qsym.models.reading.values import Values, read_values, require_values
 from qsym.models.sweep import Sweep
-from qsym.numeric.geometric_tail import quick_measures
 from qsym.numeric.problems import solved
+from qsym.numeric.quick_route import quick_measures
 from qsym.numeric.sizing import Sizing
 from qsym.numeric.varied import Varied, is_load, varied
 

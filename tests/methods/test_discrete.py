@@ -12,7 +12,7 @@ import qsym
 from qsym.algebra.roots import OverRoots
 from qsym.errors import InputError, NoAnswerError
 from qsym.methods.notes import notes
-from qsym.numeric.recurrence import far_term
+from qsym.numeric.sequences.recurrence import far_term
 from qsym.render.formats.terminal import terminal
 
 R = sp.Rational

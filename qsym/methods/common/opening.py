@@ -7,7 +7,7 @@ import sympy as sp
 from qsym.algebra.conditions import essential
 from qsym.algebra.facts import facts
 from qsym.methods.common.names import state_name
-from qsym.methods.worked.wording import worded
+from qsym.methods.common.wording import worded
 from qsym.models.chain import Chain, Transition
 from qsym.models.model import Kendall, Model
 from qsym.models.wording import label_word

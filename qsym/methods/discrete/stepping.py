@@ -12,10 +12,10 @@ from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.errors import LimitError
 from qsym.methods.common.chances import require_rows
+from qsym.methods.common.graphs import flows_of, generator_matrix
 from qsym.methods.common.kolmogorov import matrix_name, next_law, one_step_equations, staying, transition_matrix
 from qsym.methods.common.names import probability, state_name
 from qsym.methods.common.opening import state_start
-from qsym.methods.finite.structure import flows_of, generator_matrix
 from qsym.models.chain import Chain
 from qsym.models.structure.graph import Graph
 from qsym.models.structure.reach import by_position, starting_law

@@ -14,19 +14,19 @@ from qsym.errors import LimitError
 from qsym.methods.common import names
 from qsym.methods.common.chances import describe_period, period_of
 from qsym.methods.common.conclusion import by, conclude
-from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations, generator
-from qsym.methods.common.measures import Measures
-from qsym.methods.common.method import once
-from qsym.methods.common.opening import state_start
-from qsym.methods.common.pieces import settled
-from qsym.methods.finite.elimination import Plan, carry_out, plan
-from qsym.methods.finite.structure import (
+from qsym.methods.common.elimination import Plan, carry_out, plan
+from qsym.methods.common.graphs import (
     describe_classes,
     flows_of,
     generator_matrix,
     require_positive_rates,
     some_states,
 )
+from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations, generator
+from qsym.methods.common.measures import Measures
+from qsym.methods.common.method import once
+from qsym.methods.common.opening import state_start
+from qsym.methods.common.pieces import settled
 from qsym.methods.finite.weights import as_formulas
 from qsym.methods.first_step.listed import ListedPassage
 from qsym.models.query import Query, StateProbability

@@ -14,8 +14,8 @@ from qsym.algebra.textbook import textbook
 from qsym.errors import LimitError, UnsupportedError
 from qsym.methods.common.chances import require_rows
 from qsym.methods.common.conclusion import by
-from qsym.methods.finite.elimination import carry_out, plan
-from qsym.methods.finite.structure import require_positive_rates, some_states
+from qsym.methods.common.elimination import carry_out, plan
+from qsym.methods.common.graphs import require_positive_rates, some_states
 from qsym.methods.first_step.question import Question, infinite
 from qsym.models.chain import Chain
 from qsym.models.structure.classes import classify

@@ -11,8 +11,8 @@ import sympy as sp
 from qsym.errors import NoAnswerError
 from qsym.language.places import at
 from qsym.language.units import TimePower
+from qsym.methods.common.figures import measured, rounded
 from qsym.methods.sheets.labels import label
-from qsym.methods.worked.figures import measured, rounded
 from qsym.methods.worked.formulas import Formulas
 from qsym.methods.worked.solutions import answers_on, has_number
 from qsym.models.problems.posing import Posed

@@ -11,10 +11,10 @@ import sympy as sp
 
 from qsym.errors import InputError, NoAnswerError, QsymError
 from qsym.language.places import at
+from qsym.methods.common.figures import WORKING_DIGITS, handy, rounded
 from qsym.methods.common.opening import state_start
+from qsym.methods.common.wording import worded
 from qsym.methods.sheets.labels import data, datum, described, is_probability, label, stated, unit_words
-from qsym.methods.worked.figures import WORKING_DIGITS, handy, rounded
-from qsym.methods.worked.wording import worded
 from qsym.models.chain import Chain
 from qsym.models.model import Model
 from qsym.models.parts import symbols_in

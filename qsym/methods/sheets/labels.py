@@ -7,8 +7,8 @@ import sympy as sp
 from qsym.algebra.atoms import Label, Quantity, Statistic, unused_name
 from qsym.language.units import TimePower, Unit, units_in
 from qsym.methods.common import names
+from qsym.methods.common.figures import as_written, handy, measured
 from qsym.methods.worked.data import as_a_time
-from qsym.methods.worked.figures import as_written, handy, measured
 from qsym.models import query as q
 from qsym.models.chain import Chain
 from qsym.models.model import Model

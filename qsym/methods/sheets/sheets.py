@@ -9,13 +9,13 @@ from typing import Literal
 
 from qsym import progress
 from qsym.limits import limited
+from qsym.methods.common.wording import worded
 from qsym.methods.sheets.answers import Answer, answers_after, short_answers
 from qsym.methods.sheets.labels import datum
 from qsym.methods.sheets.setting import state_data, state_model
 from qsym.methods.sheets.variants import Variant
 from qsym.methods.worked.formulas import Formulas
 from qsym.methods.worked.solutions import question_on, solution_on
-from qsym.methods.worked.wording import worded
 from qsym.proof.board import Board
 from qsym.proof.derivation import Derivation, Paragraph, Section
 from qsym.proof.step import listed, text

@@ -11,10 +11,10 @@ from qsym.algebra.size import size
 from qsym.errors import UnsupportedError
 from qsym.methods.common import names
 from qsym.methods.common.conclusion import by
+from qsym.methods.common.graphs import flows_of
 from qsym.methods.common.kolmogorov import Flows
 from qsym.methods.common.method import once
 from qsym.methods.common.opening import start_in_words
-from qsym.methods.finite.structure import flows_of
 from qsym.methods.transient import poles
 from qsym.methods.transient.inversion import Inversion
 from qsym.methods.transient.listed_states import MOST_REFERENCES, ListedStates

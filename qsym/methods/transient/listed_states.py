@@ -11,10 +11,10 @@ from qsym.algebra.roots import OverRoots
 from qsym.algebra.size import size
 from qsym.errors import LimitError
 from qsym.methods.common.conclusion import by
+from qsym.methods.common.graphs import flows_of, generator_matrix, require_positive_rates
 from qsym.methods.common.kolmogorov import forward_equations, generator
 from qsym.methods.common.method import once
 from qsym.methods.common.pieces import settled
-from qsym.methods.finite.structure import flows_of, generator_matrix, require_positive_rates
 from qsym.methods.transient.at_time import AtTime
 from qsym.methods.transient.modes import gathered
 from qsym.models.query import Measure, Query, StateProbability

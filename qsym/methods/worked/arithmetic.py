@@ -12,8 +12,8 @@ from qsym.algebra.size import size
 from qsym.language.units import TimePower
 from qsym.methods.common import names
 from qsym.methods.common.conclusion import by, definitions_in
+from qsym.methods.common.figures import ANSWER_DIGITS, WORKING_DIGITS, Figure, handy, measured, rounded
 from qsym.methods.worked.evaluation import agree, evaluated, in_its_case, require_agreement, status_of
-from qsym.methods.worked.figures import ANSWER_DIGITS, WORKING_DIGITS, Figure, handy, measured, rounded
 from qsym.methods.worked.formulas import Found
 from qsym.proof.board import Board, is_printable
 from qsym.proof.derivation import Calculation, Omitted

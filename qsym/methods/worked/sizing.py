@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from qsym.language.units import TimePower
-from qsym.methods.worked.figures import ANSWER_DIGITS, WORKING_DIGITS, handy, measured, rounded
+from qsym.methods.common.figures import ANSWER_DIGITS, WORKING_DIGITS, handy, measured, rounded
 from qsym.models.query import Least, Requirement
 from qsym.numeric.sizing import Sizing, Trial, compared
 from qsym.proof.board import Board

@@ -13,12 +13,12 @@ from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.language.places import at
 from qsym.language.units import TimePower
 from qsym.methods.common.conclusion import by, definitions_in
+from qsym.methods.common.figures import ANSWER_DIGITS, as_written, measured, rounded
+from qsym.methods.common.wording import worded
 from qsym.methods.worked import sizing
 from qsym.methods.worked.arithmetic import ARITHMETIC, Arithmetic, meaning_of, outcome_lines, record_derivations
 from qsym.methods.worked.data import kendall_name, sized_aside, state_data
-from qsym.methods.worked.figures import ANSWER_DIGITS, as_written, measured, rounded
 from qsym.methods.worked.formulas import Formulas, with_letters
-from qsym.methods.worked.wording import worded
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.problems.posing import Posed

@@ -17,15 +17,15 @@ from qsym.errors import LimitError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.models.chain import Chain
 from qsym.models.structure.repeating import Phase, Place, Strip, overload
-from qsym.numeric.convergence import converges
 from qsym.numeric.law import DivergentError, Law
 from qsym.numeric.real import Real, add, ball, is_sharp, is_zero, multiply, plain, real, to_sympy
 from qsym.numeric.repeating.boundary import Boundary
 from qsym.numeric.repeating.kernel import PrecisionError
 from qsym.numeric.repeating.tail import Tail
-from qsym.numeric.sequence import INDEX
-from qsym.numeric.series import infinite_sum
-from qsym.numeric.stretches import Sign, Stretch, stretches
+from qsym.numeric.sequences.convergence import converges
+from qsym.numeric.sequences.series import infinite_sum
+from qsym.numeric.sequences.stretches import Sign, Stretch, stretches
+from qsym.numeric.sequences.terms import INDEX
 
 MOST_DOUBLINGS = 5  # of the precision
 FEW_TERMS = 200

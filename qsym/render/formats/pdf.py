@@ -13,10 +13,10 @@ from pathlib import Path
 from qsym.errors import InputError, QsymError
 from qsym.limits import SECONDS
 from qsym.proof.derivation import Derivation
-from qsym.render.formats.article import BOOK_TITLE, article, book
+from qsym.render.formats.article import article, book
 from qsym.render.formats.slides import slides
 from qsym.render.formats.typst import typst, typst_book
-from qsym.render.page.chapters import Parts
+from qsym.render.page.chapters import BOOK_TITLE, Parts
 from qsym.render.style import DEFAULT, Style
 
 TEX_SECONDS = SECONDS.scaled(300, "seconds")  # for one run of pdflatex

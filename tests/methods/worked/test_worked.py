@@ -7,9 +7,9 @@ import qsym
 from qsym.algebra.atoms import Measured, parameter
 from qsym.errors import InputError, VerificationError
 from qsym.language.units import unit
+from qsym.methods.common.figures import handy, rounded
+from qsym.methods.common.wording import worded
 from qsym.methods.worked.evaluation import require_agreement
-from qsym.methods.worked.figures import handy, rounded
-from qsym.methods.worked.wording import worded
 from qsym.proof.step import Statement
 
 QUEUE = 'derivation = "quoted"\n[queue]\nkendall = "M/M/1"\n[values]\nlambda = "3/h"\nmu = "4/h"\n[[question]]\n'

@@ -12,7 +12,7 @@ from qsym.errors import QsymError
 from qsym.language.expressions import Scope, exact_decimal, expression
 from qsym.language.syntax import Phrase, parse_formula
 from qsym.language.units import LETTERS, WORDS, TimePower, in_unit, parse_quantity, time_power, unit, units_in
-from qsym.methods.worked.figures import as_written, handy, measured
+from qsym.methods.common.figures import as_written, handy, measured
 from qsym.models.parts import symbols_in
 from qsym.models.reading.time_queries import COMPARISONS
 from qsym.models.reading.values import Values

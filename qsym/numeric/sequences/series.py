@@ -13,10 +13,10 @@ import sympy as sp
 from flint import arb, ctx, fmpq, fmpq_poly
 
 from qsym.errors import LimitError, UnsupportedError
-from qsym.numeric.growth import REALS, Interval, Range, tails
 from qsym.numeric.real import Real, add, ball, divide, is_sharp, multiply, real, subtract, to_sympy
-from qsym.numeric.sequence import INDEX, rational_function, sequence, shifted
-from qsym.numeric.sums import MOST_TERMS, geometric_tail, hypergeometric_sum, term_by_term
+from qsym.numeric.sequences.growth import REALS, Interval, Range, tails
+from qsym.numeric.sequences.sums import MOST_TERMS, geometric_tail, hypergeometric_sum, term_by_term
+from qsym.numeric.sequences.terms import INDEX, rational_function, sequence, shifted
 
 _M = fmpq_poly([0, 1])
 _ONE = fmpq_poly([1])

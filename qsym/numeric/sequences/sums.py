@@ -12,7 +12,7 @@ from flint import arb, fmpq, fmpq_poly, fmpz
 from qsym import progress
 from qsym.limits import STATES
 from qsym.numeric.real import Real, ball
-from qsym.numeric.sequence import INDEX, rational_function, sequence
+from qsym.numeric.sequences.terms import INDEX, rational_function, sequence
 
 MOST_TERMS = 3_000_000
 _MOST_BITS = 2**24  # longer numbers turn into balls

@@ -11,8 +11,8 @@ import sympy as sp
 from flint import ctx, fmpq_poly
 
 from qsym.errors import LimitError, UnsupportedError
-from qsym.numeric.growth import Range, tails
-from qsym.numeric.sequence import INDEX, rational_function
+from qsym.numeric.sequences.growth import Range, tails
+from qsym.numeric.sequences.terms import INDEX, rational_function
 
 # Becomes -1, 0 or 1 on each stretch, or nan where its argument is no real number.
 Sign = sp.Function("Sign")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import sympy as sp
 from mpmath.ctx_iv import MPIntervalContext
 
-from qsym.numeric.sequence import INDEX
+from qsym.numeric.sequences.terms import INDEX
 
 Interval: TypeAlias = Any
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sympy as sp
 
-from qsym.numeric.growth import Range, tails
-from qsym.numeric.sequence import INDEX, rational_function
+from qsym.numeric.sequences.growth import Range, tails
+from qsym.numeric.sequences.terms import INDEX, rational_function
 
 
 def converges(ratio: sp.Expr, factor: sp.Expr = sp.S.One) -> bool | None:

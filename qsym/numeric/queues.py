@@ -14,8 +14,8 @@ from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
 from qsym.models.queue import Queue
 from qsym.models.structure import flows, stages
+from qsym.numeric.batches import Geometric, cut_short, geometric, loading
 from qsym.numeric.real import DIGITS
-from qsym.numeric.repeating.batches import Geometric, cut_short, geometric, loading
 
 MOST_STAGES = 120  # the longest period over which a function of the state is summed in closed form
 _AGREEMENT = sp.Rational(1, 10**18)
