@@ -1,1 +1,1 @@
-"""What `import qsym` offers: one file for each command."""
+"""What `import qsym` offers. A file whose first words name a function holds it; the others serve several."""

@@ -16,7 +16,7 @@ from qsym.errors import InputError
 from qsym.language.decoding import read_text
 from qsym.models.model import Model
 from qsym.models.reading.load import load
-from qsym.render.formats import pdf as typesetting
+from qsym.render import typesetting
 from qsym.render.report import pages
 from qsym.render.report.listing import Annotated
 from qsym.render.report.messages import messages

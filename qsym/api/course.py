@@ -19,12 +19,13 @@ from qsym.errors import InputError, QsymError
 from qsym.limits import limited
 from qsym.methods.notes import notes
 from qsym.proof.derivation import Derivation
-from qsym.render.formats import pdf as typesetting
 from qsym.render.formats.article import article, book
 from qsym.render.formats.html import html, html_book
 from qsym.render.formats.markdown import markdown
+from qsym.render.formats.pdf import book_pdf, page_pdf
 from qsym.render.formats.slides import slides
 from qsym.render.style import Detail, Style
+from qsym.render.typesetting import require_tex, route, run_pdflatex
 
 BOOK = "course"
 _FORMATS: dict[str, tuple[str, Callable[[Derivation, Style], str]]] = {
@@ -62,8 +63,11 @@ def build(
     plan, forms = read_plan(Path(source)), _known(formats)
     course = _Course(plan, read_style(detail, notation, templates, over=plan.style), Path(output))
     on_paper = [form for form in forms if pdf and form in ("latex", "slides")]
-    if on_paper and typesetting.route() != "tex" and "slides" in on_paper:  # say so before the work
-        raise QsymError("slides are set by Beamer, which needs pdflatex: install TeX, or ask for no PDF")
+    # With no way to a PDF, say so before the work.
+    if "latex" in on_paper:
+        route()
+    if "slides" in on_paper:
+        require_tex("a PDF of slides", "ask for no PDF")
     pages = on_all_cores(partial(_page, forms=forms, style=course.style), plan.models, "deriving", course.faults)
     course.write_texts(pages, forms)
     course.write_pdfs(pages, on_paper)
@@ -110,22 +114,18 @@ class _Course:
         # Threads only wait for pdflatex: SymPy stays in this one.
         threads = ThreadPoolExecutor(os.cpu_count())
         try:
-            jobs = [
-                (
-                    page.name(form).removesuffix(".tex") + ".pdf",
-                    threads.submit(typesetting.run_pdflatex, page.texts[form]).result
-                    if typesetting.route() == "tex"
-                    else partial(typesetting.pdf, page.derivation, self.style),
-                )
-                for form in forms
-                for page in pages
-            ]
+            jobs = [(page.name(form), self._start_pdf(page, form, threads)) for form in forms for page in pages]
             if "latex" in forms:
-                self._write_book(pages, ".pdf", typesetting.book_pdf)
+                self._write_book(pages, ".pdf", book_pdf)
             for name, job in jobs:
-                self._write(name, job)
+                self._write(name.removesuffix(".tex") + ".pdf", job)
         finally:
             threads.shutdown(cancel_futures=True)
+
+    def _start_pdf(self, page: _Page, form: str, threads: ThreadPoolExecutor) -> Callable[[], bytes]:
+        if form == "latex" and route() == "typst":
+            return partial(page_pdf, page.derivation, self.style)
+        return threads.submit(run_pdflatex, page.texts[form]).result
 
     def _write_book(self, pages: list[_Page], ending: str, binder: Callable[..., str | bytes]) -> None:
         derived = {page.source: page.derivation for page in pages}

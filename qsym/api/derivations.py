@@ -3,34 +3,22 @@
 from __future__ import annotations
 
 import os
-import shutil
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from qsym.api.files import ending_of, write_whole
+from qsym.api.files import write_whole
 from qsym.api.request import Settings, read_request
 from qsym.api.style import Folder, Letters, read_style
-from qsym.errors import InputError
+from qsym.api.writers import terminal_width, writer_for
 from qsym.limits import limited
 from qsym.methods.notes import notes
 from qsym.proof import derivation as proof
-from qsym.render.formats import article, html, pdf
-from qsym.render.formats.markdown import markdown
-from qsym.render.formats.slides import slides
+from qsym.render.formats import html
 from qsym.render.formats.terminal import terminal
 from qsym.render.formula.latex import latex
 from qsym.render.style import Detail, Style
-
-Writer = Callable[[proof.Derivation, Style], str | bytes]
-
-WRITERS: dict[str, dict[str, Writer]] = {
-    "the output": {".tex": article.article, ".pdf": pdf.pdf, ".html": html.html, ".md": markdown},
-    "slides": {".tex": slides, ".pdf": pdf.slides_pdf},
-    "a fragment": {".tex": article.fragment, ".html": html.html_fragment},
-}
 
 
 @dataclass(frozen=True)
@@ -65,7 +53,7 @@ class Derivation:
         write_whole(Path(path), content, inputs=[Path(self._origin)])
 
     def __str__(self) -> str:
-        return terminal(self._notes, min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120), self._style)
+        return terminal(self._notes, terminal_width(), self._style)
 
     def __repr__(self) -> str:
         return f"<Derivation for {self._origin}, of {sum(1 for _ in self._notes.steps)} steps>"
@@ -89,10 +77,3 @@ def derive(
     style = read_style(detail, notation, templates)
     request = read_request(model, queries, values, at, start)
     return Derivation(notes(request.model, request.queries, request.settings), request.model.origin, style)
-
-
-def writer_for(path: Path, slides: bool = False, fragment: bool = False) -> Writer:
-    if slides and fragment:
-        raise InputError("slides are a whole document: ask for slides or for a fragment, not both")
-    kind = "slides" if slides else "a fragment" if fragment else "the output"
-    return WRITERS[kind][ending_of(path, WRITERS[kind], kind)]

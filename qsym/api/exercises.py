@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import os
-import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import get_args
 
-from qsym.api.derivations import WRITERS, writer_for
 from qsym.api.files import ending_of, write_whole
-from qsym.api.request import Settings
-from qsym.api.spreadsheet import Cell, spreadsheet
+from qsym.api.request import Settings, as_settings
 from qsym.api.style import Folder, Letters, read_style
+from qsym.api.writers import PAGES, terminal_width, writer_for
 from qsym.errors import InputError, LimitError
 from qsym.language.names import canonical, moment_name
 from qsym.language.places import at, quoted
@@ -30,6 +28,7 @@ from qsym.numeric.varied import symbol_of
 from qsym.proof import derivation as proof
 from qsym.render.formats.html import html_fragment
 from qsym.render.formats.terminal import terminal
+from qsym.render.spreadsheet import Cell, spreadsheet
 from qsym.render.style import Detail, Style
 
 MOST_VARIANTS = 1000
@@ -58,10 +57,10 @@ class Exercises:
         if ending == ".csv":
             self._write(Path(path), spreadsheet(self._key_rows()))
         else:
-            self._write(Path(path), WRITERS["the output"][ending](self._sheets.key(), self._style))
+            self._write(Path(path), PAGES[ending](self._sheets.key(), self._style))
 
     def __str__(self) -> str:
-        return terminal(self._notes, min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120), self._style)
+        return terminal(self._notes, terminal_width(), self._style)
 
     def __repr__(self) -> str:
         return f"<Exercises {self._sheets.title!r}: {self._show}>"
@@ -108,7 +107,7 @@ def exercises(
     """
     style = read_style(detail, notation, templates)
     _check(show, variants, seed)
-    loaded = _with_values([_with_questions(load(model)) for model in models], {} if values is None else values)
+    loaded = _with_values([_with_questions(load(model)) for model in models], as_settings(values))
     heading = str(title or (loaded[0].title if len(loaded) == 1 else "") or "Exercises")
     if variants is None:
         return Exercises((), Sheets(heading, [tuple(map(drawing.as_given, loaded))], None, data), show, style)
@@ -123,7 +122,7 @@ def exercises(
 
 
 def key_ending(path: Path) -> str:
-    return ending_of(path, [".csv", *WRITERS["the output"]], "the key")
+    return ending_of(path, [".csv", *PAGES], "the key")
 
 
 def _check(show: object, variants: object, seed: object) -> None:
@@ -147,8 +146,6 @@ def _with_values(models: list[Model], values: Settings) -> list[Model]:
     """A value goes to each model that has a use for it, and is no longer drawn there."""
     if not models:
         raise InputError("a sheet needs a model file with a [[question]]")
-    if not isinstance(values, Mapping):
-        raise InputError(f"`values` maps names to values, as in {{'lambda': 2}}, and is no {type(values).__name__}")
     homes = {name: [model for model in models if _has(model, str(name))] or models for name in values}
     return [_set(model, {k: v for k, v in values.items() if any(x is model for x in homes[k])}) for model in models]
 

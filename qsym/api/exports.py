@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,11 +12,10 @@ from qsym.api.files import ending_of, write_whole
 from qsym.api.formulas import formula, spelling_of
 from qsym.api.models import figure_of
 from qsym.api.numbers import evaluate
-from qsym.api.package import Entry, package
 from qsym.api.quoting import DIGITS, quoted_parameters, quoted_value
 from qsym.api.request import Request, Settings, read_request
 from qsym.api.style import Letters, read_style
-from qsym.errors import InputError, LimitError, QsymError, UnsupportedError
+from qsym.errors import InputError, LimitError, UnsupportedError
 from qsym.language.places import at as placed
 from qsym.language.places import quoted
 from qsym.limits import limited
@@ -25,9 +23,10 @@ from qsym.methods.worked.solutions import has_number
 from qsym.models.parts import symbols_in
 from qsym.models.query import Query
 from qsym.models.reading.query_reader import query_symbols
-from qsym.render.formats import export as pieces
-from qsym.render.formats.pdf import run_pdflatex
+from qsym.render.formats import pieces
+from qsym.render.formats.package import Entry, package
 from qsym.render.style import Style
+from qsym.render.typesetting import require_tex, run_pdflatex
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 
@@ -65,8 +64,7 @@ def _diagram(request: Request, ending: str, style: Style) -> str | bytes:
         return pieces.diagram_svg(figure_of(request), style)
     if ending != ".pdf":
         return pieces.diagram_tikz(figure_of(request), style)
-    if not shutil.which("pdflatex"):
-        raise QsymError("a diagram as PDF needs pdflatex: install TeX, or write an .svg file")
+    require_tex("a diagram as PDF", "write an .svg file")
     return run_pdflatex(pieces.diagram_tikz(figure_of(request), style, standalone=True))
 
 

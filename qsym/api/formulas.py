@@ -7,16 +7,17 @@ from functools import cached_property
 
 import sympy as sp
 
-from qsym.api.python_text import python_text
+from qsym.algebra.atoms import Label
 from qsym.api.request import Settings, read_request
-from qsym.api.spelling import Spelling
 from qsym.api.style import Letters, read_style
-from qsym.api.sympy_text import sympy_text, with_plain_symbols
 from qsym.errors import UnsupportedError
 from qsym.limits import limited
 from qsym.methods.closed_form import ClosedForm, closed_form
 from qsym.models.model import Model
 from qsym.models.query import InUnit, Least
+from qsym.render.formats import pieces
+from qsym.render.formula.python_text import python_text
+from qsym.render.formula.sympy_text import sympy_text, with_plain_symbols
 from qsym.render.style import Style
 
 _SIDES = (("if", "conditions"), ("where", "definitions"))
@@ -90,6 +91,39 @@ class Formula:
         parts = spelling_of(self).parts()
         sides = [rf"\text{{{word} }} {parts[key]}" for word, key in _SIDES if parts[key]]
         return "$\\displaystyle " + r", \qquad ".join([parts["formula"], *sides]) + "$"
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """A formula with its conditions and abbreviations, in the notation and the language of a document."""
+
+    closed: ClosedForm
+    subject: object  # the chain or queue, which tells the notation what counts the servers
+    style: Style
+    note: str | None  # on the units
+
+    def formula(self, form: pieces.Form) -> str:
+        return self._written(self.closed.short, form)
+
+    def conditions(self, form: pieces.Form) -> tuple[str, ...]:
+        return tuple(self._written(condition, form) for condition in self.closed.conditions)
+
+    def definitions(self, form: pieces.Form) -> tuple[str, ...]:
+        return tuple(self._written(definition, form) for definition in self.closed.where)
+
+    def parts(self, form: pieces.Form = "latex") -> dict[str, str]:
+        """Each as one piece that flows with the text round it."""
+        comma = r",\quad " if form == "latex" else ", "
+        units = [pieces.formula(Label(self.note), form)] if self.note else []
+        parts = {
+            "formula": self.formula(form),
+            "conditions": comma.join(self.conditions(form)),
+            "definitions": comma.join([*self.definitions(form), *units]),
+        }
+        return {name: part.replace('display="block"', 'displaystyle="true"') for name, part in parts.items()}
+
+    def _written(self, x: object, form: pieces.Form) -> str:
+        return pieces.formula(x, form, self.style, self.subject)
 
 
 def spelling_of(found: Formula, style: Style | None = None) -> Spelling:

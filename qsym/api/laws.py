@@ -10,12 +10,12 @@ import sympy as sp
 from qsym.algebra.kernel import is_null_vector, null_weights
 from qsym.algebra.polynomials import written_out
 from qsym.api.request import Settings, read_request
-from qsym.api.sympy_text import with_plain_symbols
 from qsym.errors import UnsupportedError, VerificationError
 from qsym.limits import limited
 from qsym.models.chain import Chain, State
 from qsym.models.structure.classes import recurrent_class, within
 from qsym.models.structure.explore import explore
+from qsym.render.formula.sympy_text import with_plain_symbols
 
 
 class StationaryLaw(Mapping[tuple[int | str, ...], sp.Expr]):

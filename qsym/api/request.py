@@ -44,14 +44,18 @@ def read_request(
     model = load(source)
     if texts:
         model = replace(model, queries=(), questions=(), sweeps=(), derivation="full")
-    if values is not None and not isinstance(values, Mapping):
-        raise InputError(f"`values` maps names to values, as in {{'lambda': 2}}, and is no {type(values).__name__}")
+    settings = as_settings(values)
     if at is not None:
         model = with_time(model, at)
     if start is not None:
         model = replace(with_start(model, start), directives=())
     queries = [read_query(text, model) for text in texts or model.queries]
     model, queries = with_free_letters(started(model, queries), queries)
-    return Request(
-        model, queries, read_values(model, values or {}, [*queries, *letters_of_questions(model)], resolved=False)
-    )
+    asked = [*queries, *letters_of_questions(model)]
+    return Request(model, queries, read_values(model, settings, asked, resolved=False))
+
+
+def as_settings(values: Settings | None) -> Settings:
+    if values is not None and not isinstance(values, Mapping):
+        raise InputError(f"`values` maps names to values, as in {{'lambda': 2}}, and is no {type(values).__name__}")
+    return values or {}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,11 +11,10 @@ from typing import Literal
 
 import sympy as sp
 
-from qsym.api.derivations import WRITERS, Writer
 from qsym.api.files import ending_of, write_whole
-from qsym.api.request import Settings
-from qsym.api.spreadsheet import spreadsheet
+from qsym.api.request import Settings, as_settings
 from qsym.api.style import Folder, Letters, read_style
+from qsym.api.writers import FRAGMENTS, PAGES, terminal_width
 from qsym.errors import InputError
 from qsym.language.spelling import spell
 from qsym.limits import limited
@@ -29,10 +27,12 @@ from qsym.models.sweep import Range, Scale, Sweep
 from qsym.numeric.sweeps import Column, Swept, swept
 from qsym.proof import derivation as proof
 from qsym.proof.step import Text
-from qsym.render.formats import export, html, pdf
+from qsym.render.formats import html, pieces
 from qsym.render.formats.terminal import terminal
-from qsym.render.plot.to_text import sketch
+from qsym.render.plot.to_text import to_text
+from qsym.render.spreadsheet import spreadsheet
 from qsym.render.style import Style
+from qsym.render.typesetting import require_tex, run_pdflatex
 
 Ranges = str | Mapping[str, object] | Sequence[str]
 
@@ -77,18 +77,14 @@ class _Numbers:
     def _blocks(self) -> Sequence[proof.Block]:
         return table_blocks(self._found)
 
-    @property
-    def _notes(self) -> proof.Derivation:
-        return self._page(title(self._found.problem.model))
-
     def _page(self, heading: Text) -> proof.Derivation:
         return proof.Derivation(heading, (proof.Section((), tuple(self._blocks)),))
 
     def _content(self, ending: str, fragment: bool) -> str | bytes:
         if ending == ".csv":
             return self.csv()
-        writer: Writer = WRITERS["a fragment" if fragment else "the output"][ending]
-        return writer(self._page(()) if fragment else self._notes, self._style)
+        writer = (FRAGMENTS if fragment else PAGES)[ending]
+        return writer(self._page(() if fragment else title(self._found.problem.model)), self._style)
 
     def _exact_rows(self) -> list[tuple[sp.Expr | None, ...]]:
         return list(zip(self._found.axis.grid.numbers, *(each.values for each in self._found.columns), strict=True))
@@ -109,7 +105,7 @@ class Table(_Numbers):
     """Answers over a range. `str` gives the table as text, and a notebook shows it."""
 
     def __str__(self) -> str:
-        return terminal(self._page(()), _width(), self._style)
+        return terminal(self._page(()), terminal_width(), self._style)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,10 +116,10 @@ class Plot(_Numbers):
 
     def svg(self) -> str:
         """The picture, without its caption."""
-        return export.plot_svg(self._plot, self._style)
+        return pieces.plot_svg(self._plot, self._style)
 
     def __str__(self) -> str:
-        return sketch(self._plot, _width(), self._style)
+        return to_text(self._plot, terminal_width(), self._style)
 
     @cached_property
     def _plot(self) -> proof.Plot:
@@ -137,11 +133,10 @@ class Plot(_Numbers):
         if ending == ".svg":
             return self.svg()
         if ending == ".tex" and fragment:
-            return export.plot_pgf(self._plot, self._style)
+            return pieces.plot_pgf(self._plot, self._style)
         if ending == ".pdf" and fragment:
-            if pdf.route() != "tex":
-                raise InputError("a PDF of the picture alone needs pdflatex: write an .svg file, or a whole page")
-            return pdf.run_pdflatex(export.plot_pgf(self._plot, self._style, standalone=True))
+            require_tex("a PDF of the picture alone", "write an .svg file or a whole page")
+            return run_pdflatex(pieces.plot_pgf(self._plot, self._style, standalone=True))
         return super()._content(ending, fragment)
 
 
@@ -183,10 +178,14 @@ def plot(
     return Plot(swept(load(model), _sweep("plot", queries, over, each, values, at, start, axes)), style, axes)
 
 
+def notes_of(found: Table | Plot) -> proof.Derivation:
+    return found._page(())
+
+
 def ending_for(path: Path, is_plot: bool, fragment: bool) -> str:
     if fragment:
-        return ending_of(path, [".tex", ".html", *[".pdf", ".svg"] * is_plot], "a fragment")
-    return ending_of(path, [".csv", *WRITERS["the output"], *[".svg"] * is_plot], "a plot" if is_plot else "a table")
+        return ending_of(path, [*FRAGMENTS, *[".pdf", ".svg"] * is_plot], "a fragment")
+    return ending_of(path, [".csv", *PAGES, *[".svg"] * is_plot], "a plot" if is_plot else "a table")
 
 
 def _sweep(
@@ -199,11 +198,9 @@ def _sweep(
     start: object,
     log: Scale,
 ) -> Sweep:
-    if values is not None and not isinstance(values, Mapping):
-        raise InputError(f"`values` maps names to values, as in {{'lambda': 2}}, and is no {type(values).__name__}")
     if len(axes := _ranges(over, "over")) != 1:
         raise InputError("`over` names one quantity, as in 'rho=0..2'; give any other to `each`")
-    return Sweep(form, queries, axes[0], _ranges(each or (), "each"), values or {}, at, start, log)
+    return Sweep(form, queries, axes[0], _ranges(each or (), "each"), as_settings(values), at, start, log)
 
 
 def _ranges(written: Ranges, name: str) -> tuple[Range, ...]:
@@ -213,7 +210,3 @@ def _ranges(written: Ranges, name: str) -> tuple[Range, ...]:
     if not all(isinstance(text, str) for text in texts):
         raise InputError(f"`{name}` is written like 'c=1,2,5' or {{'c': [1, 2, 5]}}")
     return tuple(named_range(str(text)) for text in texts)
-
-
-def _width() -> int:
-    return min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120)

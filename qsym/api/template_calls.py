@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -26,12 +25,12 @@ from qsym.models.model import Model
 from qsym.models.reading.load import MATRIX_ENDINGS, load
 from qsym.models.sweep import Scale
 from qsym.proof.derivation import Derivation, Figure
-from qsym.render.formats import export
+from qsym.render.formats import pieces
 from qsym.render.formats.article import fragment
 from qsym.render.formats.html import html_fragment
-from qsym.render.formats.markdown import markdown
+from qsym.render.formats.markdown import image_address, markdown
+from qsym.render.markup import html_text
 from qsym.render.style import Detail, Style
-from qsym.render.svg import plain
 
 _PACKAGES = r"""\usepackage{amsmath,amssymb,array,booktabs,longtable,graphicx,tikz,pgfplots}
 \usetikzlibrary{arrows.meta}
@@ -41,30 +40,30 @@ _PACKAGES = r"""\usepackage{amsmath,amssymb,array,booktabs,longtable,graphicx,ti
 @dataclass(frozen=True)
 class Language:
     page: Callable[[Derivation, Style], str]
-    mathematics: export.Form
+    mathematics: pieces.Form
     number: Callable[[sp.Expr], str]  # for running text and for formulas alike
     diagram: Callable[[Figure, Style], str]
     preamble: str = ""
 
 
 def _number_in_tex(x: sp.Expr) -> str:
-    return rf"\ensuremath{{{export.formula(x)}}}"
+    return rf"\ensuremath{{{pieces.formula(x)}}}"
 
 
 def _number_in_words(x: sp.Expr) -> str:
-    return plain(export.formula(x, "unicode"))
+    return html_text(pieces.formula(x, "unicode"))
 
 
 def _inline_svg(figure: Figure, style: Style) -> str:
-    return export.diagram_svg(figure, style).partition("\n")[2]
+    return pieces.diagram_svg(figure, style).partition("\n")[2]
 
 
 def _markdown_image(figure: Figure, style: Style) -> str:
-    return f"![Diagram](data:image/svg+xml;base64,{base64.b64encode(_inline_svg(figure, style).encode()).decode()})"
+    return f"![Diagram]({image_address(_inline_svg(figure, style))})"
 
 
 LANGUAGES = {
-    ".tex": Language(fragment, "latex", _number_in_tex, export.diagram_tikz, _PACKAGES),
+    ".tex": Language(fragment, "latex", _number_in_tex, pieces.diagram_tikz, _PACKAGES),
     ".md": Language(markdown, "latex", _number_in_words, _markdown_image),
     ".html": Language(html_fragment, "mathml", _number_in_words, _inline_svg),
 }
@@ -97,7 +96,8 @@ class Calls:
     ) -> str:
         style = read_style(detail, over=self.style)
         request = read_request(self._model(model), queries, values, at, start)
-        return self._untitled(notes(request.model, request.queries, request.settings), style)
+        untitled = Derivation((), notes(request.model, request.queries, request.settings).sections)
+        return self.language.page(untitled, style)
 
     def value(
         self,
@@ -132,7 +132,7 @@ class Calls:
         start: object = None,
     ) -> str:
         found = sweeps.table(self._model(model), *queries, over=over, each=each, values=values, at=at, start=start)
-        return self._untitled(found._notes, self.style)
+        return self.language.page(sweeps.notes_of(found), self.style)
 
     def plot(
         self,
@@ -148,10 +148,7 @@ class Calls:
         found = sweeps.plot(
             self._model(model), *queries, over=over, each=each, log=log, values=values, at=at, start=start
         )
-        return self._untitled(found._notes, self.style)
-
-    def _untitled(self, derivation: Derivation, style: Style) -> str:
-        return self.language.page(Derivation((), derivation.sections), style)
+        return self.language.page(sweeps.notes_of(found), self.style)
 
     def _part_of_formula(self, part: str) -> Callable[..., str]:
         def call(

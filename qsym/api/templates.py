@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import os
-import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 from qsym.api.files import ending_of, write_whole
 from qsym.api.style import Folder, Letters, read_style
 from qsym.api.template_calls import LANGUAGES, Calls
-from qsym.errors import InputError, QsymError
+from qsym.errors import InputError
 from qsym.language.decoding import read_text
 from qsym.limits import limited
-from qsym.render.formats.pdf import route, run_pdflatex
 from qsym.render.style import Detail
 from qsym.render.templating import blaming_templates, environment
+from qsym.render.typesetting import require_tex, run_pdflatex
 
 
 def render_template(
@@ -33,41 +31,21 @@ def render_template(
     if source.suffix != ".j2" or ending not in LANGUAGES:
         raise InputError(f"{source}: the name of a template ends in .tex.j2, .md.j2 or .html.j2")
     is_pdf = output is not None and ending_of(Path(output), [ending, *[".pdf"] * (ending == ".tex")]) == ".pdf"
-    if is_pdf and route() != "tex":
-        raise QsymError("your own LaTeX is set by pdflatex alone: install TeX, or write a .tex file")
-    text = _filled(source, Calls(source.parent, LANGUAGES[ending], style).by_name())
+    if is_pdf:
+        require_tex("a PDF of your own LaTeX", "write a .tex file")
+    text, inputs = _filled(source, Calls(source.parent, LANGUAGES[ending], style).by_name())
     if output is not None:
-        write_whole(Path(output), _typeset(text, source.parent) if is_pdf else text, inputs=[source])
+        # The second run settles the references.
+        write_whole(Path(output), run_pdflatex(text, runs=2, beside=source.parent) if is_pdf else text, inputs)
     return text
 
 
 @limited
-def _filled(source: Path, calls: dict[str, Callable[..., str]]) -> str:
+def _filled(source: Path, calls: dict[str, Callable[..., str]]) -> tuple[str, list[Path]]:
+    """The text, and the templates that went into it."""
     read_text(source)  # a file that is missing gets its message here
     jinja = environment(source.parent)
     jinja.globals.update(calls)
-    with blaming_templates(source.parent), _naming_the_line():
-        return jinja.get_template(source.name).render()
-
-
-@contextmanager
-def _naming_the_line() -> Iterator[None]:
-    try:
-        yield
-    except QsymError as error:
-        # Jinja gives each template a frame of its own in the traceback.
-        frames = traceback.extract_tb(error.__traceback__)
-        if inside := [frame for frame in frames if not frame.filename.endswith((".py", ">"))]:
-            error.args = (f"{inside[-1].filename}, line {inside[-1].lineno}: {error}",)
-        raise
-
-
-def _typeset(latex: str, folder: Path) -> bytes:
-    """Pictures and packages are found beside the template. The second run settles the references."""
-    before = os.environ.get("TEXINPUTS")
-    os.environ["TEXINPUTS"] = os.pathsep.join([".", str(folder.resolve()), before or ""])
-    try:
-        return run_pdflatex(latex, runs=2)
-    finally:
-        del os.environ["TEXINPUTS"]
-        os.environ.update({} if before is None else {"TEXINPUTS": before})
+    with blaming_templates(source.parent):
+        text = jinja.get_template(source.name).render()
+    return text, [Path(str(template.filename)) for template in (jinja.cache or {}).values()]

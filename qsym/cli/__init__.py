@@ -1,5 +1,44 @@
-"""Arguments, exit status and progress. No mathematics."""
+"""Arguments, exit status and progress. No mathematics.
 
-from qsym.cli.commands import main
+Whatever needs SymPy is imported only once a command runs, so that `--help` is quick.
+"""
 
-__all__ = ["main"]
+import atexit
+import gc
+import os
+
+import click
+
+import qsym
+from qsym.cli.checking import check
+from qsym.cli.console import Commands
+from qsym.cli.deriving import build, derive, evaluate, formula, list_topics
+from qsym.cli.exporting import export, new, render
+from qsym.cli.sheets import exercises
+from qsym.cli.sweeps import plot, table
+
+_COMMANDS = [derive, formula, evaluate, check, table, plot, exercises, build, export, render, new, list_topics]
+
+
+@click.group(cls=Commands, commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(qsym.__version__, message="qsym %(version)s")
+def main() -> None:
+    """Checked, step-by-step derivations for queues and Markov chains.
+
+    \b
+    MODEL is a Kendall string, such as M/M/c/K or M/G/1, a .toml model
+    file, a .csv matrix, or a topic of `qsym list`.
+    QUERY is P0, L, Lq, W, Wq, throughput, utilisation, P_block, P_wait,
+    or has a form such as "P(n >= 11)", "P(up)", "E[n^2]", "Var[n]",
+    "E[S^2]", "hit(down)", "time_to(down)" or "L[node]".
+
+    \b
+      qsym derive M/M/1 -o notes.pdf
+      qsym formula M/M/1/K P_block
+      qsym eval M/M/4 Lq Wq --set lambda=40 --set mu=15
+      qsym check homework.tex --model M/M/1
+    """
+    # SymPy makes many small objects and few cycles, so collecting often, or on the way out, only costs time.
+    gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the sparse solvers gain nothing from threads

@@ -60,7 +60,7 @@ def check(
 
 
 def _tell(found: Submissions, verbose: bool, problems_only: bool) -> None:
-    from qsym.render.formula.escape import tidy
+    from qsym.render.markup import tidy
     from qsym.render.report.data import total_counts
     from qsym.render.report.messages import messages
     from qsym.render.report.wording import tally

@@ -63,6 +63,3 @@ def new(words: tuple[str, ...]) -> None:
     path = Path(names[0] if names else f"{kind}.toml")
     write_starter(kind, path)
     say(f"Wrote {path}. Next: qsym derive {path}")
-
-
-COMMANDS = (export, render, new)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import reduce
 from pathlib import Path
 
 import click
 
 Command = Callable[..., None]
+Option = Callable[[Command], Command]
 
 
 def read_pairs(pairs: Iterable[str], form: str) -> dict[str, str]:
@@ -22,36 +24,46 @@ def read_pairs(pairs: Iterable[str], form: str) -> dict[str, str]:
     return values
 
 
-def model_options(command: Command) -> Command:
-    """`values`, `at` and `start`."""
-    start = "The state at time 0, or a law such as up=0.3,down=0.7."
-    command = click.option("--start", metavar="STATE", help=start)(command)
-    time = "Ask about this time, or number of steps, and not the steady state. A number or a symbol."
-    command = click.option("--at", metavar="TIME", help=time)(command)
+def together(*options: Option) -> Option:
+    """As one decorator. The help lists them in this order."""
+    return lambda command: reduce(lambda decorated, option: option(decorated), reversed(options), command)
+
+
+def set_option(wins_over: str) -> Option:
     return click.option(
         "--set",
         "values",
         metavar="NAME=VALUE",
         multiple=True,
         callback=lambda context, option, pairs: read_pairs(pairs, "NAME=VALUE, as in lambda=2"),
-        help="Give a parameter a value. Repeatable; wins over [values].",
-    )(command)
+        help=f"Give a parameter a value. Repeatable; wins over {wins_over}.",
+    )
 
 
-def notation_option(command: Command) -> Command:
-    explanation = "A textbook's letters, or your own: kleinrock, NT, P=pi, servers=m, ... Repeatable."
-    return click.option(
-        "--notation",
-        metavar="LETTERS",
-        multiple=True,
-        callback=lambda context, option, wishes: ",".join(wishes),
-        help=explanation,
-    )(command)
-
-
-def style_options(command: Command) -> Command:
-    """`detail`, `notation` and `templates`."""
-    folder = "A folder whose templates take the place of qsym's own."
-    command = notation_option(click.option("--templates", metavar="FOLDER", type=Path, help=folder)(command))
-    levels = click.Choice(["full", "normal", "brief"])
-    return click.option("--detail", type=levels, help="How many of the steps to show.")(command)
+model_options = together(
+    set_option("[values]"),
+    click.option(
+        "--at",
+        metavar="TIME",
+        help="Ask about this time, or number of steps, and not the steady state. A number or a symbol.",
+    ),
+    click.option("--start", metavar="STATE", help="The state at time 0, or a law such as up=0.3,down=0.7."),
+)
+notation_option = click.option(
+    "--notation",
+    metavar="LETTERS",
+    multiple=True,
+    callback=lambda context, option, wishes: ",".join(wishes),
+    help="A textbook's letters, or your own: kleinrock, NT, P=pi, servers=m, ... Repeatable.",
+)
+templates_option = click.option(
+    "--templates", metavar="FOLDER", type=Path, help="A folder whose templates take the place of qsym's own."
+)
+style_options = together(
+    click.option("--detail", type=click.Choice(["full", "normal", "brief"]), help="How many of the steps to show."),
+    notation_option,
+    templates_option,
+)
+fragment_option = click.option(
+    "--fragment", is_flag=True, help="Write a piece for another document, and not a whole page."
+)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from qsym.api.numbers import Number
-from qsym.api.sympy_text import sympy_text
+from qsym.render.formula.sympy_text import sympy_text
 
 _LONGEST_IN_JSON = 2000
 _LONGEST_IN_A_LINE = 50

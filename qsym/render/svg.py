@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
+from itertools import chain
 
 from qsym.render.formula import notation as n
 from qsym.render.formula.alphabet import GREEK_NAMES
-from qsym.render.formula.escape import MATH_SIGNS, tidy, unescape
+from qsym.render.formula.escape import unescape
+from qsym.render.formula.latex import BIG, BRACKETS, SIGNS
 from qsym.render.formula.measure import SCRIPT, width
 from qsym.render.formula.tex_tokens import group, tokenised
+from qsym.render.markup import html_text, number
 
 FONTS = "'New Computer Modern','Latin Modern Roman','Times New Roman','Liberation Serif','Latin Modern Math',serif"
-_SIGNS = {command: sign for sign, command in MATH_SIGNS.items()} | {
-    **{r"\,": "\N{THIN SPACE}", "\\ ": " ", r"\quad": "\N{EN SPACE}", r"\qquad": "\N{EM SPACE}", r"\dots": "…"},
-    **{r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉", r"\sum": "Σ", r"\prod": "Π", r"\int": "∫"},
-    **{r"\left": "", r"\right": "", r"\displaystyle": "", " ": "", "*": "∗"},
-}
-_SPACED = n.RELATIONS | set("+−×")
+_SIGNS = {command: sign for sign, command in (SIGNS | BIG | BRACKETS).items()}
+_SIGNS |= {r"\left": "", r"\right": "", r"\displaystyle": "", " ": "", "*": "∗"}
 _UPRIGHT, _ITALIC = (r"\text", r"\mathrm", r"\operatorname"), (r"\textit", r"\mathit")
 
 
@@ -33,22 +32,13 @@ class Glyphs:
     back: float = 0.0  # a superscript steps back to stand over a subscript
 
 
-def number(value: float) -> str:
-    return f"{round(value, 2) + 0.0:g}"
-
-
 def picture(wide: float, high: float, description: str, elements: Iterable[str], scale: float = 1.0) -> str:
     """Lengths are in points. The ink is the colour of the text round the picture, and black in a file of its own."""
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{number(wide * scale)}pt" height="{number(high * scale)}pt" '
         f'viewBox="0 0 {number(wide)} {number(high)}" role="img" font-family="{FONTS}" fill="currentColor">\n'
-        f"<title>{plain(description)}</title>\n" + "".join(f"{element}\n" for element in elements) + "</svg>"
+        f"<title>{html_text(description)}</title>\n" + "".join(f"{element}\n" for element in elements) + "</svg>"
     )
-
-
-def plain(words: str) -> str:
-    """Anyone's text, as XML or HTML that shows it."""
-    return escape(tidy(words).replace("\ufffe", "").replace("\uffff", ""))
 
 
 def label(glyphs: Iterable[Glyphs], x: float, y: float, size: float, anchor: str = "middle", turn: int = 0) -> str:
@@ -72,19 +62,18 @@ def lettered(latex_text: str, size: float = 1.0, rise: float = 0.0) -> Iterator[
     for token in tokens:
         if token in "_^":
             script = group(tokens)
-            first, *rest = list(lettered(script, 0.72 * size, rise + size * (0.4 if token == "^" else -0.2))) or [
-                Glyphs("")
-            ]
+            shift = size * (0.4 if token == "^" else -0.2)
+            first, *rest = list(lettered(script, 0.72 * size, rise + shift)) or [Glyphs("")]
             length = size * width(script, SCRIPT) / 11
             back = min(below, length) if previous == "_" else 0.0
-            yield from (Glyphs(first.text, first.italic, first.size, first.rise, back), *rest)
+            yield from (replace(first, back=back), *rest)
             below = length
         elif token in _UPRIGHT + _ITALIC:
             yield Glyphs(unescape(group(tokens)), token in _ITALIC, size, rise)
         elif token in (r"\frac", r"\binom", r"\sqrt", r"\bar", r"\mathbb", "{"):
             yield from _construction(token, tokens, size, rise)
         elif sign := _SIGNS.get(token, token.lstrip("\\")):
-            is_spaced = sign in _SPACED and size == 1 and previous not in ("", "(", "[", "=")
+            is_spaced = sign in n.SPACED and size == 1 and previous not in ("", "(", "[", "=")
             is_italic = len(sign) == 1 and sign.isalpha() and (sign.islower() or sign not in GREEK_NAMES)
             yield Glyphs(f"\N{THIN SPACE}{sign}\N{THIN SPACE}" if is_spaced else sign, is_italic, size, rise)
         previous = token
@@ -92,7 +81,7 @@ def lettered(latex_text: str, size: float = 1.0, rise: float = 0.0) -> Iterator[
 
 def _construction(command: str, tokens: Iterator[str], size: float, rise: float) -> Iterator[Glyphs]:
     if command == "{":
-        yield from lettered(group(iter(["{", *_until_closed(tokens)])), size, rise)
+        yield from lettered(group(chain("{", tokens)), size, rise)
     elif command == r"\bar":
         yield from (Glyphs(x.text + "\N{COMBINING MACRON}", x.italic, size, rise) for x in lettered(group(tokens)))
     else:
@@ -100,10 +89,3 @@ def _construction(command: str, tokens: Iterator[str], size: float, rise: float)
         form = forms[command]
         arguments = [group(tokens) for _ in range(form.replace("{{", "").count("{}"))]
         yield from lettered(form.format(*arguments), size, rise)
-
-
-def _until_closed(tokens: Iterator[str]) -> Iterator[str]:
-    depth = 1
-    while depth and (token := next(tokens, "")):
-        depth += {"{": 1, "}": -1}.get(token, 0)
-        yield token

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from qsym.errors import InputError, QsymError
 from qsym.language.decoding import read_text
+from qsym.language.places import at
 from qsym.limits import limited
 from qsym.render.style import Style
 
@@ -18,6 +19,16 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 OWN = Path(__file__).parent / "templates"
+SYNTAX: dict[str, Any] = {
+    "block_start_string": "<%",
+    "block_end_string": "%>",
+    "variable_start_string": "<<",
+    "variable_end_string": ">>",
+    "comment_start_string": "<#",
+    "comment_end_string": "#>",
+    "trim_blocks": True,
+    "lstrip_blocks": True,
+}
 # SymPy's methods read strings as Python, so a template may pass a formula or a model to a filter but not look inside.
 _OPEN_PACKAGES = ("builtins", "jinja2", "markupsafe", "qsym.render")
 
@@ -45,14 +56,7 @@ def environment(folder: Path | None) -> Environment:
     own = FileSystemLoader(OWN)
     return Sandbox(
         loader=ChoiceLoader([PrefixLoader({"qsym": own}), FunctionLoader(partial(_users, folder)), own]),
-        block_start_string="<%",
-        block_end_string="%>",
-        variable_start_string="<<",
-        variable_end_string=">>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-        trim_blocks=True,
-        lstrip_blocks=True,
+        **SYNTAX,
         keep_trailing_newline=True,
         undefined=StrictUndefined,
     )
@@ -75,24 +79,26 @@ def _refuse_misnamed(folder: Path) -> None:
 
 @contextmanager
 def blaming_templates(folder: Path | None) -> Iterator[None]:
-    """Turn a failure in a template of this folder into an InputError that names the file and the line."""
+    """A failure in a template of this folder becomes a refusal that names the file and the line."""
     from jinja2 import TemplateNotFound, TemplateSyntaxError
 
     try:
         yield
-    except QsymError:
-        raise
     except TemplateSyntaxError as error:
         raise InputError(f"{error.filename or error.name}, line {error.lineno}: {error.message}") from error
     except Exception as error:
         if folder is None:
             raise
-        # Jinja gives each template a frame of its own in the traceback.
-        frames = traceback.extract_tb(error.__traceback__)
-        inside = [frame for frame in frames if not frame.filename.endswith(".py")]
-        users = [frame for frame in inside if Path(frame.filename).resolve().is_relative_to(folder.resolve())]
-        place = next((f"{frame.filename}, line {frame.lineno}" for frame in reversed(users or inside)), str(folder))
-        cause = f"there is no template `{error.name}`" if isinstance(error, TemplateNotFound) else str(error)
-        raise InputError(
-            f"{place}: {'it calls itself without end' if isinstance(error, RecursionError) else cause}"
-        ) from error
+        with at(_place(error, folder)):
+            if isinstance(error, QsymError):
+                raise
+            if isinstance(error, TemplateNotFound):
+                raise InputError(f"there is no template `{error.name}`") from error
+            raise InputError("it calls itself without end" if isinstance(error, RecursionError) else error) from error
+
+
+def _place(error: Exception, folder: Path) -> str:
+    # Jinja gives each template a frame of its own in the traceback.
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.endswith((".py", ">"))]
+    users = [frame for frame in frames if Path(frame.filename).resolve().is_relative_to(folder.resolve())]
+    return next((f"{frame.filename}, line {frame.lineno}" for frame in reversed(users or frames)), str(folder))

@@ -8,9 +8,9 @@ import sympy as sp
 
 import qsym
 from qsym.api.shipping import packed
-from qsym.api.sympy_text import sympy_text
 from qsym.methods.notes import notes
 from qsym.render.formats.article import article
+from qsym.render.formula.sympy_text import sympy_text
 
 lamda, mu = sp.symbols("lamda mu")
 

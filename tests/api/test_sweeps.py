@@ -10,9 +10,9 @@ from click.testing import CliRunner
 from support.typesetting import pdflatex_log
 
 import qsym
-from qsym.api.spreadsheet import spreadsheet
 from qsym.cli import main
 from qsym.models.query import MEASURES
+from qsym.render.spreadsheet import spreadsheet
 
 
 def erlang_b(c, a):

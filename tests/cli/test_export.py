@@ -7,7 +7,7 @@ import sympy as sp
 from support.commands import run
 
 import qsym
-from qsym.api.python_text import python_text
+from qsym.render.formula.python_text import python_text
 
 PAPER = r"\documentclass{article}\usepackage{%s}\begin{document}%s\end{document}"
 CYCLE = """[network]

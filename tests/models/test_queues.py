@@ -5,7 +5,6 @@ import sympy as sp
 
 from qsym.algebra.atoms import parameter
 from qsym.api.request import read_request
-from qsym.api.sympy_text import sympy_text, with_plain_symbols
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.models.laws import Branches, Erlang, Hyperexponential, Listed, Moments
@@ -13,6 +12,7 @@ from qsym.models.query import Mean, Measure, ServiceMoment, ServiceVariance, Tim
 from qsym.models.reading.load import load
 from qsym.models.reading.query_reader import read_query
 from qsym.models.reading.values import read_values, require_values, specialise
+from qsym.render.formula.sympy_text import sympy_text, with_plain_symbols
 
 lam, mu, s = map(parameter, ("lambda", "mu", "s"))
 r = parameter("r", integer=True)

@@ -9,6 +9,7 @@ from support.typesetting import pdflatex_log
 from qsym.errors import InputError, QsymError
 from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph, Result, Results
 from qsym.proof.step import text
+from qsym.render import typesetting
 from qsym.render.formats import pdf
 from qsym.render.formats.article import article, book
 from qsym.render.formats.terminal import terminal
@@ -17,7 +18,8 @@ from qsym.render.formula.escape import escape, unescape
 from qsym.render.formula.latex import latex
 from qsym.render.formula.measure import width
 from qsym.render.formula.typst_math import math
-from qsym.render.page.document import Display, document
+from qsym.render.page.composer import document
+from qsym.render.page.parts import Display
 from qsym.render.style import Style
 
 
@@ -121,31 +123,31 @@ def test_words_stay_strings_in_typst():
 def test_typst_sets_every_page(monkeypatch):
     pytest.importorskip("typst")
     monkeypatch.setenv("QSYM_PDF", "typst")
-    assert pdf.pdf(finite_queue()).startswith(b"%PDF")
+    assert pdf.page_pdf(finite_queue()).startswith(b"%PDF")
     assert pdf.book_pdf([oversized(), random_page()]).startswith(b"%PDF")
 
 
 @pytest.mark.tex
 def test_tex_is_the_first_choice(monkeypatch):
     monkeypatch.delenv("QSYM_PDF", raising=False)
-    assert b"pdfTeX" in pdf.pdf(page(Paragraph(text("Hello."))))
+    assert b"pdfTeX" in pdf.page_pdf(page(Paragraph(text("Hello."))))
 
 
 @pytest.mark.tex
 def test_a_failure_of_tex_is_explained():
     with pytest.raises(QsymError, match="Undefined control sequence"):
-        pdf.run_pdflatex(r"\documentclass{article}\begin{document}\nonsense\end{document}")
+        typesetting.run_pdflatex(r"\documentclass{article}\begin{document}\nonsense\end{document}")
 
 
 def test_with_neither_engine_the_error_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.delenv("QSYM_PDF", raising=False)
     monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setattr(pdf, "find_spec", lambda name: None)
+    monkeypatch.setattr(typesetting, "find_spec", lambda name: None)
     with pytest.raises(QsymError, match="pip install typst"):
-        pdf.pdf(page())
+        pdf.page_pdf(page())
 
 
 def test_an_unknown_route_is_refused(monkeypatch):
     monkeypatch.setenv("QSYM_PDF", "word")
     with pytest.raises(InputError, match="`tex` or `typst`"):
-        pdf.route()
+        typesetting.route()

@@ -6,13 +6,13 @@ import sympy as sp
 from flint import arb_mat
 
 from qsym.algebra.compiled import compiled
-from qsym.api.sympy_text import sympy_text, with_plain_symbols
 from qsym.methods.closed_form import closed_form
 from qsym.models.query import Mean, Measure, Probability, StateProbability, Variance
 from qsym.models.reading.load import load
 from qsym.models.reading.query_reader import read_query, specialise_query
 from qsym.models.reading.values import read_values, specialise
 from qsym.numeric.answers import numbers
+from qsym.render.formula.sympy_text import sympy_text, with_plain_symbols
 
 
 def network(folder, population=None, **nodes):

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from qsym.proof.derivation import Figure
 from qsym.render.diagram.layout import draw
+from qsym.render.diagram.to_svg import to_svg
 from qsym.render.diagram.to_tikz import to_tikz
 from qsym.render.diagram.to_typst import to_typst
 
-__all__ = ["draw", "tikz", "typst"]
+__all__ = ["draw", "svg", "tikz", "typst"]
 
 
 def tikz(figure: Figure) -> str | None:
@@ -24,3 +25,8 @@ def typst(figure: Figure) -> str | None:
     """The same picture as Typst markup."""
     drawing = draw(figure)
     return None if drawing is None else to_typst(drawing)
+
+
+def svg(figure: Figure, description: str, magnification: float) -> str | None:
+    drawing = draw(figure)
+    return None if drawing is None else to_svg(drawing, description, magnification)

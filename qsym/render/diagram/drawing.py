@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from qsym.render.diagram.geometry import Box, Curve, Oval
+from qsym.render.diagram.geometry import Box, Curve, Oval, unit
 
 MILLIMETRE = 72 / 25.4
 MAX_WIDTH = 159 * MILLIMETRE
@@ -60,7 +60,7 @@ class Drawing:
 
     nodes: tuple[Node | Dots, ...]
     arrows: tuple[Arrow, ...]
-    cuts: tuple[Curve, ...] = ()  # straight and dashed
+    dashes: tuple[Curve, ...] = ()  # straight: a cut, or the sides of a frame
     wires: tuple[Curve, ...] = ()  # straight, with no head
     pointers: tuple[Curve, ...] = ()  # arrows with no label
     captions: tuple[Label, ...] = ()  # labels that belong to no node or arrow
@@ -78,7 +78,7 @@ class Drawing:
     @cached_property
     def bounds(self) -> Box:
         boxes = [node.shape.box for node in self.nodes] + [label.box for label in self.labels]
-        curves = [*self.shafts, *self.cuts, *self.wires]
+        curves = [*self.shafts, *self.dashes, *self.wires]
         tight = Box.around([p for box in boxes for p in box.corners] + [p for curve in curves for p in curve.points])
         return Box(tight.centre, tight.width + 2, tight.height + 2)
 
@@ -87,6 +87,10 @@ class Drawing:
         return min(1.0, MAX_WIDTH / self.bounds.width, MAX_HEIGHT / self.bounds.height)
 
 
-def number(value: float, digits: int = 2) -> str:
-    """A length as the back ends write it: short, and never "-0"."""
-    return f"{round(value, digits) + 0.0:g}"
+def shaft_and_head(curve: Curve) -> tuple[Curve, tuple[complex, ...]]:
+    """For a back end with no arrows of its own. The shaft stops in the notch of the head, so that the tip is sharp."""
+    t = next((t / 200 for t in range(200, 0, -1) if abs(curve.at(t / 200) - curve.end) > 0.6 * HEAD_LENGTH), 0.5)
+    shaft = curve.until(t)
+    back = unit(shaft.end - curve.end)
+    base, wing = curve.end + HEAD_LENGTH * back, 0.5j * HEAD_WIDTH * back
+    return shaft, (curve.end, base + wing, curve.end + 0.7 * HEAD_LENGTH * back, base - wing)

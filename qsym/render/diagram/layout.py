@@ -19,7 +19,7 @@ from qsym.render.diagram.drawing import MAX_HEIGHT, MAX_WIDTH, Drawing
 from qsym.render.diagram.geometry import Box, Curve
 from qsym.render.diagram.labelling import labelled
 from qsym.render.diagram.lattice import excerpt
-from qsym.render.diagram.lettering import rate_label
+from qsym.render.diagram.lettering import formula_label
 from qsym.render.diagram.network import draw_network
 from qsym.render.diagram.placement import crossings, path, placements
 from qsym.render.diagram.queue import draw_queue
@@ -154,6 +154,6 @@ def _finished(
 ) -> Drawing | None:
     if routes is None:
         return None
-    labels = [rate_label(move.rate) for move in sketch.moves]
+    labels = [formula_label(move.rate) for move in sketch.moves]
     arrows = labelled(routes, labels, [node.shape for node in nodes], cuts)
     return None if arrows is None else Drawing(tuple(nodes), arrows, cuts)

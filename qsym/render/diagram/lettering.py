@@ -21,7 +21,7 @@ def state_label(state: tuple[sp.Expr, ...]) -> Label:
 
 
 @lru_cache(maxsize=1024)
-def rate_label(rate: sp.Expr) -> Label:
+def formula_label(rate: sp.Expr) -> Label:
     return _measured(_inline(rate))
 
 

@@ -13,7 +13,7 @@ from qsym.algebra.atoms import Label as Word
 from qsym.models.network import Network, Node
 from qsym.models.structure import routing
 from qsym.render.diagram.drawing import Drawing, Label
-from qsym.render.diagram.lettering import rate_label
+from qsym.render.diagram.lettering import formula_label
 from qsym.render.diagram.schematic import (
     BUFFER_WIDTH,
     GAP,
@@ -98,7 +98,7 @@ class _Row:
         """The wire into a buffer, from the station before it if that leads here."""
         node, sheet, joins = self.nodes[place], self.sheet, []
         if node.arrivals != 0:
-            label = rate_label(node.arrivals)
+            label = formula_label(node.arrivals)
             if place == 0:
                 sheet.caption(label, self.x, -1)
                 start, self.x = self.x, self.x + PORT
@@ -120,12 +120,12 @@ class _Row:
         return self.x - width / 2
 
     def _captions(self, node: Node) -> tuple[Label, Label]:
-        return rate_label(Word(node.name)), servers_label(node.servers, node.rate)
+        return formula_label(Word(node.name)), servers_label(node.servers, node.rate)
 
     def _margin(self, place: int) -> float:
         """By how much the labels stick out on each side of a station."""
         node = self.nodes[place]
-        labels = [*self._captions(node), *(rate_label(r.chance) for r in self.detours if r.labelled_at == place)]
+        labels = [*self._captions(node), *(formula_label(r.chance) for r in self.detours if r.labelled_at == place)]
         width = servers_width(node.servers) + (0 if node.servers == sp.oo else BUFFER_WIDTH)
         return max(0.0, (max(label.box.width for label in labels) - width) / 2)
 
@@ -148,10 +148,10 @@ class _Row:
         if leaving != 0 and place == len(self.nodes) - 1:
             sheet.arrow(right, end := self.x + STUB)
             if leaving != 1:
-                sheet.caption(rate_label(leaving), end, 1)
+                sheet.caption(formula_label(leaving), end, 1)
             return None
         if leaving != 0:
-            last = self._port((label := rate_label(leaving)).box.width + GAP)
+            last = self._port((label := formula_label(leaving)).box.width + GAP)
             sheet.arrow(last, last - STUB * 1j)
             if leaving != 1:
                 sheet.caption(label, last - STUB * 1j, -1j)
@@ -160,7 +160,7 @@ class _Row:
             self.x += PORT
             return None
         if self.direct[place] != 1:
-            label = rate_label(self.direct[place])
+            label = formula_label(self.direct[place])
             sheet.caption(label, self._port(label.box.width + 2 * GAP), 1j)
         return right
 
@@ -176,4 +176,4 @@ class _Row:
             self.sheet.arrow(start, start + height, end + height, end)
             if route.chance != 1:
                 over = self.middles[route.labelled_at]
-                self.sheet.caption(rate_label(route.chance), over + height, 1j * route.side)
+                self.sheet.caption(formula_label(route.chance), over + height, 1j * route.side)

@@ -8,7 +8,7 @@ from qsym.algebra.atoms import Quantity
 from qsym.models.laws import Branches, Erlang, Hyperexponential, Law
 from qsym.models.queue import Queue
 from qsym.render.diagram.drawing import Drawing
-from qsym.render.diagram.lettering import rate_label
+from qsym.render.diagram.lettering import formula_label
 from qsym.render.diagram.schematic import GAP, RADIUS, Schematic, servers_label, servers_reach
 
 LEAD = 28.0
@@ -22,7 +22,7 @@ Branch = tuple[sp.Expr, sp.Expr] | None  # a chance and a rate, or an ellipsis
 def draw_queue(queue: Queue) -> Drawing:
     sheet, arrivals, service = Schematic(), queue.arrivals, queue.service
     if arrivals.stages == 1:
-        sheet.caption(rate_label(arrivals.rate), 0, -1)
+        sheet.caption(formula_label(arrivals.rate), 0, -1)
         x = 0.0
     else:
         x = _in_series(sheet, 0.0, arrivals)
@@ -49,7 +49,7 @@ def _in_series(sheet: Schematic, left: float, law: Erlang) -> float:
     """The frame holds one customer at a time. Returns the right end of the last stage."""
     is_whole = law.stages.is_Integer and law.stages <= MOST_STAGES
     numbers = [*map(sp.Integer, range(1, law.stages + 1))] if is_whole else [sp.S.One, sp.Integer(2), None, law.stages]
-    label, x = rate_label(law.stages * law.rate), left
+    label, x = formula_label(law.stages * law.rate), left
     step = max(STEP, label.box.width - RADIUS)
     for place, number in enumerate(numbers):
         centre = x + step + RADIUS + (STEP if place == 0 else 0)
@@ -58,7 +58,7 @@ def _in_series(sheet: Schematic, left: float, law: Erlang) -> float:
             sheet.dots(centre, 1)
         else:
             sheet.server(centre)
-            sheet.caption(rate_label(number), centre + 1j * RADIUS, 1j)
+            sheet.caption(formula_label(number), centre + 1j * RADIUS, 1j)
             sheet.caption(label, centre - 1j * RADIUS, -1j)
         x = centre + RADIUS
     reach, right = RADIUS + label.box.height + 3 * GAP, x + step
@@ -77,7 +77,7 @@ def _branches(law: Hyperexponential | Branches) -> list[Branch]:
 
 def _in_parallel(sheet: Schematic, left: float, branches: list[Branch]) -> float:
     """The frame holds one customer at a time. Returns its right end."""
-    chances, rates = (max(rate_label(branch[k]).box.width for branch in branches if branch) for k in (0, 1))
+    chances, rates = (max(formula_label(branch[k]).box.width for branch in branches if branch) for k in (0, 1))
     fork = left + 1.5 * STEP
     centre = fork + chances + STEP + RADIUS
     join = centre + RADIUS + rates + 3 * GAP
@@ -91,8 +91,8 @@ def _in_parallel(sheet: Schematic, left: float, branches: list[Branch]) -> float
         sheet.arrow(fork, fork + height, centre - RADIUS + height)
         sheet.server(centre + height)
         sheet.wire(centre + RADIUS + height, join + height, join)
-        sheet.caption(rate_label(branch[0]), fork + GAP + chances / 2 + height, 1j)
-        sheet.caption(rate_label(branch[1]), join - 2 * GAP - rates / 2 + height, 1j)
+        sheet.caption(formula_label(branch[0]), fork + GAP + chances / 2 + height, 1j)
+        sheet.caption(formula_label(branch[1]), join - 2 * GAP - rates / 2 + height, 1j)
     right = join + STEP * 0.75
     sheet.frame(left + STEP * 0.75 - 1j * (top + 2 * RADIUS), right + 1j * (top + 3 * RADIUS))
     sheet.wire(join, right)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from qsym.render.diagram.geometry import Box, Curve, Ink, Oval, cross, dot, turn, unit
-from qsym.render.diagram.lettering import rate_label
+from qsym.render.diagram.lettering import formula_label
 from qsym.render.diagram.sketch import Move, Sketch
 
 NODE_CLEARANCE = 4.0
@@ -191,7 +191,7 @@ def _loop(shape: Oval, direction: complex) -> Curve:
 
 def _crowding(loop: Curve, move: Move, shapes: Sequence[Oval], ink: Ink) -> int:
     """How much lies in the way of a loop and its label."""
-    size, outward = rate_label(move.rate).box, 1j * loop.heading(0.5)
+    size, outward = formula_label(move.rate).box, 1j * loop.heading(0.5)
     label = Box(loop.at(0.5) + outward * (size.reach(outward) + 2), size.width, size.height)
     touches = sum(1 for point in loop.points[::2] for _ in ink.near(Box(point), 3.5))
     blocked = sum(shape.gap(label) < 3 for shape in shapes) + (not _is_free(loop, move, shapes))

@@ -9,7 +9,7 @@ import sympy as sp
 
 from qsym.render.diagram.drawing import Dots, Drawing, Label, Node
 from qsym.render.diagram.geometry import Box, Curve, Oval
-from qsym.render.diagram.lettering import rate_label
+from qsym.render.diagram.lettering import formula_label
 
 RADIUS = 6.5
 PITCH = 2 * RADIUS + 3  # between servers that work side by side
@@ -29,8 +29,7 @@ class Schematic:
     captions: list[Label] = field(default_factory=list)
 
     def drawing(self) -> Drawing:
-        parts = (self.dashes, self.wires, self.pointers)
-        dashes, wires, pointers = map(tuple, parts)
+        dashes, wires, pointers = map(tuple, (self.dashes, self.wires, self.pointers))
         return Drawing(tuple(self.nodes), (), dashes, wires, pointers, tuple(self.captions))
 
     def wire(self, *points: complex) -> None:
@@ -97,8 +96,8 @@ def servers_reach(count: sp.Expr) -> float:
 def servers_label(count: sp.Expr, rate: sp.Expr) -> Label:
     """The rate of a server, and their number where there are several."""
     if count == 1:
-        return rate_label(rate)
-    first, second = (rate_label(x) for x in (count, rate))
+        return formula_label(rate)
+    first, second = (formula_label(x) for x in (count, rate))
     texts = (f"({label.latex})" if x.is_Add else label.latex for x, label in ((count, first), (rate, second)))
     size = first.box.width + second.box.width + 13 + 8 * (count.is_Add + rate.is_Add)
     return Label(r" \times ".join(texts), Box(0j, size, max(first.box.height, second.box.height)))

@@ -8,7 +8,7 @@ from itertools import accumulate, combinations
 
 from qsym.render.diagram.drawing import Dots, Label, Node
 from qsym.render.diagram.geometry import Curve, Oval, unit
-from qsym.render.diagram.lettering import rate_label, state_label
+from qsym.render.diagram.lettering import formula_label, state_label
 from qsym.render.diagram.sketch import Move, Sketch
 
 Nodes = Sequence[Node | Dots]
@@ -50,7 +50,7 @@ def on_grid(sketch: Sketch, nodes: Nodes, stretch: float, cut: int | None = None
 
 def at_positions(sketch: Sketch, nodes: Nodes, positions: Sequence[complex], stretch: float) -> Nodes:
     """The placement, enlarged until every pair of nodes has room for an arrow and its label."""
-    labels = {(move.source, move.target): rate_label(move.rate).box for move in sketch.moves}
+    labels = {(move.source, move.target): formula_label(move.rate).box for move in sketch.moves}
     factor = 0.0
     for a, b in combinations(range(len(nodes)), 2):
         along = unit(positions[b] - positions[a])
@@ -77,7 +77,7 @@ def _pitch(sketch: Sketch, column: int, halves: list[float], cut: bool) -> float
 
     def widest(*columns: int) -> float:
         moves = (move for move in sketch.moves if _columns(sketch, move) == columns)
-        return max((rate_label(move.rate).box.width for move in moves), default=0)
+        return max((formula_label(move.rate).box.width for move in moves), default=0)
 
     ends, across = halves[column] + halves[column + 1], widest(column, column + 1)
     if all(place.cell[1] == 0 for place in sketch.places):
@@ -97,7 +97,7 @@ def _pitch_on_line(sketch: Sketch, column: int, ends: float, loops: float) -> fl
     for hop in (move for move in sketch.moves if {move.source, move.target} == pair):
         side = [move for move in sketch.moves if (move.target - move.source) * (hop.target - hop.source) > 1]
         feet = sum(any(place in (arch.source, arch.target) for arch in side) for place in pair)
-        needs.append(rate_label(hop.rate).box.width + 14 + ARCH_FOOT * feet)
+        needs.append(formula_label(hop.rate).box.width + 14 + ARCH_FOOT * feet)
     return max(needs)
 
 

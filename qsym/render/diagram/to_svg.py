@@ -5,9 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qsym.render import svg
-from qsym.render.diagram.drawing import DOT_RADIUS, FONT_SIZE, HEAD_LENGTH, HEAD_WIDTH, LINE_WIDTH, Dots, Drawing, Node
-from qsym.render.diagram.geometry import Curve, Oval, unit
-from qsym.render.svg import number
+from qsym.render.diagram.drawing import (
+    DOT_RADIUS,
+    FONT_SIZE,
+    LINE_WIDTH,
+    Dots,
+    Drawing,
+    Node,
+    shaft_and_head,
+)
+from qsym.render.diagram.geometry import Curve, Oval
+from qsym.render.markup import number
 
 _MARGIN = 4.0  # a viewer's font may be wider than the one that the labels were measured in
 _PEN = f'fill="none" stroke="currentColor" stroke-width="{1.2 * LINE_WIDTH:g}"'
@@ -18,7 +26,7 @@ def to_svg(drawing: Drawing, description: str = "", magnification: float = 1.0) 
     elements = [element for node in drawing.nodes for element in page.node(node)]
     elements += [element for shaft in drawing.shafts for element in page.arrow(shaft)]
     elements += [page.line(wire, 'stroke-linecap="square"') for wire in drawing.wires]
-    elements += [page.line(cut, 'stroke-dasharray="3 3" opacity="0.55"') for cut in drawing.cuts]
+    elements += [page.line(dash, 'stroke-dasharray="3 3" opacity="0.55"') for dash in drawing.dashes]
     for label in drawing.labels:
         place = page.place(label.baseline)
         elements.append(svg.label(svg.lettered(label.latex), place.real, place.imag, FONT_SIZE))
@@ -51,14 +59,9 @@ class _Page:
         return f'<rect x="{number(corner.real)}" y="{number(corner.imag)}" {size} {paint}/>'
 
     def arrow(self, curve: Curve) -> Iterator[str]:
-        # The shaft stops in the notch of the head, so that the tip stays sharp.
-        t = next((t / 200 for t in range(200, 0, -1) if abs(curve.at(t / 200) - curve.end) > 0.6 * HEAD_LENGTH), 0.5)
-        shaft = curve.until(t)
-        back = unit(shaft.end - curve.end)
-        base, wing = curve.end + HEAD_LENGTH * back, 0.5j * HEAD_WIDTH * back
+        shaft, head = shaft_and_head(curve)
         yield f'<path d="M{self.points(shaft.start)} C{self.points(shaft.first, shaft.second, shaft.end)}" {_PEN}/>'
-        head = self.points(curve.end, base + wing, curve.end + 0.7 * HEAD_LENGTH * back, base - wing)
-        yield f'<polygon points="{head}"/>'
+        yield f'<polygon points="{self.points(*head)}"/>'
 
     def line(self, line: Curve, options: str) -> str:
         return f'<path d="M{self.points(line.start, line.end)}" {_PEN} {options}/>'

@@ -2,18 +2,9 @@
 
 from __future__ import annotations
 
-from qsym.render.diagram.drawing import (
-    DOT_RADIUS,
-    FONT_SIZE,
-    HEAD_LENGTH,
-    HEAD_WIDTH,
-    LINE_WIDTH,
-    Dots,
-    Drawing,
-    Node,
-    number,
-)
+from qsym.render.diagram.drawing import DOT_RADIUS, FONT_SIZE, HEAD_LENGTH, HEAD_WIDTH, LINE_WIDTH, Dots, Drawing, Node
 from qsym.render.diagram.geometry import Curve
+from qsym.render.markup import number
 
 
 def to_tikz(drawing: Drawing) -> str:
@@ -22,7 +13,7 @@ def to_tikz(drawing: Drawing) -> str:
     lines += [_node(node, drawing.scale) for node in drawing.nodes]
     lines += [rf"\draw[->] {_path(shaft)};" for shaft in drawing.shafts]
     lines += [rf"\draw[line cap=rect] {_point(wire.start)} -- {_point(wire.end)};" for wire in drawing.wires]
-    lines += [rf"\draw[dashed, gray] {_point(cut.start)} -- {_point(cut.end)};" for cut in drawing.cuts]
+    lines += [rf"\draw[dashed, gray] {_point(dash.start)} -- {_point(dash.end)};" for dash in drawing.dashes]
     lines += [rf"\node at {_point(label.baseline)} {{${_plain(label.latex)}$}};" for label in drawing.labels]
     body = "".join(f"  {line}\n" for line in lines)
     return f"\\begin{{tikzpicture}}[{_options(drawing.scale)}]\n{body}\\end{{tikzpicture}}"

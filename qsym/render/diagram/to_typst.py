@@ -5,17 +5,16 @@ from __future__ import annotations
 from qsym.render.diagram.drawing import (
     DOT_RADIUS,
     FONT_SIZE,
-    HEAD_LENGTH,
-    HEAD_WIDTH,
     LINE_WIDTH,
     Dots,
     Drawing,
     Label,
     Node,
-    number,
+    shaft_and_head,
 )
-from qsym.render.diagram.geometry import Curve, Oval, unit
+from qsym.render.diagram.geometry import Curve, Oval
 from qsym.render.formula.typst_math import math
+from qsym.render.markup import number
 
 # Larger than any label. A strut of this height fixes the baseline, whatever the formula beside it.
 _ROOM = 600.0
@@ -37,7 +36,7 @@ def to_typst(drawing: Drawing) -> str:
     lines += [line for node in drawing.nodes for line in page.node(node)]
     lines += [line for shaft in drawing.shafts for line in page.arrow(shaft)]
     lines += [page.wire(wire) for wire in drawing.wires]
-    lines += [page.cut(cut) for cut in drawing.cuts]
+    lines += [page.dash(dash) for dash in drawing.dashes]
     lines += [page.label(label) for label in drawing.labels]
     body = "".join(f"  {line}\n" for line in lines)
     return (
@@ -73,25 +72,20 @@ class _Page:
         return f"at({self.point(corner)}, rect({size}, radius: {self.length(oval.radius)}, {paint}))"
 
     def arrow(self, curve: Curve) -> list[str]:
-        # The shaft stops in the notch of the head, so that the tip stays sharp.
-        t = next((t / 200 for t in range(200, 0, -1) if abs(curve.at(t / 200) - curve.end) > 0.6 * HEAD_LENGTH), 0.5)
-        shaft = curve.until(t)
-        back = unit(shaft.end - curve.end)
-        base, wing = curve.end + HEAD_LENGTH * back, 0.5j * HEAD_WIDTH * back
-        head = self.points(curve.end, base + wing, curve.end + 0.7 * HEAD_LENGTH * back, base - wing)
+        shaft, head = shaft_and_head(curve)
         controls = self.points(shaft.first, shaft.second, shaft.end)
         return [
             f"at(0pt, 0pt, curve(stroke: pen, curve.move({self.points(shaft.start)}), curve.cubic({controls})))",
-            f"at(0pt, 0pt, polygon(fill: black, {head}))",
+            f"at(0pt, 0pt, polygon(fill: black, {self.points(*head)}))",
         ]
 
     def wire(self, wire: Curve) -> str:
         stroke = f'(thickness: {LINE_WIDTH}pt, cap: "square")'
         return f"at(0pt, 0pt, line(start: {self.points(wire.start)}, end: {self.points(wire.end)}, stroke: {stroke}))"
 
-    def cut(self, cut: Curve) -> str:
+    def dash(self, dash: Curve) -> str:
         stroke = f'(paint: luma(50%), thickness: {LINE_WIDTH}pt, dash: "dashed")'
-        return f"at(0pt, 0pt, line(start: {self.points(cut.start)}, end: {self.points(cut.end)}, stroke: {stroke}))"
+        return f"at(0pt, 0pt, line(start: {self.points(dash.start)}, end: {self.points(dash.end)}, stroke: {stroke}))"
 
     def label(self, label: Label) -> str:
         formula = f"${math(label.latex).strip()}$"

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from qsym.proof.derivation import Derivation, Figure
+from qsym.proof.derivation import Derivation
 from qsym.proof.run_in import RunIn
+from qsym.render.formats.pictures import as_tikz
 from qsym.render.formula.escape import MATH_SIGNS, escape
 from qsym.render.formula.latex import write
 from qsym.render.formula.notation import Node
 from qsym.render.page import layout
-from qsym.render.page.chapters import BOOK_TITLE, Parts, bound, part_headings
-from qsym.render.page.document import Graph, Mark, Page, Reference, Run, document
-from qsym.render.page.heights import fits_page
-from qsym.render.plot.to_pgf import pgfplot
+from qsym.render.page.chapters import BOOK_TITLE, Parts, bound
+from qsym.render.page.columns import Displayed
+from qsym.render.page.composer import document
+from qsym.render.page.parts import Graph, Mark, Page, Reference, Run
+from qsym.render.page.running_text import STRETCH, inline, unbroken
+from qsym.render.plot.to_pgf import to_pgf
 from qsym.render.style import DEFAULT, Style
 from qsym.render.templating import fill
-
-__all__ = ["BOOK_TITLE", "article", "book", "fragment"]
 
 FRAGMENT_MEASURE = 315.0  # within the text of LaTeX's standard classes, at 10, 11 and 12 points
 
@@ -35,24 +35,20 @@ def book(
     derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT, parts: Parts | None = None
 ) -> str:
     """A chapter for each derivation. The table of contents needs a second run of pdflatex."""
-    whole = bound(derivations, style)
-    values = {"title": (title,), "pages": whole.pages, "sheet": whole.sheet, "has_plots": has_plots(whole.pages)}
-    return fill("book.tex.j2", filters(), style, openings=part_headings(parts), **values)
+    whole = bound(derivations, title, style, parts)
+    return fill("book.tex.j2", filters(), style, **vars(whole), has_plots=has_plots(whole.pages))
 
 
 def fragment(derivation: Derivation, style: Style = DEFAULT) -> str:
     r"""For \input. Its equations take their numbers from the document round it, and its macros stay within it."""
     page = document(derivation, style)
-    label = "qsym:" + hashlib.sha256(repr((page.title, page.parts)).encode()).hexdigest()[:8]
     kinds = {type(part).__name__ for part in page.parts}
-    packages = [
-        "amsmath",
-        "amssymb",
-        "graphicx",
-        *["array", "booktabs", "longtable"] * bool(kinds & {"Table", "Findings"}),
-    ]
+    packages = ["amsmath", "amssymb", "graphicx"]
+    packages += ["array", "booktabs", "longtable"] * bool(kinds & {"Table", "Findings"})
     packages += ["tikz"] * ("Picture" in kinds) + ["pgfplots"] * ("Graph" in kinds)
-    return fill("fragment.tex.j2", filters(FRAGMENT_MEASURE, label), style, page=page, packages=packages)
+    return fill(
+        "fragment.tex.j2", filters(FRAGMENT_MEASURE, f"qsym:{page.digest}"), style, page=page, packages=packages
+    )
 
 
 def has_plots(pages: Iterable[Page]) -> bool:
@@ -65,38 +61,31 @@ def filters(measure: float = layout.MEASURE, label: str = "") -> dict[str, Any]:
         "prose": partial(prose, label=label),
         "math": write,
         "tag": partial(_tag, label=label),
-        "fits_page": fits_page,
-        "diagram": _diagram,
-        "plot": lambda graph: pgfplot(graph, prose, measure),
+        "diagram": as_tikz,
+        "plot": lambda graph: to_pgf(graph, prose, measure),
         **layout.filters(measure),
     }
 
 
-def prose(run: Run | layout.Displayed, room: float = layout.STRETCH, label: str = "") -> str:
+def prose(run: Run | Displayed, room: float = STRETCH, label: str = "") -> str:
     """No stretch that cannot be broken is wider than `room`."""
-    if isinstance(run, layout.Displayed):
+    if isinstance(run, Displayed):
         return rf"$\displaystyle {write(run.node)}$"
-    return "".join(_piece(piece, min(room, layout.STRETCH), label) for piece in run).strip()
+    return "".join(_piece(piece, min(room, STRETCH), label) for piece in run).strip()
 
 
 def _piece(piece: str | Node | Reference | Mark, room: float, label: str) -> str:
     if isinstance(piece, RunIn):
         return rf"\textbf{{{escape(piece)}}}"
     if isinstance(piece, str):
-        return r"\allowbreak{}".join(map(escape, layout.unbroken(piece, room)))
+        return r"\allowbreak{}".join(map(escape, unbroken(piece, room)))
     if isinstance(piece, Reference):
         return rf"\eqref{{{label}:{piece.number}}}" if label else escape(piece.text)
     if isinstance(piece, Mark):
         return f"$^{MATH_SIGNS[piece.sign]}$"
-    written = r"\allowbreak ".join(map(write, layout.inline(piece, room)))
+    written = r"\allowbreak ".join(map(write, inline(piece, room)))
     return f"${written}$" if written else ""
 
 
 def _tag(number: str, label: str) -> str:
     return rf"\numbered\label{{{label}:{number}}}" if label else rf"\tag{{{number}}}"
-
-
-def _diagram(figure: Figure) -> str | None:
-    from qsym.render import diagram
-
-    return diagram.tikz(figure)

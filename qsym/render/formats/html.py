@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
@@ -13,21 +12,21 @@ from typing import Any
 from qsym.proof.derivation import Derivation, Figure, Section
 from qsym.proof.run_in import RunIn
 from qsym.proof.step import Text
-from qsym.render.formats.terminal import plain_text
+from qsym.render.formats.pictures import as_svg
 from qsym.render.formula import notation as n
-from qsym.render.formula.breaking import extent, pieces
+from qsym.render.formula.breaking import extent
 from qsym.render.formula.mathml import mathml
 from qsym.render.formula.notation import Node
 from qsym.render.formula.slashes import displayed, in_text
-from qsym.render.page.chapters import BOOK_TITLE, Parts, bound, part_headings
-from qsym.render.page.document import Display, Line, Mark, Reference, Run, document, run_together
-from qsym.render.plot import to_svg as svg_figures
+from qsym.render.formula.wrapping import WIDE, wrapping_mathml
+from qsym.render.markup import html_text
+from qsym.render.page.chapters import BOOK_TITLE, Parts, bound
+from qsym.render.page.composer import document
+from qsym.render.page.parts import Display, Line, Mark, Reference, Run, plain_text, run_together
+from qsym.render.plot.to_svg import to_svg
 from qsym.render.style import DEFAULT, Style
-from qsym.render.svg import plain
 from qsym.render.templating import fill
 
-# In points of a 10pt formula. A stretch of the first width fits a phone, and one of the second a full window.
-_NARROW, _WIDE = 130.0, 330.0
 _LONGEST_LEFT = 110.0
 _MAGNIFICATION = 1.3  # of a figure, to match the text
 
@@ -39,23 +38,13 @@ def html(derivation: Derivation, style: Style = DEFAULT) -> str:
 def html_book(
     derivations: Iterable[Derivation], title: str = BOOK_TITLE, style: Style = DEFAULT, parts: Parts | None = None
 ) -> str:
-    whole = bound(derivations, style)
-    return fill(
-        "book.html.j2",
-        _filters(),
-        style,
-        title=(title,),
-        pages=whole.pages,
-        sheet=whole.sheet,
-        openings=part_headings(parts),
-    )
+    return fill("book.html.j2", _filters(), style, **vars(bound(derivations, title, style, parts)))
 
 
 def html_fragment(derivation: Derivation, style: Style = DEFAULT) -> str:
     """For a notebook. Its rules of style and its anchors leave those of other cells alone."""
     page = document(derivation, style)
-    scope = hashlib.sha256(repr((page.title, page.parts)).encode()).hexdigest()[:8]
-    return fill("fragment.html.j2", _filters(f"qsym-{scope}-"), style, page=page)
+    return fill("fragment.html.j2", _filters(f"qsym-{page.digest}-"), style, page=page)
 
 
 def model_html(title: Text, figure: Figure | None, style: Style = DEFAULT) -> str:
@@ -71,7 +60,7 @@ class Fold:
 
 def folds(display: Display) -> list[Fold]:
     """The inner lines of a calculation fold away, but for those that a link may lead to, and for arithmetic."""
-    lines = run_together(display.lines, lambda line: extent(displayed(n.row(line.working, line.right))) <= _WIDE)
+    lines = run_together(display.lines, lambda line: extent(displayed(n.row(line.working, line.right))) <= WIDE)
 
     def is_inner(position: int) -> bool:
         line, following = lines[position], lines[position + 1 : position + 2]
@@ -101,73 +90,23 @@ def _sides(line: Line, display: Display) -> tuple[str, str]:
     """The column of left sides, and the rest of the line."""
     left, right = displayed(line.left), displayed(line.right)
     if _is_boxed_whole(line, display):
-        left, body = n.NOTHING, f'<span class="box">{_formula(n.row(left, right, line.ranges))}</span>'
+        left, body = n.NOTHING, _box(n.row(left, right, line.ranges))
     else:
         own = n.NOTHING if extent(left) <= _LONGEST_LEFT else left
         left, (relation, *marks) = left if own == n.NOTHING else n.NOTHING, n.row(right).items
         own = n.row(own, displayed(line.working))
         tail = n.row(in_text(line.ranges), *([n.Sign(line.stop)] if line.stop and line.proviso == n.NOTHING else []))
         if line.boxed:
-            body = f'{_formula(n.row(own, relation))}<span class="box">{_formula(n.row(*marks, tail))}</span>'
+            body = wrapping_mathml(n.row(own, relation)) + _box(n.row(*marks, tail))
         else:
-            body = _formula(n.row(own, right, tail))
+            body = wrapping_mathml(n.row(own, right, tail))
     if line.proviso != n.NOTHING:
-        body += f' <span class="proviso">{_formula(in_text(line.proviso), display=False)}{line.stop}</span>'
+        body += f' <span class="proviso">{wrapping_mathml(in_text(line.proviso), display=False)}{line.stop}</span>'
     return "" if left == n.NOTHING else mathml(left, display=True), body
 
 
-def _formula(node: Node, display: bool = True) -> str:
-    """MathML does not wrap, so a long formula is several elements, between which the line may end."""
-    stretches, done = list(_stretches(node)), list[Node]()
-    for stretch in stretches:
-        if done and (extent(n.row(done[-1], stretch)) <= _NARROW or _is_sign(done[-1]) or _is_stop(stretch)):
-            done[-1] = n.row(done[-1], stretch)
-        else:
-            done.append(stretch)
-    return "<wbr>".join(mathml(stretch, display=display) for stretch in done if stretch != n.NOTHING)
-
-
-def _is_sign(node: Node) -> bool:
-    return all(isinstance(item, n.Sign) for item in n.row(node).items)
-
-
-def _is_stop(node: Node) -> bool:
-    return node in (n.COMMA, n.Sign("."), n.WIDE)
-
-
-def _stretches(node: Node) -> Iterator[Node]:
-    if extent(node) <= _NARROW:
-        yield node
-    elif isinstance(node, n.Row):
-        for relation, items in _by_relation(node.items):
-            first, *rest = _stretches(items)
-            yield from (n.row(relation, first) if relation != n.NOTHING else first, *rest)
-    elif isinstance(node, n.Terms):
-        for position, (sign, term) in enumerate(node.items):
-            first, *rest = _stretches(term)
-            yield from (n.row(sign, first) if position else replace(node, items=((sign, first),)), *rest)
-    elif isinstance(node, n.Factors):
-        for joint, factor in zip(n.joints(node), node.items, strict=True):
-            first, *rest = _stretches(factor)
-            yield from (n.row(joint, first), *rest)
-    elif isinstance(node, n.Grid | n.Cases):
-        yield node
-    else:
-        room = 1.6 * _NARROW if isinstance(node, n.Fenced | n.Applied | n.Word) else _WIDE
-        yield from (n.row(piece.joint, piece.node) for piece in pieces(node, room))
-
-
-def _by_relation(items: tuple[Node, ...]) -> Iterator[tuple[Node, Node]]:
-    """Each item, with the relation that stands before it."""
-    relation: Node = n.NOTHING
-    for item in items:
-        if isinstance(item, n.Sign) and item.text in n.RELATIONS:
-            relation = n.row(relation, item)
-        else:
-            yield relation, item
-            relation = n.NOTHING
-    if relation != n.NOTHING:
-        yield n.NOTHING, relation
+def _box(node: Node) -> str:
+    return f'<span class="box">{wrapping_mathml(node)}</span>'
 
 
 def _prose(run: Run, scope: str = "") -> str:
@@ -187,10 +126,10 @@ def _piece(piece: str | Node | Reference | Mark, scope: str) -> str:
     if isinstance(piece, Mark):
         return f"<sup>{piece.sign}</sup>"
     if isinstance(piece, RunIn):
-        return f"<b>{plain(piece)}</b>"
+        return f"<b>{html_text(piece)}</b>"
     if isinstance(piece, str):
-        return plain(re.sub(r"(?<=\w)'(?=\w)", "’", piece))
-    return _formula(in_text(piece), display=False)
+        return html_text(re.sub(r"(?<=\w)'(?=\w)", "’", piece))
+    return wrapping_mathml(in_text(piece), display=False)
 
 
 def _anchor(target: Reference | str, scope: str) -> str:
@@ -201,13 +140,13 @@ def _anchor(target: Reference | str, scope: str) -> str:
 def _filters(scope: str = "") -> dict[str, Any]:
     return {
         "prose": partial(_prose, scope=scope),
-        "text": lambda run: plain(plain_text(run)),
-        "math": lambda *nodes: _formula(displayed(n.row(*nodes))),
+        "text": lambda run: html_text(plain_text(run)),
+        "math": lambda *nodes: wrapping_mathml(displayed(n.row(*nodes))),
         "anchor": partial(_anchor, scope=scope),
         "folds": folds,
         "indent": _indent,
         "sides": _sides,
-        "diagram": lambda picture: svg_figures.diagram(picture, _MAGNIFICATION),
-        "plot": lambda graph: svg_figures.plot(graph, _MAGNIFICATION),
-        "is_short": lambda row: extent(displayed(n.row(row.left, row.right))) <= _WIDE or not row.number,
+        "diagram": lambda picture: as_svg(picture, _MAGNIFICATION),
+        "plot": lambda graph: to_svg(graph, _MAGNIFICATION),
+        "is_short": lambda row: extent(displayed(n.row(row.left, row.right))) <= WIDE or not row.number,
     }

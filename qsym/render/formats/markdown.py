@@ -8,15 +8,19 @@ from collections.abc import Iterator
 
 from qsym.proof.derivation import Derivation
 from qsym.proof.run_in import RunIn
+from qsym.render.formats.pictures import as_svg
 from qsym.render.formula import notation as n
-from qsym.render.formula.escape import MATH_SIGNS, tidy, unescape
+from qsym.render.formula.escape import MATH_SIGNS, unescape
 from qsym.render.formula.latex import write
 from qsym.render.formula.notation import Node
 from qsym.render.formula.slashes import in_text
 from qsym.render.formula.tex_tokens import group, tokenised
+from qsym.render.markup import tidy
 from qsym.render.page import layout
-from qsym.render.page.document import Mark, Reference, Run, document
-from qsym.render.plot import to_svg as svg_figures
+from qsym.render.page.columns import Displayed
+from qsym.render.page.composer import document
+from qsym.render.page.parts import Mark, Reference, Run
+from qsym.render.plot.to_svg import to_svg
 from qsym.render.style import DEFAULT, Style
 from qsym.render.templating import fill
 
@@ -27,6 +31,7 @@ _WORDS = {r"\text": r"\text", r"\textit": r"\textit", r"\operatorname": r"\text"
 _WIDE_FORMS = {ord(character): ord(character) + 0xFEE0 for character in "\\{}$&%#_^~<>|`*[]"}
 _MARKUP = re.compile(r"[\\`*_\[\]#|~]")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": r"<span>\$</span>"}
+_MAGNIFICATION = 1.2  # of a figure, to match the text
 
 
 def markdown(derivation: Derivation, style: Style = DEFAULT) -> str:
@@ -72,8 +77,8 @@ def _reason(run: Run) -> str:
     return "".join(map(written, run)).strip()
 
 
-def _prose(run: Run | layout.Displayed) -> str:
-    if isinstance(run, layout.Displayed):
+def _prose(run: Run | Displayed) -> str:
+    if isinstance(run, Displayed):
         return rf"$\displaystyle {_math(run.node)}$"
     written = ""
     for piece in run:
@@ -94,10 +99,8 @@ def _escaped(words: str) -> str:
     return re.sub("[&<>$]", lambda found: _ENTITIES[found[0]], _MARKUP.sub(r"\\\g<0>", tidy(words)))
 
 
-def _image(svg: str | None) -> str | None:
-    """On white, for a reader whose page is dark."""
-    if svg is None:
-        return None
+def image_address(svg: str) -> str:
+    """The picture itself, on white for a reader whose page is dark."""
     backed = svg.replace("</title>", '</title><rect width="100%" height="100%" fill="white"/>', 1)
     return "data:image/svg+xml;base64," + base64.b64encode(backed.encode()).decode()
 
@@ -106,7 +109,7 @@ _FILTERS = {
     "prose": _prose,
     "math": _math,
     "reason": _reason,
-    "diagram": lambda picture: _image(svg_figures.diagram(picture, 1.2)),
-    "plot": lambda graph: _image(svg_figures.plot(graph, 1.2)),
+    "diagram": lambda picture: (svg := as_svg(picture, _MAGNIFICATION)) and image_address(svg),
+    "plot": lambda graph: image_address(to_svg(graph, _MAGNIFICATION)),
     **layout.filters(),
 }

@@ -11,24 +11,14 @@ from functools import partial
 
 from qsym.proof.derivation import Derivation
 from qsym.render.formats.article import filters, has_plots
+from qsym.render.formats.pictures import laid_out
 from qsym.render.formula import notation as n
-from qsym.render.page import layout
-from qsym.render.page.abridging import sentences
-from qsym.render.page.document import (
-    Display,
-    Findings,
-    Graph,
-    Heading,
-    Page,
-    Part,
-    Picture,
-    Prose,
-    Run,
-    Table,
-    document,
-)
+from qsym.render.page.alignment import Alignment, alignment
+from qsym.render.page.columns import Columns, findings_columns, table_columns
+from qsym.render.page.composer import document
+from qsym.render.page.contents import sentences
 from qsym.render.page.heights import LINE, alignment_height, table_height, text_height
-from qsym.render.page.layout import Alignment, Columns
+from qsym.render.page.parts import Display, Findings, Graph, Heading, Page, Part, Picture, Prose, Run, Table
 from qsym.render.style import DEFAULT, Style
 from qsym.render.templating import fill
 
@@ -118,17 +108,13 @@ class _Deck:
         def aligned(start: int, end: int) -> tuple[Item, float]:
             first, *rest = display.lines[start:end]
             left = next((x.left for x in reversed(display.lines[: start + 1]) if x.left != n.NOTHING), n.NOTHING)
-            alignment = layout.alignment(replace(display, lines=(replace(first, left=left), *rest)), MEASURE)
-            return alignment, alignment_height(alignment.rows)
+            fitted = alignment(replace(display, lines=(replace(first, left=left), *rest)), MEASURE)
+            return fitted, alignment_height(fitted.rows)
 
         self._spread(len(display.lines), aligned)
 
     def table(self, table: Table | Findings) -> None:
-        groups = (
-            [layout.findings_columns(table, MEASURE)]
-            if isinstance(table, Findings)
-            else layout.table_columns(table, MEASURE)
-        )
+        groups = [findings_columns(table, MEASURE)] if isinstance(table, Findings) else table_columns(table, MEASURE)
         for columns in groups:
             self._spread(len(columns.rows), partial(_some_rows, columns))
 
@@ -179,16 +165,14 @@ def _opening_height(part: Part | None) -> float:
     """What must follow a paragraph on its slide: a short display, or the start of a long one or of a table."""
     if isinstance(part, Display):
         lines = part.lines if len(part.lines) <= 3 else part.lines[:2]
-        return alignment_height(layout.alignment(replace(part, lines=lines), MEASURE).rows)
+        return alignment_height(alignment(replace(part, lines=lines), MEASURE).rows)
     return 5 * LINE if isinstance(part, Table | Findings) else 0.0
 
 
 def _figure_height(part: Picture | Graph) -> float:
-    from qsym.render.diagram import draw
-
     if isinstance(part, Graph):
         return HEIGHT - LINE  # so that a remark of two lines stays with it
-    drawing = draw(part.figure)
+    drawing = laid_out(part.figure)
     if drawing is None:
         return 0.0
     scale = min(drawing.scale, MEASURE / drawing.bounds.width)

@@ -10,8 +10,9 @@ from itertools import accumulate, zip_longest
 from qsym.proof.derivation import Derivation
 from qsym.render.formula import notation as n
 from qsym.render.formula import unicode
-from qsym.render.formula.escape import tidy
-from qsym.render.page.document import (
+from qsym.render.markup import tidy
+from qsym.render.page.composer import document
+from qsym.render.page.parts import (
     Display,
     Findings,
     Graph,
@@ -24,7 +25,7 @@ from qsym.render.page.document import (
     Reference,
     Run,
     Table,
-    document,
+    plain_text,
     run_together,
 )
 from qsym.render.style import DEFAULT, Style
@@ -55,15 +56,14 @@ def _part(part: Part, width: int) -> list[str]:
             moves = [_MARGIN + line for rule in rules for line in _broken(rule, width - len(_MARGIN))]
             return ["Transitions:", *moves] if moves else []
         case Graph():
-            subject = (*part.y_label, " against ", *part.x_label, ":")
-            return [*_wrapped(_text(part.caption or subject), width), "", *_part(part.table, width)]
+            return [*_wrapped(_text(part.caption or (*part.subject, ":")), width), "", *_part(part.table, width)]
         case Table(header, rows):
             return _table(list(map(_text, header)), [list(map(_text, cells)) for cells in rows], width)
         case Findings():
             return _findings(part, width)
 
 
-def spell(node: n.Node) -> str:
+def _spell(node: n.Node) -> str:
     """A letter with a bar takes one column, so it is one private character until the lines are laid out."""
     return re.sub(f"(.){_BAR}", lambda found: chr(_PRIVATE + ord(found[1]) % 0x1000), unicode.spell(node))
 
@@ -73,14 +73,10 @@ def _restored(line: str) -> str:
     return "".join(letters).replace(_TIE, " ")
 
 
-def plain_text(run: Run) -> str:
-    return _restored(_text(run))
-
-
 def _text(run: Run) -> str:
     def piece_text(piece: str | n.Node | Reference | Mark) -> str:
         if isinstance(piece, n.Node):
-            spelt = spell(piece)
+            spelt = _spell(piece)
             return spelt.replace(" ", _TIE) if len(spelt) <= 24 else spelt
         if isinstance(piece, Reference):
             return piece.text
@@ -113,10 +109,10 @@ def _broken(formula: str, width: int) -> list[str]:
 def _display(display: Display, width: int) -> Iterator[str]:
     numbers = max((len(line.number) + 4 for line in display.lines if line.number), default=0)
     room = width - numbers
-    left = max(len(spell(line.left)) for line in display.lines)
+    left = max(len(_spell(line.left)) for line in display.lines)
 
     def has_room(line: Line) -> bool:
-        return left + len(spell(n.row(line.working, line.right, line.proviso))) + len(_text(line.reason)) + 10 <= room
+        return left + len(_spell(n.row(line.working, line.right, line.proviso))) + len(_text(line.reason)) + 10 <= room
 
     lines = run_together(display.lines, has_room)
     bodies = [_line(line, left if left <= room // 2 else 0, room) for line in lines]
@@ -135,10 +131,10 @@ def _display(display: Display, width: int) -> Iterator[str]:
 
 
 def _line(line: Line, left_width: int, room: int) -> list[str]:
-    left = spell(line.left).rjust(left_width) + spell(line.working)
-    tail = spell(line.ranges) + (f"   {spell(line.proviso)}" if line.proviso != n.NOTHING else "") + line.stop
+    left = _spell(line.left).rjust(left_width) + _spell(line.working)
+    tail = _spell(line.ranges) + (f"   {_spell(line.proviso)}" if line.proviso != n.NOTHING else "") + line.stop
     relation, *marks = n.row(line.right).items
-    head = left + spell(relation)
+    head = left + _spell(relation)
     rows = _rows_of(marks[0]) if len(marks) == 1 else []
     if rows and len(head) + max(map(len, rows)) + len(tail) + 2 <= room:
         body = [(head if i == (len(rows) - 1) // 2 else " " * len(head)) + row for i, row in enumerate(rows)]
@@ -147,7 +143,7 @@ def _line(line: Line, left_width: int, room: int) -> list[str]:
         elif tail.strip(",. "):  # beside a case, it would seem to belong to that case alone
             body.append(" " * len(head) + tail.lstrip(", "))
     else:
-        body = _broken(left + spell(line.right) + tail, room - 2)
+        body = _broken(left + _spell(line.right) + tail, room - 2)
     # A result is marked in the margin.
     return [("▶ " if line.boxed and i == 0 else "  ") + row for i, row in enumerate(body)]
 
@@ -156,7 +152,7 @@ def _rows_of(node: n.Node) -> list[str]:
     """A matrix or a list of cases, a line for each row. Anything else has no rows."""
     if not isinstance(node, n.Grid | n.Cases) or len(node.rows) < 2:
         return []
-    cells = [list(map(spell, row)) for row in node.rows]
+    cells = [list(map(_spell, row)) for row in node.rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     is_matrix = isinstance(node, n.Grid)
     rows = ["   ".join(map(str.center if is_matrix else str.ljust, row, widths)) for row in cells]
@@ -186,11 +182,11 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> 
 def _findings(findings: Findings, width: int) -> list[str]:
     rows = []
     for row in findings.rows:
-        formula = spell(n.row(row.left, row.right))
+        formula = _spell(n.row(row.left, row.right))
         if len(formula) > 0.45 * width and row.number:
-            formula = f"{spell(row.left)}: see the equation"
+            formula = f"{_spell(row.left)}: see the equation"
         number = f"({row.number})" if row.number else ""
-        rows.append([_text(row.meaning), formula, spell(row.where), spell(row.value), number])
+        rows.append([_text(row.meaning), formula, _spell(row.where), _spell(row.value), number])
     header = ["Quantity", "Formula", "Holds for", "Value", "Eq."]
     kept = [i for i in range(len(header)) if any(cells[i] for cells in rows)]
     return _table([header[i] for i in kept], [[cells[i] for i in kept] for cells in rows], width)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import singledispatch
 from typing import Any
@@ -12,7 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from qsym.algebra.atoms import DELTA_T, Dots, Label, LittleO, Measured, Quantity, Statistic, Substituted, Unknown
+from qsym.algebra.atoms import DELTA_T, Dots, Label, LittleO, Measured, Quantity, Statistic, Substituted
 from qsym.algebra.packed import Packed
 from qsym.algebra.roots import OverRoots
 from qsym.algebra.span import Span
@@ -20,21 +18,21 @@ from qsym.errors import UnsupportedError
 from qsym.proof.step import Statement
 from qsym.render.formula import notation as n
 from qsym.render.formula.alphabet import label, named
+from qsym.render.formula.arithmetic import as_arithmetic
+from qsym.render.formula.factors import placed, sign_in_front, under_one_root
 from qsym.render.formula.notation import Node
 from qsym.render.formula.numerals import number
 from qsym.render.formula.ordering import (
     MOMENTS,
-    OPERATORS,
-    base_and_exponent,
     flattened,
+    has_variable,
     is_negative,
-    is_probability,
     is_variable,
     ordered,
     ordered_factors,
     ordered_terms,
 )
-from qsym.render.formula.slashes import rebuilt
+from qsym.render.formula.stand_ins import stand_in_for, standing_in
 
 RELATION_SIGNS = {"=": "=", "==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥", "≈": "≈"}
 _CONSTANTS = {
@@ -49,23 +47,6 @@ _CONSTANTS = {
 }
 _FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
 _FUNCTIONS = {sp.log: n.Operator("ln"), sp.gamma: n.Name("Γ"), LittleO: n.Name("o")}
-
-# Another notation for a symbol or an unknown, or None. Terms keep the order that the original letters give them.
-StandIn = Callable[[sp.Basic], Node | None]
-_STAND_INS: ContextVar[tuple[StandIn, ...]] = ContextVar("stand-ins", default=())
-
-
-@contextmanager
-def standing_in(stand_in: StandIn) -> Iterator[None]:
-    token = _STAND_INS.set((stand_in, *_STAND_INS.get()))
-    try:
-        yield
-    finally:
-        _STAND_INS.reset(token)
-
-
-def _stand_in(leaf: sp.Basic) -> Node | None:
-    return next((node for stand_in in _STAND_INS.get() if (node := stand_in(leaf))), None)
 
 
 @singledispatch
@@ -97,7 +78,7 @@ def _call(head: Node, arguments: Iterable[sp.Basic], brackets: str = "()") -> No
 
 @arrange.register(sp.Symbol)
 def _symbol(x: sp.Symbol) -> Node:
-    if other := _stand_in(x):
+    if other := stand_in_for(x):
         return other
     return arrange(MOMENTS[x]) if x in MOMENTS else n.Name(x.name) if x == DELTA_T else named(x.name)
 
@@ -109,7 +90,7 @@ def _label(x: Label) -> Node:
 
 @arrange.register(Quantity)
 def _quantity(x: Quantity) -> Node:
-    if other := _stand_in(x):
+    if other := stand_in_for(x):
         return other
     head = named(x.name, tuple(map(arrange, x.index)))
     return _call(head, x.arguments) if x.arguments else head
@@ -117,8 +98,11 @@ def _quantity(x: Quantity) -> Node:
 
 @arrange.register(Statistic)
 def _statistic(x: Statistic) -> Node:
-    if other := _stand_in(x):
-        return other
+    return stand_in_for(x) or statistic(x)
+
+
+def statistic(x: Statistic) -> Node:
+    """P(…), E[…] or Var[…] itself, though its letters may have stand-ins."""
     head = n.Name(x.operator) if len(x.operator) == 1 else n.Operator(x.operator)
     operands = x.operand if isinstance(x.operand, sp.Tuple) else [x.operand]
     return _call(head, operands, "()" if x.operator == "P" else "[]")
@@ -132,6 +116,11 @@ def _tuple(x: sp.Tuple) -> Node:
 @arrange.register(sp.UnevaluatedExpr)
 def _group(x: sp.UnevaluatedExpr) -> Node:
     return arrange(x.args[0])
+
+
+@arrange.register(Packed)
+def _packed(x: Packed) -> Node:
+    return arrange(x.unpacked())
 
 
 # Numbers in place of letters
@@ -154,30 +143,7 @@ def _measured(x: Measured) -> Node:
 def _substituted(x: Substituted) -> Node:
     numbers = {key: arrange(value) for key, value in x.numbers}
     with standing_in(numbers.get):
-        return _as_arithmetic(arrange(x.formula))
-
-
-def _as_arithmetic(node: Node) -> Node:
-    node = rebuilt(node, _as_arithmetic)
-    if isinstance(node, n.Factors) and any(map(_is_numeric, node.items)):
-        return replace(node, arithmetic=True)
-    if isinstance(node, n.Scripted | n.Big) and isinstance(node.above, n.Terms):
-        return replace(node, above=_counted(node.above))
-    return node
-
-
-def _counted(terms: n.Terms) -> Node:
-    """In an exponent or a limit, nobody writes 26 + 1."""
-    counts = [(sign, x.text) for sign, x in terms.items if isinstance(x, n.Numeral) and x.text.isdecimal()]
-    if len(counts) < len(terms.items) or any(len(digits) > 9 for _, digits in counts):
-        return terms
-    return arrange(sum(-int(digits) if sign == n.MINUS else int(digits) for sign, digits in counts))
-
-
-def _is_numeric(node: Node) -> bool:
-    if isinstance(node, n.Scripted):
-        return _is_numeric(node.base)
-    return isinstance(node, n.Numeral) or any(map(_is_numeric, node.parts()))
+        return as_arithmetic(arrange(x.formula))
 
 
 # Sums and products
@@ -185,26 +151,14 @@ def _is_numeric(node: Node) -> bool:
 
 @arrange.register(sp.Add)
 def _sum(x: sp.Add) -> Node:
-    return _signed(ordered_terms(map(_sign_in_front, flattened(x, sp.Add))))
+    return _signed(ordered_terms(map(sign_in_front, flattened(x, sp.Add))))
 
 
 @arrange.register(sp.Mul)
 @arrange.register(sp.Pow)
 def _product(x: sp.Expr) -> Node:
-    x = _sign_in_front(x)
+    x = sign_in_front(x)
     return _signed([x]) if is_negative(x) else _magnitude(x)
-
-
-def _sign_in_front(term: sp.Expr) -> sp.Expr:
-    """SymPy stores -(λ + μ)P as (-λ - μ)P."""
-    factors = []
-    for factor in flattened(term, sp.Mul):
-        if term.is_Mul and factor.is_Add and all(map(is_negative, flattened(factor, sp.Add))):
-            opposites = (sp.Mul(-1, part, evaluate=False) for part in flattened(factor, sp.Add))
-            factors += [sp.S.NegativeOne, sp.Add(*opposites, evaluate=False)]
-        else:
-            factors.append(factor)
-    return sp.Mul(*factors, evaluate=False)
 
 
 def _signed(terms: Sequence[sp.Expr]) -> Node:
@@ -215,73 +169,16 @@ def _signed(terms: Sequence[sp.Expr]) -> Node:
 
 
 def _magnitude(term: sp.Expr) -> Node:
-    """A term without its sign: a fraction, and the factors that read better after it."""
-    top, bottom = _over_and_under(term)
-    if not any(factor.has(sp.Sum) for factor in top):
-        # A sum with limits is too tall for a denominator.
-        top += [sp.Pow(x, -1, evaluate=False) for x in bottom if x.has(sp.Sum)]
-        bottom = [x for x in bottom if not x.has(sp.Sum)]
+    """A term without its sign."""
+    before, top, bottom, after = placed(term)
     if not bottom:
         return _side_by_side(top)
-    after = _after_fraction(top, bottom)
-    fraction = n.Fraction(_side_by_side(x for x in top if x not in after), _side_by_side(bottom))
-    before = [x for x in after if isinstance(x, sp.binomial)]
-    after = [x for x in after if x not in before]
+    fraction = n.Fraction(_side_by_side(top), _side_by_side(bottom))
     return n.product([*map(_power, ordered_factors(before)), fraction, *map(_power, ordered_factors(after))])
 
 
-def _over_and_under(term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    top, bottom = [], []
-    for factor in flattened(term, sp.Mul):
-        base, exponent = base_and_exponent(factor)
-        if factor.is_Rational:
-            top.append(sp.Integer(abs(factor.p)))
-            bottom.append(sp.Integer(factor.q))
-        elif factor.is_Number:
-            top.append(abs(factor))
-        elif _belongs_under(base, exponent):
-            bottom.append(base if exponent == -1 else sp.Pow(base, -exponent, evaluate=False))
-        else:
-            top.append(factor)
-    return [x for x in top if x is not sp.S.One], [x for x in bottom if x is not sp.S.One]
-
-
-def _belongs_under(base: sp.Expr, exponent: sp.Expr) -> bool:
-    """x^-2, x^-n, 2^(1-n) and c^(c-n) do; ρ^(K-c) does not."""
-    deciding = [term for term in flattened(exponent, sp.Add) if not term.is_Number and term != base]
-    return all(map(is_negative, deciding or flattened(exponent, sp.Add)))
-
-
-def _after_fraction(top: list[sp.Expr], bottom: list[sp.Expr]) -> list[sp.Expr]:
-    if any(factor.has(*OPERATORS) for factor in bottom):
-        return []
-    tall = [x for x in top if _is_tall(x)]
-    decays = not any(x.has(sp.exp) for x in bottom)
-    chances = [x for x in top if is_probability(x) or (decays and isinstance(x, sp.exp))]
-    is_bare = len(tall) + len(chances) == len(top) and not tall
-    return tall if is_bare or any(x.has(Unknown) for x in bottom) else tall + chances
-
-
-def _is_tall(factor: sp.Expr) -> bool:
-    base = base_and_exponent(factor)[0]
-    if isinstance(base, sp.Add | sp.Mul):
-        terms = flattened(base, sp.Add)
-        return any(_over_and_under(x)[1] or any(map(_is_tall, _over_and_under(x)[0])) for x in terms)
-    is_fraction = (base.is_Rational and not base.is_Integer) or (base.is_Pow and _belongs_under(*base.args))
-    return is_fraction or isinstance(base, (*OPERATORS, sp.Piecewise, sp.binomial, sp.UnevaluatedExpr))
-
-
 def _side_by_side(factors: Iterable[sp.Expr]) -> Node:
-    return n.product(map(_power, ordered_factors(_under_one_root(list(factors)))))
-
-
-def _under_one_root(factors: list[sp.Expr]) -> list[sp.Expr]:
-    """SymPy stores √(λμ) as √λ √μ."""
-    roots = [x for x in factors if x.is_Pow and x.exp is sp.S.Half and x.base.is_Atom and x.base.is_positive]
-    if len(roots) < 2:
-        return factors
-    whole = sp.Pow(sp.Mul(*(x.base for x in roots), evaluate=False), sp.S.Half, evaluate=False)
-    return [whole, *(x for x in factors if x not in roots)]
+    return n.product(map(_power, ordered_factors(under_one_root(list(factors)))))
 
 
 def _power(factor: sp.Expr) -> Node:
@@ -359,11 +256,6 @@ def _series(x: sp.Expr) -> Node:
     return body
 
 
-@arrange.register(Packed)
-def _packed(x: Packed) -> Node:
-    return arrange(x.unpacked())
-
-
 @arrange.register(OverRoots)
 def _over_roots(x: OverRoots) -> Node:
     term, root, polynomial = x.args
@@ -416,13 +308,9 @@ def _related(left: sp.Basic, relation: str, right: sp.Basic) -> Node:
 @arrange.register(Relational)
 def _relation(x: Relational) -> Node:
     """What the condition is about comes first: ρ < 1, n ≥ c."""
-    turn = (x.lhs.is_number and not x.rhs.is_number) or (is_variable(x.rhs) and not _mentions_variable(x.lhs))
+    turn = (x.lhs.is_number and not x.rhs.is_number) or (is_variable(x.rhs) and not has_variable(x.lhs))
     x = x.reversed if turn else x
     return _related(x.lhs, x.rel_op, x.rhs)
-
-
-def _mentions_variable(x: sp.Basic) -> bool:
-    return any(map(is_variable, x.free_symbols))
 
 
 @arrange.register(sp.And)
@@ -436,9 +324,11 @@ def conditions(items: Iterable[sp.Basic]) -> Node:
     several = len(remaining) > 1
     while remaining:
         first = remaining.pop(0)
-        if other := next(([x] for x in remaining if _chain(first, x) or _chain(x, first)), None):
-            remaining.remove(other[0])
-            parts.append(_chain(first, other[0]) or _chain(other[0], first) or n.NOTHING)
+        for other in remaining:
+            if both := _chain(first, other) or _chain(other, first):
+                remaining.remove(other)
+                parts.append(both)
+                break
         else:
             parts.append(n.Fenced(arrange(first)) if several and isinstance(first, sp.Or) else arrange(first))
     return n.separated(parts, n.COMMA, n.Sign(" "))

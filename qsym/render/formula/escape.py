@@ -6,6 +6,7 @@ import re
 import unicodedata
 
 from qsym.render.formula.alphabet import GREEK_NAMES
+from qsym.render.markup import tidy
 
 _COMMANDS = (
     "≤le ≥ge ≠neq ≈approx →to ←leftarrow ↔leftrightarrow ∞infty ×times ·cdot ±pm ∈in "
@@ -55,12 +56,6 @@ _ACCENTS = dict(
 def escape(text: str) -> str:
     """A character that the fonts lack is shown by its code, as [U+4E2D]."""
     return "".join(map(_character, tidy(text)))
-
-
-def tidy(text: str) -> str:
-    """On one line, and with no control characters."""
-    spaced = re.sub(r"[^\S\N{NO-BREAK SPACE}]+", " ", unicodedata.normalize("NFC", text))
-    return "".join(character for character in spaced if unicodedata.category(character) not in ("Cc", "Cs"))
 
 
 def _character(character: str) -> str:

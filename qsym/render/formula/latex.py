@@ -12,9 +12,9 @@ from qsym.render.formula.escape import MATH_SIGNS, escape
 from qsym.render.formula.notation import Node
 from qsym.render.formula.slashes import displayed
 
-_SIGNS = {**MATH_SIGNS, "…": r"\dots", " ": "\\ ", n.THIN.text: r"\,", n.QUAD.text: r"\quad", n.WIDE.text: r"\qquad"}
-_BIG = {"Σ": r"\sum", "Π": r"\prod", "∫": r"\int", "lim": r"\lim"}
-_BRACKETS = {"⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil"}
+SIGNS = {**MATH_SIGNS, "…": r"\dots", " ": "\\ ", n.THIN.text: r"\,", n.QUAD.text: r"\quad", n.WIDE.text: r"\qquad"}
+BIG = {"Σ": r"\sum", "Π": r"\prod", "∫": r"\int", "lim": r"\lim"}
+BRACKETS = {"⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil"}
 _SIZES = (r"\big", r"\bigg", r"\Bigg")
 _OPERATORS = frozenset(("min", "max", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh"))
 _COMMAND_AT_END = re.compile(r"\\[A-Za-z]+$")
@@ -36,7 +36,7 @@ def write(node: Node) -> str:
         case n.Operator(text):
             return "\\" + text if text in _OPERATORS else rf"\operatorname{{{escape(text)}}}"
         case n.Sign(text):
-            return _SIGNS.get(text, text)
+            return SIGNS.get(text, text)
         case n.Row() | n.Call() | n.Differential():
             return _joined(map(write, node.parts()))
         case n.Terms():
@@ -53,15 +53,15 @@ def write(node: Node) -> str:
         case n.Scripted(base, below, above):
             return (write(base) or r"\text{}") + _script("_", below) + _script("^", above)
         case n.Big(sign, below, above):
-            return _BIG[sign] + _script("_", below) + _script("^", above)
+            return BIG[sign] + _script("_", below) + _script("^", above)
         case n.Applied(operator, body):
             return write(operator) + (r"\," if isinstance(operator, n.Fraction) else " ") + write(body)
         case n.Fenced(body, brackets):
-            left, right = (_BRACKETS.get(bracket, bracket) for bracket in brackets)
+            left, right = (BRACKETS.get(bracket, bracket) for bracket in brackets)
             sized = (r"\left" + left, r"\right" + right) if n.height(body) else (left, right)
             return _joined((sized[0], write(body), sized[1]))
         case n.Bracket(text, opening, size):
-            return _SIZES[size] + ("l" if opening else "r") + _BRACKETS.get(text, text)
+            return _SIZES[size] + ("l" if opening else "r") + BRACKETS.get(text, text)
         case n.Factorial(body):
             return write(body) + "!"
         case n.Root(body):

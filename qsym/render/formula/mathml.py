@@ -8,7 +8,7 @@ from html import escape
 from qsym.render.formula import notation as n
 from qsym.render.formula.alphabet import GREEK_NAMES
 from qsym.render.formula.notation import Node
-from qsym.render.svg import plain
+from qsym.render.markup import html_text
 
 NAMESPACE = "http://www.w3.org/1998/Math/MathML"
 _SPACES = {n.THIN.text: 0.17, " ": 0.3, n.QUAD.text: 1.0, n.WIDE.text: 1.5}
@@ -32,9 +32,9 @@ def write(node: Node) -> str:
         case n.Numeral(text):
             return f"<mn>{text}</mn>"
         case n.Word(text):
-            return "<mtext>" + plain(text).replace(" ", "\N{NO-BREAK SPACE}") + "</mtext>"
+            return "<mtext>" + html_text(text).replace(" ", "\N{NO-BREAK SPACE}") + "</mtext>"
         case n.Operator(text):
-            return f'<mi mathvariant="normal">{plain(text)}</mi>'
+            return f'<mi mathvariant="normal">{html_text(text)}</mi>'
         case n.Sign(text):
             return _sign(text)
         case n.Terms(((sign, first), *rest)):
@@ -87,9 +87,9 @@ def _row(elements: Iterable[str]) -> str:
 
 def _name(text: str) -> str:
     if len(text) == 1:
-        return f"""<mi{' mathvariant="normal"' * (text in GREEK_NAMES and text.isupper())}>{plain(text)}</mi>"""
+        return f"""<mi{' mathvariant="normal"' * (text in GREEK_NAMES and text.isupper())}>{html_text(text)}</mi>"""
     # One <mi> of several letters would be upright.
-    return _row(map(_name, text)) if text.isalpha() else f'<mtext style="font-style:italic">{plain(text)}</mtext>'
+    return _row(map(_name, text)) if text.isalpha() else f'<mtext style="font-style:italic">{html_text(text)}</mtext>'
 
 
 def _sign(text: str) -> str:
@@ -100,11 +100,8 @@ def _sign(text: str) -> str:
     if text in "*.!":
         return f"<mo{_TIGHT}>{text.replace('*', '∗')}</mo>"
     # A sign may open a line, and is then still spaced as between two terms.
-    return (
-        f'<mo form="infix" stretchy="false">{escape(text)}</mo>'
-        if text == "→"
-        else f'<mo form="infix">{escape(text)}</mo>'
-    )
+    rigid = ' stretchy="false"' if text == "→" else ""
+    return f'<mo form="infix"{rigid}>{escape(text)}</mo>'
 
 
 def _fenced(body: str, brackets: str, stretchy: bool = True) -> str:

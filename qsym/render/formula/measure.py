@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import string
 import unicodedata
 from collections import deque
@@ -10,6 +9,7 @@ from functools import lru_cache
 
 from qsym.render.formula.alphabet import GREEK
 from qsym.render.formula.escape import unescape
+from qsym.render.formula.tex_tokens import group, tokenised
 
 DISPLAY, TEXT, SCRIPT, SCRIPTSCRIPT = range(4)
 _SCALE = (1.0, 1.0, 0.81, 0.7)  # the small fonts are wider than their size alone would make them
@@ -44,7 +44,7 @@ _BINARY = {"+": 7.8, "-": 7.8, r"\times": 7.8, r"\cdot": 2.8}
 _RELATIONS = dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\neq", r"\approx", r"\in"), 7.8) | {r"\to": 10.0}
 _BIG = {r"\sum": (14.5, 10.6), r"\prod": (12.8, 9.5), r"\int": (10.0, 6.7), r"\lim": (13.9, 13.9)}
 _WORDS = (r"\text", r"\textit", r"\mathit", r"\mathrm", r"\operatorname")
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\\\(?:\[[\d.]+ex\])?|\\[A-Za-z]+|\\.|.", re.DOTALL)
+_STRETCHED = (r"\left", r"\right")
 _COLUMN_GAP = {"aligned": 0.0, "cases": 10.0, "matrix": 10.0, "pmatrix": 10.0}
 _SURROUND = {"aligned": 2.0, "cases": 14.0, "matrix": 0.0, "pmatrix": 21.0}
 
@@ -52,7 +52,7 @@ _SURROUND = {"aligned": 2.0, "cases": 14.0, "matrix": 0.0, "pmatrix": 21.0}
 @lru_cache(maxsize=8192)
 def width(latex_text: str, style: int = DISPLAY) -> float:
     """In points, in a 10pt document."""
-    tokens, total = deque(_TOKEN.findall(latex_text)), 0.0
+    tokens, total = deque(tokenised(latex_text)), 0.0
     while tokens:
         total += _row(tokens, style)
         if tokens:
@@ -124,9 +124,9 @@ def _construction(command: str, tokens: deque[str], style: int) -> float:
         return _atom(tokens, DISPLAY) + 6.8
     if command == r"\shrink":
         return float(_verbatim(tokens)) * _atom(tokens, DISPLAY)
-    if re.fullmatch(r"\\(left|right|[bB]igg?[lr]?)", command):
-        is_square = bool(tokens) and tokens.popleft() in "[]|"
-        return (6.7 if is_square else 8.6) - 1.5 * (style > DISPLAY)
+    if command in _STRETCHED or command.startswith((r"\big", r"\Big")):
+        bracket = _verbatim(tokens) if command in _STRETCHED else command[-1]
+        return (6.7 if bracket in "[]|" else 8.6) - 1.5 * (style > DISPLAY)
     if command.startswith(r"\begin{"):
         return _environment(command[7:-1], tokens)
     return 10.0
@@ -143,11 +143,4 @@ def _environment(name: str, tokens: deque[str]) -> float:
 
 
 def _verbatim(tokens: deque[str]) -> str:
-    """The source of the group that comes next."""
-    depth, source = 0, []
-    while tokens:
-        source.append(tokens.popleft())
-        depth += {"{": 1, "}": -1}.get(source[-1], 0)
-        if depth == 0:
-            break
-    return "".join(source[1:-1] or source)
+    return group(tokens.popleft() for _ in range(len(tokens)))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, fields
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -202,6 +202,7 @@ PLUS, MINUS, TIMES, DOT, COMMA = Sign("+"), Sign("−"), Sign("×"), Sign("·"),
 THIN, QUAD, WIDE = Sign("\N{THIN SPACE}"), Sign("\N{EN SPACE}"), Sign("\N{EM SPACE}")
 ONE = Numeral("1")
 RELATIONS = frozenset("=≠<≤>≥≈→∈")
+SPACED = RELATIONS | set("+−×")  # the signs that have room on both sides
 
 
 def row(*items: Node) -> Row:
@@ -263,6 +264,21 @@ def product(factors: Iterable[Node], *, arithmetic: bool = False) -> Node:
 
     enclosed = (bracketed(x) if needs_brackets(x, i == len(items) - 1) else x for i, x in enumerate(items))
     return Factors(tuple(enclosed), arithmetic)
+
+
+def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
+    """With each part changed, and any brackets that the change calls for."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(changed, value))
+        return change(value) if isinstance(value, Node) else value
+
+    if isinstance(node, Factors):
+        return product(map(change, node.items), arithmetic=node.arithmetic)
+    if isinstance(node, Applied) and isinstance(node.operator, Fraction):
+        return replace(node, body=change(node.body))  # d/dx is one sign
+    return replace(node, **{field.name: changed(getattr(node, field.name)) for field in fields(node)})
 
 
 def slashed(fraction: Fraction) -> Slashed:

@@ -100,7 +100,7 @@ def ordered_factors(factors: Iterable[sp.Expr]) -> list[sp.Expr]:
 
 def ordered(items: Iterable[sp.Basic]) -> list[sp.Basic]:
     """The arguments of min or max, or conditions: variables, then parameters, then numbers."""
-    return sorted(items, key=lambda x: (not x.free_symbols, not _has_variable(x), _names(x), _spelling(x)))
+    return sorted(items, key=lambda x: (not x.free_symbols, not has_variable(x), _names(x), _spelling(x)))
 
 
 def is_variable(x: sp.Basic) -> bool:
@@ -121,7 +121,7 @@ def _is_known(x: sp.Basic) -> bool:
     return isinstance(x, Statistic) and x.operator == "E" and base_and_exponent(x.operand)[0] == parameter("S")
 
 
-def _has_variable(x: sp.Basic) -> bool:
+def has_variable(x: sp.Basic) -> bool:
     return any(map(is_variable, x.free_symbols))
 
 
@@ -144,7 +144,7 @@ def _term_key(term: sp.Expr) -> Key:
     counts, others = [x for x in factors if _counts(x)], [x for x in factors if not _counts(x)]
     falling = tuple(-part for part in _degree(counts))
     if not others:
-        return (0, falling, bool(factors), sign, not _has_variable(term), _names(term), spelling)
+        return (0, falling, bool(factors), sign, not has_variable(term), _names(term), spelling)
     # A capital is a bound, so ρᶜ is the lower power beside ρᴷ.
     bounded = any(x.name.isupper() for factor in others for x in base_and_exponent(factor)[1].free_symbols)
     return (4, term.has(DELTA_T), bounded, _degree(others), sign, _monomial(others), falling, spelling)
@@ -186,7 +186,7 @@ def _rank_among(factor: sp.Expr, factors: list[sp.Expr], in_brackets: set[sp.Sym
     if not base.is_Symbol:
         return rank
     indices = (index for x in factors if isinstance(x, Quantity) for index in x.index)
-    if rank == _Rank.POWER and base.name == "z" and _has_variable(exponent) and any(map(_has_variable, indices)):
+    if rank == _Rank.POWER and base.name == "z" and has_variable(exponent) and any(map(has_variable, indices)):
         return _Rank.MARKER  # Pₙzⁿ
     if rank == _Rank.POWER and base not in in_brackets and base.name not in _ARGUMENTS:
         return _Rank.LONE_POWER  # aᶜ(1 − ρ), but (1 − ρ)ρⁿ

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 from qsym.render.formula import notation as n
-from qsym.render.formula.notation import Node
+from qsym.render.formula.notation import Node, rebuilt
 
 
 def on_one_line(node: Node) -> Node:
@@ -49,18 +47,3 @@ def _has_long_fraction(node: Node) -> bool:
     if isinstance(node, n.Fraction):
         return any(isinstance(part, n.Terms) for part in node.parts())
     return any(map(_has_long_fraction, node.parts()))
-
-
-def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
-    """With each part changed, and any brackets that the change calls for."""
-
-    def changed(value: Any) -> Any:
-        if isinstance(value, tuple):
-            return tuple(map(changed, value))
-        return change(value) if isinstance(value, Node) else value
-
-    if isinstance(node, n.Factors):
-        return n.product(map(change, node.items), arithmetic=node.arithmetic)
-    if isinstance(node, n.Applied) and isinstance(node.operator, n.Fraction):
-        return replace(node, body=change(node.body))  # d/dx is one sign
-    return replace(node, **{field.name: changed(getattr(node, field.name)) for field in fields(node)})

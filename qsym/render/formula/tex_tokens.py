@@ -1,4 +1,4 @@
-"""Reading back the LaTeX that qsym writes, for the formats that are made from it."""
+"""Reading back the LaTeX that qsym writes, to measure it and to make other formats from it."""
 
 from __future__ import annotations
 

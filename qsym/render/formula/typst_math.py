@@ -10,8 +10,10 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from qsym.render.formula.escape import tidy, unescape
+from qsym.render.formula.escape import unescape
+from qsym.render.formula.latex import BRACKETS
 from qsym.render.formula.tex_tokens import group, tokenised
+from qsym.render.markup import typst_string
 
 _WORDS = {
     r"\text": "{}",
@@ -21,13 +23,8 @@ _WORDS = {
     r"\operatorname": "op({})",
 }
 _BRACKET = re.compile(r"(\\[bB]igg?)([lr])(.+)")
+_BRACKETS = {command: bracket for bracket, command in BRACKETS.items()}
 _HEIGHTS = {r"\big": 1.2, r"\Big": 1.8, r"\bigg": 2.4, r"\Bigg": 3.0}
-_BRACKETS = {r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉"}
-
-
-def string(text: str) -> str:
-    """A Typst string. Nothing in one is markup or code."""
-    return '"' + tidy(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 @lru_cache(maxsize=4096)
@@ -60,7 +57,7 @@ def _own(token: str, tokens: Iterator[str]) -> str | None:
     if token == r"\qquad":
         return 'wide ""'  # so that a sign after it is spaced as between two terms
     if token in _WORDS:
-        return _WORDS[token].format(string(unescape(group(tokens))))
+        return _WORDS[token].format(typst_string(unescape(group(tokens))))
     if token == r"\boxed":
         return f"#box(stroke: 0.4pt, inset: (x: 3pt), outset: (y: 3pt), $display({_one(math(group(tokens)))})$)"
     if token == r"\shrink":
@@ -68,7 +65,7 @@ def _own(token: str, tokens: Iterator[str]) -> str | None:
     if token.startswith(r"\begin{"):
         return _environment(token[7:-1], _cells(tokens))
     if bracket := _BRACKET.fullmatch(token):
-        sign = string(_BRACKETS.get(bracket[3], bracket[3]))
+        sign = typst_string(_BRACKETS.get(bracket[3], bracket[3]))
         side = "opening" if bracket[2] == "l" else "closing"
         return f'class("{side}", stretch(#symbol({sign}), size: #{_HEIGHTS[bracket[1]]}em))'
     return None

@@ -6,16 +6,15 @@ import re
 
 from qsym.render.formula import notation as n
 from qsym.render.formula.arrange import arrange
-from qsym.render.formula.escape import tidy
 from qsym.render.formula.notation import Node
 from qsym.render.formula.slashes import on_one_line
+from qsym.render.markup import tidy
 
 _BELOW = dict(zip("0123456789+−=(),aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎,ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
 _ABOVE = dict(
     zip("0123456789+−()*abcdefghijklmnoprstuvwxyzKMNRT", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾*ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴷᴹᴺᴿᵀ", strict=True)
 )
 _SIGNS = {",": ", ", n.THIN.text: " ", n.QUAD.text: " ", n.WIDE.text: "  ", " ": ""}
-_SPACED = n.RELATIONS | set("+−×")
 
 
 def unicode(x: object) -> str:
@@ -32,7 +31,7 @@ def _spell(node: Node) -> str:
         case n.Name(text) | n.Numeral(text) | n.Word(text) | n.Operator(text) | n.Bracket(text):
             return tidy(text)
         case n.Sign(text):
-            return f" {text} " if text in _SPACED else _SIGNS.get(text, text)
+            return f" {text} " if text in n.SPACED else _SIGNS.get(text, text)
         case n.Terms(((sign, first), *rest)):
             return ("−" if sign == n.MINUS else "") + _spell(first) + "".join(_spell(s) + _spell(x) for s, x in rest)
         case n.Factors(items, arithmetic=True):

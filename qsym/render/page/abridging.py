@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 import sympy as sp
 
@@ -13,7 +12,7 @@ from qsym.algebra.atoms import DELTA_T, LittleO, Quantity
 from qsym.proof import derivation as d
 from qsym.proof.board import is_printable
 from qsym.proof.step import Status, Step, Text, listed, text
-from qsym.render.page.contents import blocks_of, boxed, leaves, letters, referred_to, shown
+from qsym.render.page.contents import blocks_of, boxed, leaves, letters, referred_to, sentences, shown
 from qsym.render.style import Detail
 
 MOST_RESTORED = 120  # omitted steps of one section
@@ -68,17 +67,12 @@ def _with_omitted_steps(section: d.Section, on_page: set[Step], draft: Draft) ->
 
 def _displays(steps: Sequence[Step]) -> Iterator[d.Block]:
     """Steps in a row that share a left side make a calculation."""
-    apart: list[Step] = []
-    while steps:
-        left = steps[0].statement.left
-        chain = tuple(takewhile(lambda step: step.statement.left == left, steps))  # noqa: B023
-        steps = steps[len(chain) :]
-        apart += chain if len(chain) == 1 else ()
-        if apart and (len(chain) > 1 or not steps):
-            yield d.Equations(tuple(apart))
-            apart = []
-        if len(chain) > 1:
-            yield d.Calculation(chain)
+    chains = (tuple(chain) for _, chain in groupby(steps, lambda step: step.statement.left))
+    for is_chain, group in groupby(chains, lambda chain: len(chain) > 1):
+        if is_chain:
+            yield from map(d.Calculation, group)
+        else:
+            yield d.Equations(tuple(step for (step,) in group))
 
 
 # The small-interval argument
@@ -105,29 +99,14 @@ def cut_small_interval(draft: Draft, position: int, lead: Text) -> None:
     section = draft.sections[position]
     if not (span := small_interval(section)):
         return
-    before, (opening, *inside), after = (
-        section.blocks[a:b] for a, b in ((0, span.start), (span.start, span.stop), (span.stop, None))
-    )
+    before, after = section.blocks[: span.start], section.blocks[span.stop :]
+    opening, *inside = section.blocks[span.start : span.stop]
     if referred_to([*draft.elsewhere(position), *before, *after]) & {step for x in inside for step in shown(x)}:
         return
     assert isinstance(opening, d.Paragraph)
     kept = takewhile(lambda sentence: DELTA_T not in leaves(sentence), sentences(opening.text))
     words = (*(piece for sentence in kept for piece in sentence), *lead)
     draft.sections[position] = replace(section, blocks=(*before, d.Paragraph(words), *after))
-
-
-def sentences(words: tuple[object, ...]) -> list[tuple]:  # type: ignore[type-arg]
-    """Each with the space after it."""
-    found: list[list[object]] = [[]]
-    ended = False
-    for piece in words:
-        for part in re.split(r"(?<=[.?!] )(?=[A-Z])", piece) if type(piece) is str else [piece]:
-            is_text = isinstance(part, str)
-            if ended and (not is_text or str(part)[:1].isupper()):
-                found.append([])
-            found[-1].append(part)
-            ended = is_text and (bool(re.search(r"[.?!] ?$", str(part))) or (ended and not str(part).strip()))
-    return [tuple(sentence) for sentence in found if sentence]
 
 
 # Sections reduced to their results

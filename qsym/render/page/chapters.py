@@ -10,9 +10,10 @@ import sympy as sp
 from qsym.proof import derivation as d
 from qsym.proof.step import Step, text
 from qsym.render.page.abridging import Draft, cut_small_interval, drafted, results_alone, small_interval
+from qsym.render.page.composer import Composer
 from qsym.render.page.contents import blocks_of, boxed, shown
-from qsym.render.page.document import Composer, Page, Reference
-from qsym.render.style import DEFAULT, Style
+from qsym.render.page.parts import Page, Reference, Run
+from qsym.render.style import Style
 
 BOOK_TITLE = "Queues and Markov chains"
 Parts = Mapping[int, str]  # the title of each part, by the number of the chapter that opens it
@@ -21,11 +22,15 @@ _FEWEST_LINES = 3  # of a section that is worth replacing by a reference
 
 @dataclass(frozen=True)
 class Book:
+    """Its fields are the variables of the templates."""
+
+    title: Run
     pages: tuple[Page, ...]
     sheet: tuple[Page, ...]  # the results of each chapter that has any
+    openings: dict[int, Run]  # the headings of the parts, by chapter
 
 
-def bound(derivations: Iterable[d.Derivation], style: Style = DEFAULT) -> Book:
+def bound(derivations: Iterable[d.Derivation], title: str, style: Style, parts: Parts | None) -> Book:
     pages, sheet, earlier = [], [], _Earlier()
     for chapter, derivation in enumerate(derivations, start=1):
         draft = drafted(derivation, style.detail)
@@ -36,11 +41,9 @@ def bound(derivations: Iterable[d.Derivation], style: Style = DEFAULT) -> Book:
         pages.append(composer.page())
         sheet.append(composer.sheet())
         earlier.learn(draft, composer.numbers)
-    return Book(tuple(pages), tuple(page for page in sheet if page.parts))
-
-
-def part_headings(parts: Parts | None) -> dict[int, tuple[str]]:
-    return {chapter: (f"Part {n}: {title}",) for n, (chapter, title) in enumerate(sorted((parts or {}).items()), 1)}
+    in_order = enumerate(sorted((parts or {}).items()), start=1)
+    openings: dict[int, Run] = {chapter: (f"Part {number}: {name}",) for number, (chapter, name) in in_order}
+    return Book((title,), tuple(pages), tuple(page for page in sheet if page.parts), openings)
 
 
 class _Earlier:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 import sympy as sp
 
@@ -10,6 +12,9 @@ from qsym.algebra.atoms import Quantity, Statistic, Substituted
 from qsym.proof import derivation as d
 from qsym.proof.step import Statement, Step, Text
 from qsym.render.formula.ordering import MOMENTS
+
+_Piece = TypeVar("_Piece")
+_SENTENCE_END = re.compile(r"(?<=[.?!] )(?=[A-Z])")
 
 
 def blocks_of(sections: Iterable[d.Section]) -> list[d.Block]:
@@ -71,3 +76,17 @@ def leaves(x: object) -> Iterator[sp.Basic]:
     elif isinstance(x, tuple | sp.Basic):
         for part in x if isinstance(x, tuple) else x.args:
             yield from leaves(part)
+
+
+def sentences(words: tuple[_Piece | str, ...]) -> list[tuple[_Piece | str, ...]]:
+    """Each with the space after it."""
+    found: list[list[_Piece | str]] = [[]]
+    ended = False
+    for piece in words:
+        for part in _SENTENCE_END.split(piece) if type(piece) is str else [piece]:
+            is_text = isinstance(part, str)
+            if ended and (not is_text or str(part)[:1].isupper()):
+                found.append([])
+            found[-1].append(part)
+            ended = is_text and (bool(re.search(r"[.?!] ?$", str(part))) or (ended and not str(part).strip()))
+    return [tuple(sentence) for sentence in found if sentence]

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from qsym.render.formula import notation as n
 from qsym.render.formula.notation import Node
-from qsym.render.page import layout
-from qsym.render.page.document import Run
-from qsym.render.page.layout import Cell, Columns, Displayed, run_width
+from qsym.render.page.alignment import Row
+from qsym.render.page.columns import Cell, Columns, Displayed
+from qsym.render.page.parts import Run
+from qsym.render.page.running_text import run_width
 
 LINE = 12.0
 _TALLEST_TABLE = 430.0  # that is kept on one page
@@ -36,8 +37,8 @@ def _cells_height(cells: Sequence[Cell], widths: Sequence[float]) -> float:
     )
 
 
-def alignment_height(rows: Sequence[layout.Row]) -> float:
-    def row_height(row: layout.Row) -> float:
+def alignment_height(rows: Sequence[Row]) -> float:
+    def row_height(row: Row) -> float:
         return max(_height(row.left), _height(row.right), text_height(row.reason, row.reason_width or math.inf))
 
     return _DISPLAY_GAP + sum(row_height(row) + _JOT for row in rows)

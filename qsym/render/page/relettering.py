@@ -15,8 +15,9 @@ from qsym.errors import InputError
 from qsym.proof.step import Text, text
 from qsym.render.formula import notation as n
 from qsym.render.formula.alphabet import GREEK, named
-from qsym.render.formula.arrange import arrange, standing_in
+from qsym.render.formula.arrange import arrange, statistic
 from qsym.render.formula.notation import Node
+from qsym.render.formula.stand_ins import standing_in
 from qsym.render.formula.unicode import spell
 from qsym.render.page.contents import leaves
 from qsym.render.style import Letter, Notation
@@ -57,23 +58,17 @@ class Relettering:
             return self._statistic(leaf)
         if not isinstance(leaf, Quantity):
             return named(name) if (name := self._name(leaf)) != leaf.name else None
-        name, index = self._name(leaf), self._index(leaf)
-        head = named(name, tuple(map(arrange, index)))
+        head = _head(name := self._name(leaf), self._index(leaf))
         head = head if name.endswith("*") else _decorated(head, self._wishes.get(self._key(leaf)))
         arguments = n.Fenced(n.separated(map(arrange, leaf.arguments), n.COMMA))
         return n.Call(head, arguments) if leaf.arguments else head
 
-    def _statistic(self, statistic: Statistic) -> Node | None:
+    def _statistic(self, whole: Statistic) -> Node | None:
         """In P(W > t) the letter is the time itself, so it takes no sign of a mean."""
-        inside = {x for x in leaves(statistic.operand) if isinstance(x, Quantity) and not x.arguments}
-        bare = {x: named(self._name(x), tuple(map(arrange, self._index(x)))) for x in inside}
-        operands = statistic.operand if isinstance(statistic.operand, sp.Tuple) else [statistic.operand]
-        if not bare:
-            return None
+        inside = {x for x in leaves(whole.operand) if isinstance(x, Quantity) and not x.arguments}
+        bare = {x: _head(self._name(x), self._index(x)) for x in inside}
         with standing_in(bare.get):
-            body = n.separated(map(arrange, operands), n.COMMA)
-        head = n.Name(statistic.operator) if len(statistic.operator) == 1 else n.Operator(statistic.operator)
-        return n.Call(head, n.Fenced(body, "()" if statistic.operator == "P" else "[]"))
+            return statistic(whole) if bare else None
 
     def words(self, words: str) -> str:
         """In plain text, only the sizes in Kendall's notation are known to be letters."""
@@ -96,11 +91,8 @@ class Relettering:
         for key, wish in self._wishes.items():
             if key in used and key in _ROLES and key != wish.stem + wish.subscript in _ROLES:
                 sentences.append(text("{} is {}", _alone(wish), _ROLES[key]))
-        return (
-            text("In the notation used here, " + "; ".join(["{}"] * len(sentences)) + ".", *sentences)
-            if sentences
-            else ()
-        )
+        wording = "In the notation used here, " + "; ".join(["{}"] * len(sentences)) + "."
+        return text(wording, *sentences) if sentences else ()
 
     def refuse_making_way(self) -> None:
         """For a formula or a figure alone, which has no place for the note."""
@@ -188,8 +180,8 @@ def _labels(x: sp.Basic, index: tuple[sp.Expr, ...] | None = None) -> tuple[sp.E
     return tuple(entry for entry in index if isinstance(entry, Label))
 
 
-def _head(name: str, labels: tuple[sp.Expr, ...]) -> Node:
-    return named(name, tuple(map(arrange, labels)))
+def _head(name: str, index: tuple[sp.Expr, ...]) -> Node:
+    return named(name, tuple(map(arrange, index)))
 
 
 def _decorated(head: Node, wish: Letter | None) -> Node:
@@ -207,9 +199,8 @@ def _alone(wish: Letter) -> Node:
 def _spares(x: sp.Basic) -> Iterator[str]:
     stem = _split(x.name)[0]
     if stem not in GREEK:
-        yield from _SPARE[
-            ("size" if stem.isupper() else "count") if x.is_integer else "upper" if stem.isupper() else "lower"
-        ]
+        upper, lower = ("size", "count") if x.is_integer else ("upper", "lower")
+        yield from _SPARE[upper if stem.isupper() else lower]
     yield from _SPARE_GREEK
 
 

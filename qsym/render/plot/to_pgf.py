@@ -6,22 +6,14 @@ from collections.abc import Callable, Iterator
 
 from qsym.render.formula.latex import write
 from qsym.render.page.charts import Axis, Chart, Series
-from qsym.render.page.document import Graph, Run
-from qsym.render.page.layout import run_width
+from qsym.render.page.parts import Graph, Run
+from qsym.render.plot.frame import HEIGHT, WIDTH, legend_columns
 
-WIDTH, HEIGHT = 290.0, 160.0  # of the frame
 LABELS = 60.0  # the room for those of the ordinate
 _MARKS = {"circle": "*", "square": "square*", "triangle": "triangle*", "diamond": "diamond*", "pentagon": "pentagon*"}
 
 
-def legend_columns(graph: Graph, width: float) -> int:
-    """The legend stands above the frame, where it hides no curve."""
-    entry = max(map(run_width, graph.legends)) + 40
-    rows = -(-len(graph.legends) // max(1, int(width // entry)))
-    return -(-len(graph.legends) // rows)
-
-
-def pgfplot(graph: Graph, prose: Callable[[Run], str], measure: float = WIDTH + LABELS) -> str:
+def to_pgf(graph: Graph, prose: Callable[[Run], str], measure: float = WIDTH + LABELS) -> str:
     chart, width = graph.chart, min(WIDTH, measure - LABELS)
     options = [
         f"scale only axis, width={width:g}pt, height={HEIGHT:g}pt, font=\\small, grid=major, grid style={{black!12}}",

@@ -1,4 +1,4 @@
-"""The diagrams and the plots of a page, as SVG."""
+"""A plot as SVG."""
 
 from __future__ import annotations
 
@@ -7,16 +7,15 @@ import math
 from collections.abc import Iterator
 
 from qsym.render import svg
-from qsym.render.formats.terminal import plain_text
-from qsym.render.formula.escape import tidy
 from qsym.render.formula.latex import write
 from qsym.render.formula.notation import Node
 from qsym.render.formula.slashes import on_one_line
+from qsym.render.markup import number, tidy
 from qsym.render.page.charts import Pen, Series
-from qsym.render.page.document import Graph, Picture, Run
-from qsym.render.page.layout import run_width
-from qsym.render.plot.to_pgf import HEIGHT, WIDTH, legend_columns
-from qsym.render.svg import Glyphs, number
+from qsym.render.page.parts import Graph, Run, plain_text
+from qsym.render.page.running_text import run_width
+from qsym.render.plot.frame import HEIGHT, WIDTH, legend_columns
+from qsym.render.svg import Glyphs
 
 _TYPE = 9.5
 _LEGEND_ROW = 14.0
@@ -24,18 +23,10 @@ _SAMPLE = 24.0  # the length of line that a legend shows
 _CORNERS = {"circle": (16, 2.2, 0), "square": (4, 2.8, 45), "triangle": (3, 3.0, -90), "diamond": (4, 2.8, 0)}
 
 
-def diagram(picture: Picture, magnification: float = 1.0) -> str | None:
-    from qsym.render.diagram import draw
-    from qsym.render.diagram.to_svg import to_svg
-
-    drawing = draw(picture.figure)
-    return None if drawing is None else to_svg(drawing, plain_text(picture.caption), magnification)
-
-
-def plot(graph: Graph, magnification: float = 1.0) -> str:
+def to_svg(graph: Graph, magnification: float = 1.0) -> str:
     frame = _Frame(graph)
     curves = [element for position in range(len(graph.legends)) for element in frame.curve(position)]
-    description = plain_text(graph.caption or (*graph.y_label, " against ", *graph.x_label))
+    description = plain_text(graph.caption or graph.subject)
     elements = [*frame.axes(), *curves, *frame.legend()]
     return svg.picture(frame.left + WIDTH + 22, frame.bottom + 38, description, elements, magnification)
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from qsym.proof.derivation import Plot
-from qsym.render.formats.terminal import plain_text
 from qsym.render.page.charts import Chart, Series
-from qsym.render.page.document import Graph, lone_part
+from qsym.render.page.composer import lone_graph
+from qsym.render.page.parts import plain_text
 from qsym.render.style import DEFAULT, Style
 
 _MARKS = "*o+x#@%&=~"
@@ -18,9 +18,8 @@ _ROWS, _WIDEST = 21, 73
 Cell = tuple[int, int]  # the column, and the row from the foot
 
 
-def sketch(plot: Plot, width: int = 100, style: Style = DEFAULT) -> str:
-    graph = lone_part(plot, style)
-    assert isinstance(graph, Graph)
+def to_text(plot: Plot, width: int = 100, style: Style = DEFAULT) -> str:
+    graph = lone_graph(plot, style)
     chart = graph.chart
     ticks = zip(chart.y.ticks, chart.y.labels, strict=True)
     labels = {round(chart.y.share(tick) * (_ROWS - 1)): plain_text((label,)) for tick, label in ticks}

@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from qsym.checker.verdicts import VERDICTS, Report, Verdict
-from qsym.render.formula.escape import tidy
 from qsym.render.report.wording import warning
+from qsym.render.spreadsheet import inert
 
 
 def total_counts(reports: Sequence[Report]) -> dict[Verdict, int]:
@@ -38,7 +38,7 @@ def as_csv(reports: Sequence[Report], problems: Mapping[str, str]) -> bytes:
     writer = csv.DictWriter(sheet, columns, quoting=csv.QUOTE_NONNUMERIC)
     writer.writeheader()
     for row in sorted(rows, key=lambda row: str(row["file"])):
-        writer.writerow({column: _inert(cell) if isinstance(cell, str) else cell for column, cell in row.items()})
+        writer.writerow({column: inert(cell) if isinstance(cell, str) else cell for column, cell in row.items()})
     return sheet.getvalue().encode("utf-8-sig")
 
 
@@ -50,9 +50,3 @@ def _row(report: Report) -> Mapping[str, object]:
     first = report.wrong[0]
     remark = first.reason if first.file == report.name else f"in {first.file}: {first.reason}"
     return row | {"first_wrong_line": first.line, "first_wrong_source": first.source, "remark": remark}
-
-
-def _inert(words: str) -> str:
-    """A spreadsheet runs a cell that opens with a sign, and in some countries starts a new cell at a semicolon."""
-    cells = (cell.strip() for cell in tidy(words).split(";"))
-    return "; ".join(f"'{cell}" if cell.lstrip('"')[:1] in tuple("=+-@＝＋－＠") else cell for cell in cells)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qsym.checker.verdicts import Finding, Note, Report
-from qsym.render.formula.escape import tidy
+from qsym.render.markup import tidy
 from qsym.render.report.wording import NEED_ATTENTION, evidence, tally, warning
 
 _LONGEST_LINE = 300

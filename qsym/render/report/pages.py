@@ -11,12 +11,12 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from qsym.render.formats import pdf as typesetting
-from qsym.render.formula.escape import escape, tidy
-from qsym.render.formula.typst_math import string
+from qsym.render import typesetting
+from qsym.render.formula.escape import escape
+from qsym.render.markup import html_text, tidy, typst_string
 from qsym.render.report.listing import Annotated
 from qsym.render.report.wording import MEANINGS, NEED_ATTENTION, evidence, tally, warning
-from qsym.render.svg import plain
+from qsym.render.templating import SYNTAX
 
 _COLUMNS = 92  # of source in a line on paper
 _LONGEST_WORD = 40  # that need not be broken
@@ -36,11 +36,11 @@ Problems = Mapping[str, str]
 
 
 def html(documents: Sequence[Annotated], problems: Problems) -> str:
-    return _filled("report.html.j2", documents, problems, plain, _html_source)
+    return _filled("report.html.j2", documents, problems, html_text, _html_source)
 
 
 def html_fragment(documents: Sequence[Annotated], problems: Problems) -> str:
-    return _filled("report-body.html.j2", documents, problems, plain, _html_source)
+    return _filled("report-body.html.j2", documents, problems, html_text, _html_source)
 
 
 def latex(documents: Sequence[Annotated], problems: Problems) -> str:
@@ -62,16 +62,7 @@ def _filled(
 ) -> str:
     # No user can replace these templates, so they need no sandbox.
     jinja = Environment(
-        "<%",
-        "%>",
-        "<<",
-        ">>",
-        "<#",
-        "#>",
-        trim_blocks=True,
-        lstrip_blocks=True,
-        undefined=StrictUndefined,
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=FileSystemLoader(Path(__file__).parent / "templates"), undefined=StrictUndefined, **SYNTAX
     )
     jinja.filters.update(words=words, source=source, rows=_rows, evidence=evidence, tally=tally, warning=warning)
     return jinja.get_template(template).render(
@@ -94,7 +85,7 @@ def _breakable(words: str) -> list[str]:
 
 
 def _html_source(line: str) -> str:
-    return " ".join(map(plain, line.expandtabs(4).split(" ")))
+    return " ".join(map(html_text, line.expandtabs(4).split(" ")))
 
 
 def _tex_words(words: str) -> str:
@@ -105,13 +96,9 @@ def _tex_source(row: str) -> str:
     def typed(character: str) -> str:
         if not character.isascii() or character.isalnum():
             return escape(character)
-        return (
-            r"\ "
-            if character == " "
-            else rf"\symbol{{{ord(character)}}}{{}}"
-            if character in "\\{}$&#^_%~`"
-            else character
-        )
+        if character in "\\{}$&#^_%~`":
+            return rf"\symbol{{{ord(character)}}}{{}}"
+        return r"\ " if character == " " else character
 
     return _tex(row, lambda stretch: "".join(map(typed, stretch)))
 
@@ -136,8 +123,8 @@ def _place(character: str) -> str:
 
 
 def _typst_words(words: str) -> str:
-    return string("\N{ZERO WIDTH SPACE}".join(_breakable(words)))
+    return typst_string("\N{ZERO WIDTH SPACE}".join(_breakable(words)))
 
 
 def _typst_source(row: str) -> str:
-    return string(row.replace(" ", "\N{NO-BREAK SPACE}"))
+    return typst_string(row.replace(" ", "\N{NO-BREAK SPACE}"))

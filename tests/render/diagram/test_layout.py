@@ -9,7 +9,7 @@ from qsym.models.structure.explore import explore
 from qsym.proof.derivation import Figure
 from qsym.render.diagram import draw
 from qsym.render.diagram.drawing import MILLIMETRE, Node
-from qsym.render.diagram.lettering import rate_label, state_label
+from qsym.render.diagram.lettering import formula_label, state_label
 from qsym.render.diagram.placement import crossings, path, placements
 
 
@@ -30,7 +30,7 @@ def assert_legible(drawing):
     assert all(a.shape.gap(b.shape.box) > 2 for a, b in combinations(drawing.nodes, 2))
     assert all(node.label.box.width < node.shape.box.width - 4 for node in drawing.nodes if isinstance(node, Node))
     traces = {curve: [curve.at(t / 150) for t in range(151)] for curve in (a.curve for a in drawing.arrows)}
-    traces |= {cut: cut.points for cut in drawing.cuts}
+    traces |= {cut: cut.points for cut in drawing.dashes}
     for arrow in drawing.arrows:
         gaps = {curve: min(map(arrow.label.box.distance, trace)) for curve, trace in traces.items()}
         own = gaps.pop(arrow.curve)
@@ -55,7 +55,7 @@ def test_random_graphs_are_legible_and_show_every_move(seed):
     drawing, graph = drawn(system), explore(system)
     assert_legible(drawing)
     names = [state_label(system.label(state)).latex for state in graph.states]
-    moves = [(names[a], names[b], rate_label(r).latex) for a, arcs in enumerate(graph.arcs) for b, r in arcs.items()]
+    moves = [(names[a], names[b], formula_label(r).latex) for a, arcs in enumerate(graph.arcs) for b, r in arcs.items()]
     arrows = [
         (end(drawing, arrow.curve.start).label.latex, end(drawing, arrow.curve.end).label.latex, arrow.label.latex)
         for arrow in drawing.arrows
@@ -72,10 +72,10 @@ def test_births_go_above_the_line_and_deaths_below():
 @pytest.mark.parametrize(("name", "left"), [("M/M/c/K", 1), ("M/M/1/1", 0), ("operator", 0)])
 def test_a_cut_passes_between_two_neighbours(name, left):
     drawing = drawn(example(name), cut=True)
-    (cut,) = drawing.cuts
+    (cut,) = drawing.dashes
     before, after = (node.shape.box for node in drawing.nodes[left : left + 2])
     assert before.corners[1].real < cut.start.real == cut.end.real < after.corners[0].real
-    assert not drawn(example(name)).cuts
+    assert not drawn(example(name)).dashes
 
 
 def test_a_path_is_a_line_in_whatever_order_it_is_written():

@@ -34,7 +34,7 @@ def texts(subject):
 
 def assert_clear(drawing):
     boxes = [label.box for label in drawing.labels]
-    points = [point for curve in (*drawing.shafts, *drawing.wires, *drawing.cuts) for point in curve.points]
+    points = [point for curve in (*drawing.shafts, *drawing.wires, *drawing.dashes) for point in curve.points]
     assert all(first.gap(second) > 0 for first, second in itertools.combinations(boxes, 2))
     assert all(box.distance(point) > 0 for box in boxes for point in points)
     assert all(node.shape.gap(box) > 0 for node in drawing.nodes for box in boxes)

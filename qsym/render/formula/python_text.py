@@ -13,9 +13,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import sympy as sp
 
 from qsym.algebra.atoms import Statistic
-from qsym.api.sympy_text import sympy_text, with_plain_symbols
 from qsym.errors import UnsupportedError
-from qsym.render.formula.escape import tidy
+from qsym.render.formula.sympy_text import sympy_text, with_plain_symbols
+from qsym.render.markup import tidy
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _LONGEST_CHAIN = 200  # Python's compiler gives up on a chain of some thousand operations

@@ -8,17 +8,19 @@ from typing import Literal
 from qsym.errors import InputError, QsymError, UnsupportedError
 from qsym.proof.derivation import Figure, Plot
 from qsym.render.formats.article import filters, prose
+from qsym.render.formats.pictures import as_svg, as_tikz
 from qsym.render.formula import mathml
-from qsym.render.formula.arrange import arrange, standing_in
+from qsym.render.formula.arrange import arrange
 from qsym.render.formula.latex import write
 from qsym.render.formula.slashes import displayed
+from qsym.render.formula.stand_ins import standing_in
 from qsym.render.formula.typst_math import math
 from qsym.render.formula.unicode import spell
+from qsym.render.page.composer import lone_graph, lone_picture
 from qsym.render.page.contents import leaves
-from qsym.render.page.document import Graph, Picture, lone_part
 from qsym.render.page.relettering import Relettering
-from qsym.render.plot import to_svg as svg_figures
-from qsym.render.plot.to_pgf import pgfplot
+from qsym.render.plot.to_pgf import to_pgf
+from qsym.render.plot.to_svg import to_svg
 from qsym.render.style import DEFAULT, Style
 from qsym.render.templating import fill
 
@@ -55,38 +57,24 @@ def _relettering(x: object, style: Style, subject: object) -> Relettering:
 
 def diagram_tikz(figure: Figure, style: Style = DEFAULT, standalone: bool = False) -> str:
     """A tikzpicture, which needs the library arrows.meta; or a whole document whose page is that picture."""
-    from qsym.render.diagram import tikz
-
-    if (drawing := tikz(_picture(figure, style).figure)) is None:
+    if (drawing := as_tikz(lone_picture(figure, style).figure)) is None:
         raise UnsupportedError(_TOO_LARGE)
     return _standalone(drawing, style, has_plots=False) if standalone else drawing + "\n"
 
 
 def diagram_svg(figure: Figure, style: Style = DEFAULT) -> str:
-    if (drawing := svg_figures.diagram(_picture(figure, style))) is None:
+    if (drawing := as_svg(lone_picture(figure, style))) is None:
         raise UnsupportedError(_TOO_LARGE)
     return f"{_XML}{drawing}\n"
 
 
 def plot_pgf(plot: Plot, style: Style = DEFAULT, standalone: bool = False) -> str:
-    drawing = pgfplot(_graph(plot, style), prose)
+    drawing = to_pgf(lone_graph(plot, style), prose)
     return _standalone(drawing, style, has_plots=True) if standalone else drawing + "\n"
 
 
 def plot_svg(plot: Plot, style: Style = DEFAULT) -> str:
-    return f"{_XML}{svg_figures.plot(_graph(plot, style))}\n"
-
-
-def _picture(figure: Figure, style: Style) -> Picture:
-    picture = lone_part(figure, style)
-    assert isinstance(picture, Picture)
-    return picture
-
-
-def _graph(plot: Plot, style: Style) -> Graph:
-    graph = lone_part(plot, style)
-    assert isinstance(graph, Graph)
-    return graph
+    return f"{_XML}{to_svg(lone_graph(plot, style))}\n"
 
 
 def _standalone(drawing: str, style: Style, has_plots: bool) -> str:

@@ -13,6 +13,7 @@ import sympy as sp
 from qsym.numeric.real import decimal
 
 _DIGITS = 15
+_SIGNS = tuple("=+-@＝＋－＠")
 
 Cell: TypeAlias = str | int | sp.Expr | None
 
@@ -26,11 +27,14 @@ def spreadsheet(rows: Iterable[Iterable[Cell]]) -> str:
 def _cell(cell: Cell) -> str:
     if cell is None:
         return ""
-    if not isinstance(cell, str):
-        return _numeral(sp.S(cell))
-    words = " ".join("".join(x if x.isprintable() else " " for x in cell).split())
+    return inert(cell) if isinstance(cell, str) else _numeral(sp.S(cell))
+
+
+def inert(text: str) -> str:
+    """A spreadsheet runs a cell that opens with a sign."""
+    words = " ".join("".join(x if x.isprintable() else " " for x in text).split())
     # Where the separator is a semicolon, a spreadsheet begins a new cell after each.
-    return ";".join(f"'{part}" if part.lstrip(' "').startswith(tuple("=+-@")) else part for part in words.split(";"))
+    return ";".join(f"'{part}" if part.lstrip(' "').startswith(_SIGNS) else part for part in words.split(";"))
 
 
 def _numeral(number: sp.Expr) -> str:

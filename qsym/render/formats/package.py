@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from qsym.render.formula.escape import tidy
+from qsym.render.markup import tidy
 
 # A name is never expanded, so one with an underscore is safe. The commands are robust, for captions and headings.
 _COMMANDS = r"""\RequirePackage{amsmath,amssymb}
