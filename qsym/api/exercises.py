@@ -20,9 +20,9 @@ from qsym.methods.sheets import variants as drawing
 from qsym.methods.sheets.answers import Answer
 from qsym.methods.sheets.sheets import Sheets, Show
 from qsym.models.model import Model
-from qsym.models.problems.posing import letters_of_questions
+from qsym.models.problems.posing import queries_of_questions
+from qsym.models.query import query_symbols
 from qsym.models.reading.load import load
-from qsym.models.reading.query_reader import query_symbols
 from qsym.models.reading.values import read_values
 from qsym.numeric.varied import symbol_of
 from qsym.proof import derivation as proof
@@ -151,12 +151,12 @@ def _with_values(models: list[Model], values: Settings) -> list[Model]:
 
 
 def _has(model: Model, name: str) -> bool:
-    letters = model.parameters.union(model.values, *map(query_symbols, letters_of_questions(model)))
+    letters = model.parameters.union(model.values, *map(query_symbols, queries_of_questions(model)))
     return (moment_name(name) or canonical(name)) in {letter.name for letter in letters}
 
 
 def _set(model: Model, values: Settings) -> Model:
-    queries = letters_of_questions(model)
+    queries = queries_of_questions(model)
     with at(model.origin):
         settings = read_values(model, values, queries, resolved=False)
     ranges = tuple(each for each in model.ranges if not settings or symbol_of(model, queries, each) not in settings)

@@ -21,8 +21,7 @@ from qsym.language.places import quoted
 from qsym.limits import limited
 from qsym.methods.worked.solutions import has_number
 from qsym.models.parts import symbols_in
-from qsym.models.query import Query
-from qsym.models.reading.query_reader import query_symbols
+from qsym.models.query import Query, query_symbols
 from qsym.render.formats import pieces
 from qsym.render.formats.package import Entry, package
 from qsym.render.style import Style

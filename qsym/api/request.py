@@ -9,7 +9,7 @@ import sympy as sp
 
 from qsym.errors import InputError
 from qsym.models.model import Model
-from qsym.models.problems.posing import letters_of_questions
+from qsym.models.problems.posing import queries_of_questions
 from qsym.models.problems.problem import Problem, problem
 from qsym.models.problems.renaming import with_free_letters
 from qsym.models.query import Query
@@ -51,7 +51,7 @@ def read_request(
         model = replace(with_start(model, start), directives=())
     queries = [read_query(text, model) for text in texts or model.queries]
     model, queries = with_free_letters(started(model, queries), queries)
-    asked = [*queries, *letters_of_questions(model)]
+    asked = [*queries, *queries_of_questions(model)]
     return Request(model, queries, read_values(model, settings, asked, resolved=False))
 
 

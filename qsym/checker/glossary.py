@@ -36,7 +36,7 @@ from qsym.models.queue import Queue
 from qsym.models.reading.load import load
 from qsym.models.reading.vocabulary import vocabulary
 from qsym.models.structure.kinds import is_birth_death
-from qsym.models.structure.service import as_queue, has_one_plain_server
+from qsym.models.structure.service import as_queue
 
 _MEASURES = {
     "L": ("the mean number in the system", "L N L_sys N_sys"),
@@ -183,7 +183,7 @@ class Glossary:
             return loads if loads and queue else _loose(loads or _formulas(load))
         if spelt == "mu" and time is not None:
             return _formulas(1 / time)
-        if spelt in ("sigma", "sigma_s", "C_s", "c_s", "C_v") and queue and has_one_plain_server(queue):
+        if spelt in ("sigma", "sigma_s", "C_s", "c_s", "C_v") and queue and queue.is_mg1:
             return _loose(_formulas(sp.sqrt(self._variance()) / (1 if spelt.startswith("sigma") else time)))
         sizes = [servers] * (spelt in ("c", "m", "s", "S"))
         if queue is not None:

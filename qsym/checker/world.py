@@ -35,8 +35,7 @@ from qsym.checker.values import (
     whole,
 )
 from qsym.models.parts import mapped
-from qsym.models.query import Measure, Query, StateProbability, Tail, TimeTransform
-from qsym.models.reading.query_reader import query_symbols
+from qsym.models.query import Measure, Query, StateProbability, Tail, TimeTransform, query_symbols
 
 LIGHT_POINTS = 10  # the first points have a light load, so that series converge fast
 _MEASURES = ("P", "p", "pi", "L", "W", "N", "T")

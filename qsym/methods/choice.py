@@ -3,113 +3,102 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 
 import sympy as sp
 
-from qsym.errors import QsymError, UnsupportedError
+from qsym.errors import UnsupportedError
+from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import Method
+from qsym.methods.delayed import Delayed
+from qsym.methods.elementary import line_or_list
 from qsym.models.chain import Chain
 from qsym.models.model import Model
-from qsym.models.network import Network
-from qsym.models.query import DelayedWait, Query, Tail
-from qsym.models.queue import Queue
-from qsym.models.structure.explore import is_explicit
-from qsym.models.structure.kinds import is_about_passage, is_about_service, is_birth_death, is_mg1, unbounded_variables
+from qsym.models.query import Query
+from qsym.models.structure.kinds import Kind, kind_of, unbounded_variables
+from qsym.models.structure.station import first_come_first_served
 from qsym.proof.board import Board
 
-SHORT_LINE = 5  # a birth–death chain of no more states is clearer written out
-
-Maker = Callable[[Model, Board], Method]
+_Maker = Callable[[Model, Board], Method]
 
 
-def maker_for(model: Model, query: Query | None = None) -> Maker:
-    """What makes the method for a query; with none, for the model's usual ones."""
-    return _once_on_a_board(_maker_for(model, query))
+def method_for(model: Model, board: Board, query: Query | None = None) -> Method:
+    """The method for a query; with none, for the model's usual ones.
+
+    A board has one of each, so that a method which builds on another finds what that has derived already.
+    """
+    maker = _maker_for(model, query)
+    return board.recall((maker, "method"), lambda: maker(model, board))
 
 
-@cache
-def _once_on_a_board(maker: Maker) -> Maker:
-    """So that a method which builds on another finds what that has derived already."""
-    return lambda model, board: board.recall((maker, "method"), lambda: maker(model, board))
+def _maker_for(model: Model, query: Query | None) -> _Maker:
+    match kind_of(model, query):
+        case Kind.TAIL:
+            return _tails
+        case Kind.DELAYED_WAIT:
+            return _delayed
+        case Kind.PASSAGE:
+            from qsym.methods.first_step.routes import FirstStep
+
+            return FirstStep
+        case Kind.SERVICE:
+            from qsym.methods.service.answers import SingleServer
+
+            return SingleServer
+        case Kind.NETWORK:
+            from qsym.methods.networks.choice import network_method
+
+            return network_method
+        case Kind.STAGED_QUEUE:
+            from qsym.methods.generating.queues import queue_method
+
+            return queue_method
+        case Kind.CHAIN:
+            return _steady_state if model.at is None else _at_a_time
 
 
-def _maker_for(model: Model, query: Query | None) -> Maker:
-    system = model.system
-    if model.at is not None and not isinstance(system, Chain):
-        raise UnsupportedError("answers at a given time need a chain: write out the states and rates as a [chain]")
-    if isinstance(query, Tail):
-        from qsym.methods.waiting_times import Tails
+def _tails(model: Model, board: Board) -> Method:
+    from qsym.methods.waiting_times import Tails
 
-        return Tails
-    if isinstance(query, DelayedWait):
-        from qsym.methods.delayed import Delayed
-
-        return Delayed
-    if is_about_passage(query):
-        from qsym.methods import first_step
-
-        return first_step.method
-    if is_about_service(query) or (isinstance(system, Queue) and is_mg1(system)):
-        from qsym.methods import service
-
-        return service.method
-    if isinstance(system, Network):
-        from qsym.methods import networks
-
-        return networks.method
-    if isinstance(system, Queue):
-        from qsym.methods import generating
-
-        return generating.method
-    if model.chain.time == "discrete":
-        from qsym.methods import discrete
-
-        return discrete.method
-    if model.at is not None:
-        from qsym.methods import transient
-
-        return transient.method
-    return steady_state_method
+    station, steady = first_come_first_served(model), method_for(model, board)
+    assert isinstance(steady, Measures)
+    return Tails(steady, station)
 
 
-def steady_state_method(model: Model, board: Board) -> Method:
-    """The method for the stationary law of a chain, in either kind of time."""
-    from qsym.methods.birth_death.shortcuts import BirthDeath
-    from qsym.methods.finite.law import FiniteChain
+def _delayed(model: Model, board: Board) -> Method:
+    return Delayed(method_for(model, board))
 
+
+def _at_a_time(model: Model, board: Board) -> Method:
+    if model.is_discrete:
+        from qsym.methods.discrete.law import AfterSteps
+
+        return AfterSteps(model, board)
+    from qsym.methods.transient.choice import transient_method
+
+    return transient_method(model, board)
+
+
+def _steady_state(model: Model, board: Board) -> Method:
+    """In either kind of time, since probabilities balance just as rates do."""
     chain = model.chain
-    if is_birth_death(chain) and not (is_explicit(chain) and _is_clearer_written_out(model)):
-        return BirthDeath(model, board)
-    if is_explicit(chain):
-        return FiniteChain(model, board)
-    if len(chain.spans) > 1 and not _is_strip(chain):
-        from qsym.methods import reversible
-
-        return reversible.method(model, board)
-    from qsym.methods import generating, renewal
-
-    if (method := renewal.method(model, board)) is not None:
+    if (method := line_or_list(model, board)) is not None:
         return method
+    if len(chain.spans) > 1 and not _is_strip(chain):
+        from qsym.methods.reversible.measures import Reversible
+
+        return Reversible(model, board)
+    from qsym.methods import renewal
+
+    if renewal.applies(chain):
+        return renewal.Renewal(model, board)
     if not _is_strip(chain):
         raise UnsupportedError("no method solves this chain while its size is a symbol: give that a value")
-    return generating.method(model, board)
+    from qsym.methods.generating.chains import RepeatingChain
+
+    return RepeatingChain(model, board)
 
 
 def _is_strip(chain: Chain) -> bool:
     """Whether one variable has no bound, and the others have numbers for bounds."""
     sized = [span for span in chain.spans if sp.S(span.high - span.low).is_Integer]
     return len(unbounded_variables(chain)) == 1 and len(sized) == len(chain.spans) - 1
-
-
-def _is_clearer_written_out(model: Model) -> bool:
-    from qsym.methods.birth_death.line import line_of
-
-    _, low, high = model.chain.spans[0]
-    if high - low < SHORT_LINE:
-        return True
-    try:
-        line = line_of(model.chain, Board(model.chain.conditions))
-    except QsymError:
-        return True
-    return len(line.cuts) > SHORT_LINE

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from qsym.algebra.atoms import Label, Quantity
 from qsym.errors import NoAnswerError
-from qsym.methods.choice import maker_for
 from qsym.methods.common.conclusion import conclude
 from qsym.methods.common.method import Method, once
-from qsym.models.model import Model
 from qsym.models.query import DelayedWait, Measure, Query
-from qsym.proof.board import Board, Working
+from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 
 
 class Delayed(Method):
-    def __init__(self, model: Model, board: Board) -> None:
-        super().__init__(model, board)
-        self.means = maker_for(model, Measure("Wq"))(model, board)
+    def __init__(self, means: Method) -> None:
+        super().__init__(means.model, means.board)
+        self.means = means
 
     def present(self) -> None:
         self.means.present()

@@ -27,8 +27,8 @@ from qsym.methods.worked.solutions import answers_on, at_its_size, has_number, s
 from qsym.models.model import Model, Topic
 from qsym.models.problems.posing import Posed, pose
 from qsym.models.problems.problem import Problem, problem
-from qsym.models.query import InUnit, Least, Measure, Query, measures_in
-from qsym.models.reading.query_reader import query_symbols, read_query, specialise_query
+from qsym.models.query import InUnit, Least, Measure, Query, measures_in, query_symbols
+from qsym.models.reading.query_reader import read_query, specialise_query
 from qsym.models.reading.values import Values, specialise
 from qsym.models.references import resolve
 from qsym.numeric.answers import numbers

@@ -17,28 +17,27 @@ from qsym.methods.birth_death.law import BirthDeathLaw
 from qsym.methods.birth_death.line import Line, require_positive
 from qsym.methods.common.chances import can_stay, describe_period, stays_along
 from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations, generator
-from qsym.methods.common.method import Method, once
+from qsym.methods.common.method import once
 from qsym.methods.common.opening import present
 from qsym.methods.common.pieces import Piece, pieces, settled
 from qsym.models.chain import Chain
-from qsym.models.model import Model
 from qsym.models.query import Mean, Query, StateProbability
 from qsym.models.structure.steps import fall_rate, is_renewal, step_rate
 from qsym.proof.board import Board
 from qsym.proof.step import Step
 
 
-def method(model: Model, board: Board) -> Method | None:
-    """None unless the chain is of this kind, and every state leads both up and, sooner or later, back."""
-    if not is_renewal(model.chain):
-        return None
+def applies(chain: Chain) -> bool:
+    """Whether the chain is of this kind, and every state leads both up and, sooner or later, back."""
+    if not is_renewal(chain):
+        return False
     try:
-        _line(model.chain, Board(model.chain.conditions))
+        _line(chain, Board(chain.conditions))
     except UnsupportedError:
-        return None
+        return False
     except QsymError:
         pass  # the refusal is given when a query is answered
-    return Renewal(model, board)
+    return True
 
 
 def _line(chain: Chain, board: Board) -> Line:

@@ -1,4 +1,4 @@
-"""Choosing a method, and running it for every query in every case."""
+"""Running the methods for every query in every case."""
 
 from __future__ import annotations
 
@@ -9,11 +9,10 @@ from functools import partial
 from sympy.logic.boolalg import Boolean
 
 from qsym.errors import NoAnswerError, QsymError, UnsupportedError
-from qsym.methods.choice import Maker, maker_for
+from qsym.methods.choice import method_for
 from qsym.methods.common.method import Method
 from qsym.models.model import Model, Topic
 from qsym.models.query import Query
-from qsym.models.reading.query_reader import query_symbols
 from qsym.proof.board import Board
 from qsym.proof.cases import Trail
 from qsym.proof.step import Step, listed, text
@@ -36,18 +35,10 @@ class Solver:
         system = model.system
         if isinstance(system, Topic):
             raise UnsupportedError(f"{system.name} is a topic, with no queries of its own: use qsym derive")
-        time = set() if model.at is None else model.at.free_symbols
-        self.model = model
-        self.board = Board(
-            system.conditions, system.parameters.union(system.variables, time, *map(query_symbols, queries))
-        )
-        self._methods: dict[Maker, Method] = {}
+        self.model, self.board = model, Board(system.conditions, model.letters(queries).union(system.variables))
 
     def method(self, query: Query | None = None) -> Method:
-        maker = maker_for(self.model, query)
-        if maker not in self._methods:
-            self._methods[maker] = maker(self.model, self.board)
-        return self._methods[maker]
+        return method_for(self.model, self.board, query)
 
 
 def solve(solver: Solver, queries: Sequence[Query]) -> dict[Query, list[Outcome]]:

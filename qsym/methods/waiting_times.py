@@ -7,29 +7,24 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, Statistic, unused_name, variable
 from qsym.algebra.span import Span
 from qsym.methods.birth_death.law import BirthDeathLaw
-from qsym.methods.choice import maker_for
 from qsym.methods.common import names
 from qsym.methods.common.conclusion import by, conclude
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import Method, once
 from qsym.methods.common.summation import summed
-from qsym.models.model import Model
 from qsym.models.query import Query, Tail
-from qsym.models.structure.station import first_come_first_served
-from qsym.proof.board import Board, Working
+from qsym.models.structure.station import Station
+from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 
 _CONDITIONING = "total probability"
 
 
 class Tails(Method):
-    def __init__(self, model: Model, board: Board) -> None:
-        super().__init__(model, board)
-        self.station = first_come_first_served(model)
-        steady = maker_for(model)(model, board)
-        assert isinstance(steady, Measures)
-        self.steady = steady
-        (self.n,) = model.chain.variables
+    def __init__(self, steady: Measures, station: Station) -> None:
+        super().__init__(steady.model, board := steady.board)
+        self.steady, self.station = steady, station
+        (self.n,) = steady.chain.variables
         self.j = variable(unused_name("jil", board.symbols))
         self.c, self.mu = self.station.servers, self.station.service
         letter = unused_name("TV", board.symbols)
@@ -43,9 +38,9 @@ class Tails(Method):
 
     def answer(self, query: Query) -> Step:
         assert isinstance(query, Tail)
-        if query.t == 0 and (query.time == "W" or query.relation in (">=", "<")):
+        if query.is_trivial:
             return self.certain(query)
-        return self.beyond(query.time, query.t) if query.relation in (">", ">=") else self.within(query.time, query.t)
+        return self.beyond(query.time, query.t) if query.is_upper else self.within(query.time, query.t)
 
     def chance(self, time: str, relation: str, t: sp.Expr) -> sp.Expr:
         quantity = Statistic("P", sp.Rel(self.times[time], t, relation, evaluate=False))
@@ -57,7 +52,7 @@ class Tails(Method):
     def certain(self, query: Tail) -> Step:
         self.board.section("Waiting times")
         self.board.say("No wait is negative, and every service takes some time:")
-        value = sp.Integer(query.relation in (">", ">="))
+        value = sp.Integer(query.is_upper)
         fact = Statement(self.chance(query.time, query.relation, query.t), value)
         return Working(self.board, self.board.given(fact, "definition")).box()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -14,6 +15,7 @@ from qsym.algebra.span import Span
 from qsym.models.parts import symbols_in
 
 State = tuple[int, ...]
+Start = tuple[tuple[tuple[sp.Expr, ...], sp.Expr], ...]  # each state with its probability
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,11 @@ class Transition:
     guard: Boolean = sp.true
     place: str = field(default="", compare=False)  # where the user wrote it, for messages
 
+    @property
+    def move(self) -> tuple[sp.Expr, ...]:
+        """What the rule adds to each variable."""
+        return tuple(sp.expand(after - before) for before, after in zip(self.source, self.target, strict=True))
+
 
 @dataclass(frozen=True)
 class Chain:
@@ -39,7 +46,7 @@ class Chain:
     where: Boolean = sp.true
     names: tuple[str, ...] = ()
     time: Literal["continuous", "discrete"] = "continuous"
-    start: tuple[tuple[tuple[sp.Expr, ...], sp.Expr], ...] = ()  # (state, probability)
+    start: Start = ()
     customers: sp.Expr | None = None  # None where the states count nothing
     servers: sp.Expr | None = None  # may be infinite
     conditions: tuple[Boolean, ...] = ()  # on the parameters, beyond their being positive
@@ -69,6 +76,10 @@ class Chain:
         """The condition on the state for a rule to apply, whether or not its target is a state."""
         matches = (sp.Eq(variable, entry) for variable, entry in zip(self.variables, transition.source, strict=True))
         return sp.And(transition.guard, *matches)
+
+    def is_at(self, state: Iterable[sp.Expr | int]) -> Boolean:
+        """The event that the chain is in a state."""
+        return sp.And(*map(sp.Eq, self.variables, state))
 
     def label(self, state: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
         """A state as the reader sees it."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -13,6 +13,7 @@ from qsym.errors import UnsupportedError
 from qsym.models.chain import Chain
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
+from qsym.models.query import Query, query_symbols
 from qsym.models.question import Question
 from qsym.models.queue import Queue
 from qsym.models.sweep import Range, Sweep
@@ -71,6 +72,19 @@ class Model:
     def parameters(self) -> frozenset[sp.Symbol]:
         """Those of the system, and those of the time."""
         return self.system.parameters.union(symbols_in(self.at))
+
+    def letters(self, queries: Iterable[Query]) -> frozenset[sp.Symbol]:
+        """The parameters, and the new letters that the queries bring."""
+        return self.parameters.union(*map(query_symbols, queries))
+
+    @property
+    def is_discrete(self) -> bool:
+        return isinstance(self.system, Chain) and self.system.time == "discrete"
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether customers are served first come first served."""
+        return self.kendall is None or self.kendall.discipline == "FCFS"
 
     @property
     def chain(self) -> Chain:

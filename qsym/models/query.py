@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.language.units import TimePower
+from qsym.models.parts import symbols_in
 
 Comparison = Literal["<", "<=", ">", ">="]
 
@@ -93,6 +94,15 @@ class Tail:
     t: sp.Expr
     relation: Comparison = ">"
 
+    @property
+    def is_upper(self) -> bool:
+        return self.relation in (">", ">=")
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether the answer is 0 or 1 in any queue: no wait is negative, and every service takes some time."""
+        return self.t == 0 and (self.time == "W" or self.relation in (">=", "<"))
+
 
 @dataclass(frozen=True)
 class DelayedWait:
@@ -107,6 +117,10 @@ class InUnit:
 
     of: Query
     unit: TimePower
+
+    def factor(self, time_unit: str | None) -> sp.Expr:
+        """What turns an answer in a model's unit of time into this unit."""
+        return self.unit.per(time_unit or self.unit.unit)
 
 
 @dataclass(frozen=True)
@@ -150,3 +164,8 @@ def measures_in(query: Query) -> list[Query]:
     if isinstance(query, Least):
         return [requirement.of for requirement in query.requirements]
     return [query.of if isinstance(query, InUnit) else query]
+
+
+def query_symbols(query: Query | tuple[Requirement, ...]) -> frozenset[sp.Symbol]:
+    """The parameters and new letters of a query. State variables, which alone have no sign, are left out."""
+    return frozenset(symbol for symbol in symbols_in(query) if symbol.is_nonnegative)

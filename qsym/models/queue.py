@@ -33,3 +33,14 @@ class Queue:
         running = {law.over.variable for law in (self.service, self.batch) if isinstance(law, Indexed)}
         running |= {self.service.variable} if isinstance(self.service, Density) else set()
         return symbols_in(self) - running - {self.customers}
+
+    @property
+    def is_open(self) -> bool:
+        """Whether everybody who comes is admitted."""
+        return bool(self.room == self.population == sp.oo)
+
+    @property
+    def is_mg1(self) -> bool:
+        """Whether single Poisson arrivals meet one server with unlimited room. The service may have any law."""
+        is_single = self.arrivals.stages == 1 and self.batch is None and self.group == 1
+        return is_single and self.servers == 1 and self.is_open

@@ -1,4 +1,4 @@
-"""States and transitions as a message shows them."""
+"""States, transitions and queries as a message shows them."""
 
 from __future__ import annotations
 
@@ -29,6 +29,11 @@ def place_of(chain: Chain, rule: Transition) -> str:
 
 def label_word(chain: Chain) -> str:
     return "rate" if chain.time == "continuous" else "probability"
+
+
+def spell_briefly(rate: sp.Expr) -> str:
+    """A long number as a decimal."""
+    return spell(rate.evalf(6) if rate.is_number and len(str(rate)) > 12 else rate)
 
 
 def spell_query(query: q.Query) -> str:

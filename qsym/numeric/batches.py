@@ -13,7 +13,9 @@ from qsym.algebra.terms import limit_at_infinity, step_ratio
 from qsym.errors import LimitError, UnsupportedError
 from qsym.models.chain import Chain, Transition
 from qsym.models.laws import Hyperexponential, Indexed, Listed
-from qsym.models.structure.stages import MOST_BATCH_SIZES, Expansion, first_and_step
+from qsym.models.structure.batches import MOST_BATCH_SIZES, first_and_step
+from qsym.models.structure.expansion import Expansion
+from qsym.models.structure.flows import indicator
 
 _NEGLIGIBLE = sp.Rational(1, 10**36)
 _DIGITS = 45
@@ -61,7 +63,7 @@ def loading(expansion: Expansion, batch: Geometric, stages: sp.Expr) -> tuple[Ch
     ]
     rules.append(Transition((level, *phases, one), (level + batch.step * stages, *phases, one), batch.ratio))
     rules.append(Transition((level, *phases, one), (level, *phases, zero), 1 - batch.ratio))
-    clock = sp.Piecewise((1, sp.Eq(stopped, 0)), (0, True))
+    clock = indicator(sp.Eq(stopped, 0))
     return replace(chain, spans=(*chain.spans, Span(stopped, zero, one)), transitions=tuple(rules)), clock
 
 

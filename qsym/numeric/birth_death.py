@@ -14,7 +14,7 @@ from qsym.numeric.line import Line
 from qsym.numeric.real import Real, add, divide, multiply
 from qsym.numeric.sequences.convergence import converges
 from qsym.numeric.sequences.series import infinite_sum
-from qsym.numeric.sequences.stretches import Sign, Stretch, stretches
+from qsym.numeric.sequences.stretches import Stretch, risks, stretches
 from qsym.numeric.sequences.sums import Partial, finite_sum
 
 
@@ -40,12 +40,9 @@ class BirthDeathLaw:
 
     def _stretches(self, function: sp.Expr) -> Iterator[Stretch]:
         line = self.line
-        # The last state has no ratio, and a state where the function is undefined gets a stretch of its own.
+        # The last state has no ratio, so any rate back will do for it.
         back = line.next_death + (0 if line.last is None else sp.Piecewise((1, line.variable >= line.last), (0, True)))
-        risks = [power.base for power in function.atoms(sp.Pow) if not power.exp.is_Integer or power.exp < 0]
-        risks += [part.args[0] for part in function.atoms(sp.log)]
-        formulas = [line.birth, back, function, *map(Sign, sorted(risks, key=sp.default_sort_key))]
-        return stretches(formulas, line.variable, line.first, line.last)
+        return stretches([line.birth, back, function, *risks(function)], line.variable, line.first, line.last)
 
 
 def _stretch_sum(stretch: Stretch) -> Partial:

@@ -12,7 +12,7 @@ from flint import fmpq
 from qsym import progress
 from qsym.algebra.compiled import compiled
 from qsym.limits import SECONDS, STATES
-from qsym.numeric.real import Real, add, ball, divide, multiply, real
+from qsym.numeric.real import Real, add, ball, defined, divide, multiply
 
 MOST_STATES = STATES.scaled(3_000_000)  # of the nodes that one function depends on
 MOST_OPERATIONS = SECONDS.scaled(2 * 10**7, "operations")
@@ -59,9 +59,7 @@ class ClosedLaw:
     def _term(self, function: sp.Expr, population: int) -> Real:
         involved = [station for station in self.stations if function.has(station.count)]
         if not involved:
-            if not function.is_real:
-                raise ZeroDivisionError
-            return real(function)
+            return defined(function)
         rest, total = self.constants(frozenset(involved)), sp.Dummy(integer=True)
         counts = [station.count for station in involved]
         of_total = function.xreplace({counts[0]: total - sp.Add(*counts[1:])})
@@ -69,7 +67,7 @@ class ClosedLaw:
             theirs, value = self.constants(frozenset(self.stations) - set(involved)), compiled(of_total, [total])
             weights = {k: theirs[k] * rest[population - k] for k in range(population + 1)}
             return divide(
-                add(*(multiply(_number(value((k,))), w) for k, w in weights.items() if w != 0)), sum(weights.values())
+                add(*(multiply(defined(value((k,))), w) for k, w in weights.items() if w != 0)), sum(weights.values())
             )
         count = math.comb(population + len(involved), len(involved))
         MOST_STATES.require(count, "these nodes have too many states among them")
@@ -151,15 +149,9 @@ class _Sum:
         if len(state) == len(self.stations):
             if self.rest[left] == 0:
                 return fmpq(0)
-            value = _number(self.value(state))
+            value = defined(self.value(state))
             return (ball(value) if isinstance(value, sp.Basic) else value) * self.rest[left]
         station, total = self.stations[len(state)], fmpq(0)
         for k in range(left, -1, -1):
             total = total * (station.demand / min(k + 1, station.servers)) + self.over(left - k, (*state, k))
         return total
-
-
-def _number(value: Real) -> Real:
-    if isinstance(value, sp.Basic) and not value.is_real:
-        raise ZeroDivisionError
-    return fmpq(value) if isinstance(value, int) else value

@@ -19,7 +19,7 @@ from qsym.models.structure.explore import explore
 from qsym.models.structure.graph import Graph
 from qsym.models.structure.reach import Passage, by_position, graph_moves, reach, starting_law
 from qsym.models.structure.states import MAX_STATES
-from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real
+from qsym.numeric.real import Real, add, ball, defined, divide, multiply, plain, real
 
 MOST_EXACT = 25_000  # states
 QUICK = 10**6  # operations of an elimination that is over before SciPy is loaded
@@ -64,11 +64,7 @@ class FiniteLaw(ListedLaw):
 
 
 def values_in(states: Sequence[State], function: sp.Expr, variables: Sequence[sp.Symbol]) -> list[Real]:
-    """The value of a function in each state. It raises ZeroDivisionError where there is none."""
-    values = list(map(compiled(function, variables), states))
-    if any(isinstance(value, sp.Basic) and not value.is_real for value in values):
-        raise ZeroDivisionError
-    return [value if isinstance(value, sp.Basic) else fmpq(value) for value in values]
+    return list(map(defined, map(compiled(function, variables), states)))
 
 
 def mean_times(way: Passage) -> dict[int, Real]:

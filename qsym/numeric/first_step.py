@@ -5,7 +5,7 @@ The states before the target are listed. An endless stretch with no target in it
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -13,8 +13,10 @@ from flint import arb, fmpq
 
 from qsym.errors import LimitError, NoAnswerError, UnsupportedError
 from qsym.models.chain import Chain, State
-from qsym.models.query import Hit, TimeTo
+from qsym.models.model import Model
+from qsym.models.query import Hit, Query, TimeTo
 from qsym.models.structure.flows import indicator
+from qsym.models.structure.kinds import unbounded_variables
 from qsym.models.structure.reach import Moves, Passage, moves_of, passage, starting_law, tested
 from qsym.models.structure.steps import is_renewal, is_walk, step_rate
 from qsym.models.wording import spell_state
@@ -23,7 +25,7 @@ from qsym.numeric.finite import mean_times
 from qsym.numeric.labels import check_labels
 from qsym.numeric.law import DivergentError
 from qsym.numeric.line import Line
-from qsym.numeric.real import Real, add, divide, multiply, real, to_sympy
+from qsym.numeric.real import Real, add, divide, multiply, real, sharp, to_sympy
 from qsym.numeric.renewal import climb, falls_for_certain
 from qsym.numeric.sequences.stretches import Sign, stretches
 
@@ -42,11 +44,15 @@ class _Tail:
 
     def moves(self) -> dict[State, sp.Expr]:
         """With these the gate is left after a mean time of 1, for `back` or for a state that stands for escape."""
-        escape = _exactly(self.escape)
+        escape = to_sympy(self.escape.mid().fmpq() if isinstance(self.escape, arb) else self.escape)
         return {state: rate for state, rate in ((self.back, 1 - escape), ((*self.gate, 0), escape)) if rate != 0}
 
 
-def first_step(chain: Chain, query: Hit | TimeTo) -> Real:
+def passage_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
+    return sharp(lambda: [_first_step(model.chain, query) for query in queries if isinstance(query, Hit | TimeTo)])
+
+
+def _first_step(chain: Chain, query: Hit | TimeTo) -> Real:
     start = starting_law(chain)
     tails = {tail.gate: tail for tail in _tails(chain, query, [state[0] for state in start])}
     way = _passage(chain, query, start, tails)
@@ -77,8 +83,7 @@ def _passage(chain: Chain, query: Hit | TimeTo, start: Mapping[State, sp.Expr], 
     def moves(state: State) -> Mapping[State, sp.Expr]:
         return {} if is_escape(state) else tails[state].moves() if state in tails else plain_moves(state)
 
-    is_endless = any(end.is_infinite for span in chain.spans for end in span[1:])
-    is_unfolded = is_endless and not (is_walk(chain) or is_renewal(chain))
+    is_unfolded = bool(unbounded_variables(chain)) and not (is_walk(chain) or is_renewal(chain))
     limit = MOST_STATES_OF_ENDLESS if is_unfolded else MOST_STATES
     try:
         return passage(moves, start, lambda state: not is_escape(state) and meets(state), limit)
@@ -150,10 +155,3 @@ def _first_share(line: Line) -> Real | None:
         return BirthDeathLaw(line).mean(indicator(sp.Eq(line.variable, line.first)))
     except DivergentError:
         return None
-
-
-def _exactly(x: Real) -> sp.Expr:
-    if not isinstance(x, arb):
-        return to_sympy(x)
-    mantissa, exponent = map(int, x.mid().man_exp())
-    return mantissa * sp.Integer(2) ** exponent

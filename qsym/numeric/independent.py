@@ -13,7 +13,7 @@ from qsym.errors import LimitError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.models.structure.flows import indicator
 from qsym.numeric.law import Law
-from qsym.numeric.real import Real, add, ball, multiply, real
+from qsym.numeric.real import Real, add, ball, defined, multiply
 
 MOST_CONDITIONINGS = 40_000
 NEGLIGIBLE = fmpq(1, 10**55)
@@ -37,9 +37,7 @@ class IndependentLaw:
 
     def _factor(self, function: sp.Expr, group: Group) -> Real:
         if not group:
-            if not function.is_real:
-                raise ZeroDivisionError
-            return real(function)
+            return defined(function)
         if group in self.laws:
             return self.laws[group].mean(function)
         parts = regions(function, group)

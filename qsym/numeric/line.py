@@ -10,8 +10,8 @@ from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.language.places import at
 from qsym.language.spelling import spell
 from qsym.models.chain import Chain, Transition
-from qsym.models.structure import kinds
 from qsym.models.structure.flows import indicator
+from qsym.models.structure.kinds import is_birth_death
 from qsym.models.structure.steps import step_of
 from qsym.models.wording import place_of
 from qsym.numeric.real import decimal
@@ -39,9 +39,9 @@ class Line:
         return f"{{{first}}}" if first == last else f"{{{first}, ...{'' if last is None else f', {last}'}}}"
 
 
-def is_birth_death(chain: Chain) -> bool:
+def is_birth_death_with_gaps(chain: Chain) -> bool:
     """Numbers, unlike formulas, can be had where a further condition takes states out of the line."""
-    return kinds.is_birth_death(replace(chain, where=sp.true))
+    return is_birth_death(replace(chain, where=sp.true))
 
 
 def recurrent_line(chain: Chain) -> Line:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
 from qsym.algebra.span import Span
-from qsym.errors import InputError, UnsupportedError
 from qsym.models.chain import Chain, Transition
 from qsym.models.model import Model
 from qsym.models.network import Network, Node
-from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.query import Query
 from qsym.models.structure import routing
 from qsym.models.structure.flows import indicator
 from qsym.numeric.birth_death import BirthDeathLaw
@@ -21,21 +20,23 @@ from qsym.numeric.convolution import ClosedLaw, Station
 from qsym.numeric.independent import IndependentLaw
 from qsym.numeric.law import Law, defined_mean
 from qsym.numeric.line import recurrent_line
-from qsym.numeric.real import Real, add, divide, multiply, real, sharp, subtract, to_sympy
+from qsym.numeric.measures import Measures
+from qsym.numeric.real import Real, add, divide, multiply, real, sharp, to_sympy
 
 
 def network_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
     network = model.system
     assert isinstance(network, Network)
     measures = _Open if network.population is None else _Closed
-    return sharp(lambda: list(map(measures(network).answer, queries)))
+    return sharp(lambda: measures(network).answers(queries))
 
 
-class _Measures(ABC):
+class _Network(Measures):
     law: Law
     flows: dict[int, Real]  # the throughput of each node that is visited
 
     def __init__(self, network: Network) -> None:
+        super().__init__(network.variables)
         self.network, self.visited = network, routing.visited(network)
         self.empty = {node.variable: sp.S.Zero for i, node in enumerate(network.nodes) if i not in self.visited}
 
@@ -47,25 +48,8 @@ class _Measures(ABC):
     def seen_on_arrival(self, function: sp.Expr) -> Real:
         """The mean of a function of the other customers' places, as one customer moves."""
 
-    def answer(self, query: Query) -> Real:
-        variables = self.network.variables
-        match query:
-            case StateProbability(state):
-                if sp.Tuple(*state).has(*variables):
-                    raise InputError("this is a formula for every state, not a number: name one state")
-                return self.state_probability(state)
-            case Probability(event):
-                return self.mean(indicator(event))
-            case Mean(function):
-                return self.mean(function)
-            case Variance(function):
-                mean = self.mean(function)
-                return subtract(self.mean(function**2), multiply(mean, mean))
-            case Measure(name, None):
-                return self.in_all(name)
-            case Measure(name, str(node)):
-                return self.at_node(name, routing.position(self.network, node))
-        raise UnsupportedError("this query does not apply to a network")
+    def measure(self, name: str, node: str | None = None) -> Real:
+        return self.in_all(name) if node is None else self.at_node(name, routing.position(self.network, node))
 
     def state_probability(self, state: tuple[sp.Expr, ...]) -> Real:
         return self.mean(sp.Mul(*map(indicator, map(sp.Eq, self.network.variables, state))))
@@ -94,7 +78,7 @@ class _Measures(ABC):
             raise routing.never_visited(node, name)
         match name:
             case "P0":
-                return self.mean(indicator(sp.Eq(n, 0)))
+                return self.probability(sp.Eq(n, 0))
             case "L":
                 return divide(flow, real(node.rate)) if never_waits else self.mean(n)
             case "Lq":
@@ -112,7 +96,7 @@ class _Measures(ABC):
         return fmpq(0)  # nobody is turned away
 
 
-class _Open(_Measures):
+class _Open(_Network):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         nodes = network.nodes
@@ -130,7 +114,7 @@ class _Open(_Measures):
         return self.mean(function)
 
 
-class _Closed(_Measures):
+class _Closed(_Network):
     law: ClosedLaw
 
     def __init__(self, network: Network) -> None:

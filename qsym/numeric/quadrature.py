@@ -35,7 +35,7 @@ class Quadrature:
         self._nodes = cache(self._new_nodes)
 
     def mean(self, function: sp.Expr) -> Any:
-        f, wanted = compiled(function, self._x), ctx.prec // 2
+        f, wanted = _on_balls(function, self._x), ctx.prec // 2
         total, before, edge = arb(0), None, arb(0)
         for level in range(_COARSEST, _FINEST + 1):
             terms = [[weight * f(node) for node, weight in nodes] for nodes in self._nodes(level)]
@@ -57,7 +57,7 @@ class Quadrature:
             return [list(self._weighted(*piece, [arb(k) / 2**level for k in steps])) for piece in self._pieces]
 
     def _weighted(self, piece: sp.Expr, low: sp.Expr, high: sp.Expr, places: list[Any]) -> Iterator[tuple[Any, Any]]:
-        density, start = compiled(piece, self._x), ball(real(low))
+        density, start = _on_balls(piece, self._x), ball(real(low))
         width = None if high == sp.oo else ball(real(high)) - start
         for t in places:
             if width is None:
@@ -70,7 +70,7 @@ class Quadrature:
             yield start + offset, slope * density(start + offset)
 
 
-def compiled(formula: sp.Expr, x: sp.Symbol) -> _Function:
+def _on_balls(formula: sp.Expr, x: sp.Symbol) -> _Function:
     """A formula in one variable, as a function on balls."""
     if formula == x:
         return lambda value: value
@@ -78,9 +78,9 @@ def compiled(formula: sp.Expr, x: sp.Symbol) -> _Function:
         constant = ball(real(formula))
         return lambda _: constant
     if formula.is_Pow and formula.exp.is_Integer:
-        base, exponent = compiled(formula.base, x), int(formula.exp)
+        base, exponent = _on_balls(formula.base, x), int(formula.exp)
         return lambda value: base(value) ** exponent
-    parts = [compiled(part, x) for part in formula.args if isinstance(part, sp.Expr)]
+    parts = [_on_balls(part, x) for part in formula.args if isinstance(part, sp.Expr)]
     if formula.is_Add or formula.is_Mul:
         combine: Any = sum if formula.is_Add else math.prod
         return lambda value: combine(part(value) for part in parts)

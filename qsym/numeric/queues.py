@@ -7,15 +7,19 @@ from dataclasses import replace
 
 import sympy as sp
 
-from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
-from qsym.models.chain import Chain
+from qsym.errors import LimitError, NoAnswerError
 from qsym.models.laws import Erlang, Indexed, Listed
 from qsym.models.model import Model
-from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.query import Query
 from qsym.models.queue import Queue
-from qsym.models.structure import flows, stages
+from qsym.models.structure.batches import is_endless, mean_batch_size, require_room_for_any_batch, served_at_once
+from qsym.models.structure.expansion import capacity, overload, require_markovian, require_order_of_arrival
+from qsym.models.structure.phases import by_phases
+from qsym.models.structure.stages import by_stages, has_arrival_stages, has_service_stages
 from qsym.numeric.batches import Geometric, cut_short, geometric, loading
-from qsym.numeric.real import DIGITS
+from qsym.numeric.chain import ChainMeasures
+from qsym.numeric.measures import Measures, per_customer
+from qsym.numeric.real import DIGITS, Real, add, divide, real, sharp, subtract
 
 MOST_STAGES = 120  # the longest period over which a function of the state is summed in closed form
 _AGREEMENT = sp.Rational(1, 10**18)
@@ -24,114 +28,88 @@ _AGREEMENT = sp.Rational(1, 10**18)
 def queue_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
     queue = model.system
     assert isinstance(queue, Queue)
-    stages.require_markovian(queue)
-    if not stages.is_endless(queue.batch):
-        return _Numbers(model, queue).answers(queries)
+    require_markovian(queue)
+    if not is_endless(queue.batch):
+        return _numbers(model, queue, queries)
     assert isinstance(queue.batch, Indexed)
-    stages.require_room_for_any_batch(queue)
+    require_room_for_any_batch(queue)
     if (law := geometric(queue.batch)) is not None:
-        return _Numbers(model, queue, law).answers(queries)
+        return _numbers(model, queue, queries, law)
     # The largest batches are left out, and then fewer of them, to see that they do not matter.
-    coarse, fine = (_Numbers(model, replace(queue, batch=b)).answers(queries) for b in cut_short(queue.batch))
+    coarse, fine = (_numbers(model, replace(queue, batch=b), queries) for b in cut_short(queue.batch))
     if any(abs(x - y) > _AGREEMENT * abs(y) for x, y in zip(coarse, fine, strict=True)):
         raise LimitError("the answer depends on batches that are too large and too rare for qsym to follow")
     return [x if x == 0 else x.evalf(DIGITS) for x in fine]
 
 
-class _Numbers:
-    def __init__(self, model: Model, queue: Queue, batch: Geometric | None = None) -> None:
+def _numbers(model: Model, queue: Queue, queries: Sequence[Query], batch: Geometric | None = None) -> list[sp.Expr]:
+    return sharp(lambda: _Customers(model, queue, batch).answers(queries))
+
+
+class _Customers(Measures):
+    """Functions of the number of customers are carried over to the states of the queue's chain."""
+
+    def __init__(self, model: Model, queue: Queue, batch: Geometric | None) -> None:
+        super().__init__(queue.variables)
         self.model, self.queue = model, queue
-        listed = queue if batch is None else replace(queue, batch=Listed((batch.first,), (sp.S.One,)))
-        is_staged = stages.has_service_stages(queue) or stages.has_arrival_stages(queue)
         if any(isinstance(law, Erlang) and law.stages > MOST_STAGES for law in (queue.arrivals, queue.service)):
             raise LimitError(f"in this queue, an Erlang time may have at most {MOST_STAGES} stages")
-        self.expansion = (stages.by_stages if is_staged else stages.by_phases)(listed, set())
-        self.chain: Chain = self.expansion.chain
-        self.real_time: sp.Expr = sp.S.One  # whether a state is one of the queue's own
+        listed = queue if batch is None else replace(queue, batch=Listed((batch.first,), (sp.S.One,)))
+        is_staged = has_service_stages(queue) or has_arrival_stages(queue)
+        self.expansion = (by_stages if is_staged else by_phases)(listed, set())
+        chain, self.clock = self.expansion.chain, sp.S.One  # the clock is 1 in the states that are the queue's own
         if batch is not None:
             each = queue.service.stages if is_staged and isinstance(queue.service, Erlang) else 1
-            self.chain, self.real_time = loading(self.expansion, batch, each)
-        size = batch.mean if batch else sum(size * chance for size, chance in stages.batch_sizes(queue))
-        self.offered = queue.arrivals.rate * size
-        if stages.is_open(queue) and not self.offered < (most := stages.capacity(queue)):
-            raise stages.overload(self.offered, most)
+            chain, self.clock = loading(self.expansion, batch, each)
+        self.states = ChainMeasures(replace(model, system=chain))
+        self.offered = queue.arrivals.rate * (batch.mean if batch else mean_batch_size(queue))
+        if queue.is_open and not self.offered < (most := capacity(queue)):
+            raise overload(self.offered, most)
 
-    def answers(self, queries: Sequence[Query]) -> list[sp.Expr]:
-        from qsym.numeric.answers import chain_numbers
+    def mean(self, function: sp.Expr) -> Real:
+        return self._over_states(function.xreplace({self.queue.customers: self.expansion.customers}))
 
-        forms = [self._form(query) for query in queries]
-        # In a form, each Mean stands as a symbol, so that all are found from one solution of the chain.
-        wanted = list(dict.fromkeys(mean for form in forms for mean in form.atoms(_Mean)))
-        asked = [Mean(mean.args[0]) for mean in wanted]
-        found = chain_numbers(replace(self.model, system=self.chain), asked) if asked else []
-        return [_value(form.xreplace(dict(zip(wanted, found, strict=True)))) for form in forms]
-
-    def _mean(self, function: sp.Expr) -> sp.Expr:
+    def _over_states(self, function: sp.Expr) -> Real:
         if function.is_number:
-            return function
-        return _Mean(function) if self.real_time == 1 else _Mean(function * self.real_time) / _Mean(self.real_time)
+            return real(function)
+        return divide(self.states.mean(function * self.clock), self.states.mean(self.clock))
 
-    def _of_customers(self, function: sp.Expr) -> sp.Expr:
-        return self._mean(function.xreplace({self.queue.customers: self.expansion.customers}))
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Real:
+        return self.measure("P0") if state == (0,) else super().state_probability(state)
 
-    def _form(self, query: Query) -> sp.Expr:
-        n = self.queue.customers
-        match query:
-            case StateProbability((state,)):
-                if state.has(n):
-                    raise InputError("this is a formula for every state, not a number: name one state, as in P(3)")
-                return self._measure("P0") if state == 0 else self._of_customers(flows.indicator(sp.Eq(n, state)))
-            case Probability(event):
-                return self._of_customers(flows.indicator(event))
-            case Mean(function):
-                return self._of_customers(function)
-            case Variance(function):
-                return self._of_customers(function**2) - self._of_customers(function) ** 2
-            case Measure(name):
-                return self._measure(name)
-        raise UnsupportedError("this query does not apply to the steady state of a queue")
-
-    def _measure(self, name: str) -> sp.Expr:
+    def measure(self, name: str, node: str | None = None) -> Real:
         queue, expansion = self.queue, self.expansion
         match name:
-            case "P0" if queue.servers == 1 and queue.group == 1 and stages.is_open(queue):
-                return 1 - self._measure("utilisation")
+            case "P0" if queue.servers == 1 and queue.group == 1 and queue.is_open:
+                return subtract(real(1), self._utilisation())
             case "P0":
-                return self._of_customers(flows.indicator(sp.Eq(queue.customers, 0)))
+                return self.probability(sp.Eq(queue.customers, 0))
             case "L":
-                return self._mean(expansion.customers)
+                return self._over_states(expansion.customers)
             case "Lq":
-                return self._mean(expansion.waiting)
+                return self._over_states(expansion.waiting)
             case "W" | "Wq":
-                return self._measure("L" + name[1:]) / self._measure("throughput")
+                return per_customer(self.measure(name.replace("W", "L")), self.measure("throughput"), name)
             case "throughput":
-                return self.offered if stages.is_open(queue) else self._mean(expansion.admitted)
-            case "utilisation":
-                return self._utilisation()
+                return real(self.offered) if queue.is_open else self._over_states(expansion.admitted)
             case "P_block":
-                refused = self._mean(expansion.refused)
-                return refused / (refused + self._measure("throughput"))
+                refused = self._over_states(expansion.refused)
+                return per_customer(refused, add(refused, self.measure("throughput")), name)
             case "P_wait":
-                stages.require_order_of_arrival(self.model)
-                if stages.is_endless(queue.batch):
-                    return 1 - self._of_customers(stages.served_at_once(queue)) / self.offered
-                return self._mean(expansion.delayed) / self._measure("throughput")
-        raise UnsupportedError(f"there is no way to work out {name} yet")
+                return self._waiting()
+        assert name == "utilisation"
+        return self._utilisation()
 
-    def _utilisation(self) -> sp.Expr:
+    def _waiting(self) -> Real:
+        require_order_of_arrival(self.model)
+        if is_endless(self.queue.batch):
+            return subtract(real(1), divide(self.mean(served_at_once(self.queue)), real(self.offered)))
+        return per_customer(self._over_states(self.expansion.delayed), self.measure("throughput"), "P_wait")
+
+    def _utilisation(self) -> Real:
         queue = self.queue
         if queue.servers == sp.oo:
             raise NoAnswerError("infinitely many servers have no utilisation; L is the mean number that is busy")
-        if stages.is_open(queue) and not (queue.partial_groups and queue.group != 1):
-            return self.offered / stages.capacity(queue)  # Little's law for the servers, which keeps it exact
-        return self._mean(self.expansion.busy) / queue.servers
-
-
-class _Mean(sp.Function):  # type: ignore[misc]
-    """The mean of a function of the state, until it is known."""
-
-
-def _value(x: sp.Expr) -> sp.Expr:
-    if x.has(sp.nan, sp.zoo):
-        raise NoAnswerError("no customer is admitted in the steady state, so there are none to average over")
-    return x.evalf(DIGITS) if x.has(sp.Float) else x
+        if queue.is_open and not (queue.partial_groups and queue.group != 1):
+            return real(self.offered / capacity(queue))  # Little's law for the servers, which keeps it exact
+        return divide(self._over_states(self.expansion.busy), real(queue.servers))

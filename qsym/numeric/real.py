@@ -27,6 +27,15 @@ def real(number: sp.Expr | int) -> Real:
     return fmpq(int(number.p), int(number.q)) if number.is_Rational else number
 
 
+def defined(value: Real | int) -> Real:
+    """The value of a function in a state. It raises ZeroDivisionError where that is no real number."""
+    if not isinstance(value, sp.Basic):
+        return fmpq(value)
+    if not value.is_real:
+        raise ZeroDivisionError
+    return real(value)
+
+
 def ball(x: Real) -> Any:
     if not isinstance(x, sp.Basic):
         return x if isinstance(x, arb) else arb(x)

@@ -16,7 +16,7 @@ from qsym.limits import STATES
 from qsym.models.chain import Chain, State, Transition
 from qsym.models.structure.axes import ADVICE, Axes, axes_of
 from qsym.numeric.birth_death import BirthDeathLaw
-from qsym.numeric.finite import FiniteLaw
+from qsym.numeric.finite import FiniteLaw, ListedLaw
 from qsym.numeric.independent import IndependentLaw
 from qsym.numeric.law import Law
 from qsym.numeric.line import recurrent_line
@@ -39,7 +39,7 @@ def _group_law(shape: Axes) -> Law:
             f"affect each other's rates, though qsym formula solves it if it is reversible. {ADVICE}"
         )
     try:
-        return _BalancedLaw(shape)
+        return ListedLaw(shape.counts, _balanced_weights(shape))
     except _UnbalancedError:
         return FiniteLaw(_chain(shape))
 
@@ -60,26 +60,22 @@ class _UnbalancedError(Exception):
     """Detailed balance fails, or cannot be checked exactly."""
 
 
-class _BalancedLaw(FiniteLaw):
+def _balanced_weights(shape: Axes) -> dict[State, Real]:
     """A state's weight follows from that of any state below it, and all of those have to agree."""
-
-    def __init__(self, shape: Axes) -> None:
-        self.variables = shape.counts
-        rates = [(compiled(axis.up, shape.counts), compiled(axis.down, shape.counts)) for axis in shape.axes]
-        weights: dict[State, Real] = {}
-        for state in _states(shape):
-            found = set()
-            for i, (up, down) in enumerate(rates):
-                if state[i]:
-                    below = (*state[:i], state[i] - 1, *state[i + 1 :])
-                    found.add(weights[below] * _positive(up(below)) / _positive(down(state)))
-            if len(found) > 1:
-                raise _UnbalancedError
-            weights[state] = found.pop() if found else fmpq(1)
-            if len(weights) > MOST_STATES.usual:
-                MOST_STATES.require(len(weights), "the chain has too many states")
-        self.states, self.weights = list(weights), list(weights.values())
-        self.total = sum(self.weights)
+    rates = [(compiled(axis.up, shape.counts), compiled(axis.down, shape.counts)) for axis in shape.axes]
+    weights: dict[State, Real] = {}
+    for state in _states(shape):
+        found = set()
+        for i, (up, down) in enumerate(rates):
+            if state[i]:
+                below = (*state[:i], state[i] - 1, *state[i + 1 :])
+                found.add(weights[below] * _positive(up(below)) / _positive(down(state)))
+        if len(found) > 1:
+            raise _UnbalancedError
+        weights[state] = found.pop() if found else fmpq(1)
+        if len(weights) > MOST_STATES.usual:
+            MOST_STATES.require(len(weights), "the chain has too many states")
+    return weights
 
 
 def _positive(rate: Real) -> Real:

@@ -12,19 +12,14 @@ from sympy.logic.boolalg import Boolean
 
 from qsym import progress
 from qsym.algebra.series import in_falling_powers
-from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
+from qsym.errors import LimitError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.models.model import Model
 from qsym.models.query import (
-    Mean,
-    Measure,
-    Probability,
     Query,
     ServiceMoment,
     ServiceVariance,
-    StateProbability,
     TimeTransform,
-    Variance,
 )
 from qsym.models.structure.events import settled_from
 from qsym.models.structure.service import (
@@ -34,6 +29,7 @@ from qsym.models.structure.service import (
     require_few_moments,
     require_transform_of_waits,
 )
+from qsym.numeric.measures import Measures
 from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real, sharp, subtract
 from qsym.numeric.service_laws import numeric_law
 
@@ -44,12 +40,13 @@ _ONE = fmpq(1)
 
 
 def service_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
-    return sharp(lambda: list(map(_Measures(model).answer, queries)), _PRECISIONS)
+    return sharp(lambda: _SingleServer(model).answers(queries), _PRECISIONS)
 
 
-class _Measures:
+class _SingleServer(Measures):
     def __init__(self, model: Model) -> None:
         self.model, self.queue = model, as_queue(model)
+        super().__init__(self.queue.variables)
         self.law, self.rate = numeric_law(self.queue.service), self.queue.arrivals.rate
         self.moment = cache(self.law.moment)
 
@@ -59,22 +56,11 @@ class _Measures:
                 require_few_moments(order)
                 return self.moment(order)
             case ServiceVariance():
-                return subtract(self.needed("the variance of the service time", 2), _square(self.moment(1)))
+                square, mean = self.needed("the variance of the service time", 2), self.moment(1)
+                return subtract(square, multiply(mean, mean))
             case TimeTransform(time, s):
                 return self.transform(time, s)
-            case StateProbability((count,)):
-                if count.free_symbols:
-                    raise InputError("this is a formula for every state, not a number: name one state, as in P(3)")
-                return self.probability(sp.Eq(self.queue.customers, count))
-            case Probability(event):
-                return self.probability(event)
-            case Mean(function):
-                return self.mean(function)
-            case Variance(function):
-                return subtract(self.mean(function**2), _square(self.mean(function)))
-            case Measure(name, None):
-                return self.measure(name)
-        raise UnsupportedError("this query does not apply to an M/G/1 queue")
+        return super().answer(query)
 
     def needed(self, what: str, order: int) -> Real:
         require_few_moments(order)
@@ -95,7 +81,7 @@ class _Measures:
             )
         return idle
 
-    def measure(self, name: str) -> Real:
+    def measure(self, name: str, node: str | None = None) -> Real:
         rate, busy = real(self.rate), subtract(_ONE, self.idle)
         simple = {"P0": self.idle, "utilisation": busy, "P_wait": busy, "P_block": fmpq(0), "throughput": rate}
         if name in simple:
@@ -163,7 +149,3 @@ class _Measures:
             upwards = (multiply(states[i], beyond[k + 2 - max(i, 1)]) for i in range(k + 1))
             states.append(divide(add(*upwards), chances[0]))
         return states
-
-
-def _square(x: Real) -> Real:
-    return multiply(x, x)

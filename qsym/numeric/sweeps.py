@@ -24,7 +24,7 @@ from qsym.models.problems.problem import Problem, problem
 from qsym.models.problems.renaming import with_free_letters
 from qsym.models.query import Least, Query, StateProbability
 from qsym.models.reading.counts import count
-from qsym.models.reading.query_reader import query_symbols, read_query, specialise_query
+from qsym.models.reading.query_reader import read_query, specialise_query
 from qsym.models.reading.sweep_reader import range_of
 from qsym.models.reading.timing import started, with_start, with_time
 from qsym.models.reading.values import Values, read_values, require_values
@@ -94,7 +94,7 @@ def _asked(model: Model, sweep: Sweep) -> tuple[Model, list[Query]]:
     names = {canonical(each.name) for each in (sweep.over, *sweep.each)}
     model = model if sweep.at is None else with_time(model, sweep.at)
     model = model if sweep.start is None else with_start(model, sweep.start)
-    letters = model.parameters.union(*(query_symbols(read_query(text, model)) for text in sweep.find))
+    letters = model.letters(read_query(text, model) for text in sweep.find)
     if "t" in names - {letter.name for letter in letters}:
         if sweep.at is not None:
             raise InputError(f"the time is given as {quoted(str(sweep.at))}, so `t` cannot vary: leave out the time")

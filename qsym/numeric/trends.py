@@ -52,7 +52,7 @@ def trend(model: Model, size: sp.Symbol, query: Query) -> int | None:
     if part is None or symbols_in(query):
         return None
     if isinstance(query, Tail):
-        return _TRENDS[part]["tail"] * (1 if query.relation in (">", ">=") else -1)
+        return _TRENDS[part]["tail"] * (1 if query.is_upper else -1)
     return _TRENDS[part].get(query.name) if isinstance(query, Measure) else None
 
 
@@ -64,7 +64,7 @@ def limit(model: Model, size: sp.Symbol, query: Query) -> sp.Expr | None:
         # The room fills up, and the servers are never idle.
         capacity, one = queue.servers * queue.service, sp.S.One
         if isinstance(query, Tail):
-            return one if query.relation in (">", ">=") else sp.S.Zero
+            return one if query.is_upper else sp.S.Zero
         full = {"P0": 0 * one, "P_block": 1 - capacity / queue.arrival, "throughput": capacity}
         return (full | {"utilisation": one, "P_wait": one}).get(name, sp.oo)
     if queue and part != "room" and name == "utilisation":

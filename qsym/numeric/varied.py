@@ -20,15 +20,13 @@ from qsym.models.model import Model
 from qsym.models.parts import formulas_in, mapped, symbols_in
 from qsym.models.problems.grids import Grid, Spacing, grid
 from qsym.models.problems.loads import LOADS, load_of
+from qsym.models.problems.problem import UNIT_WORDS
 from qsym.models.query import Query
-from qsym.models.reading.query_reader import query_symbols
 from qsym.models.reading.values import Values, read_values
 from qsym.models.references import resolve
 from qsym.models.sweep import Range
 from qsym.numeric.real import to_sympy
 from qsym.numeric.service_laws import numeric_law
-
-_WORDS = {"s": "sec", "h": "hour", "d": "day"}  # the letters may be parameters too
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Varied:
 
 def is_load(name: str, model: Model, queries: Sequence[Query]) -> bool:
     """A letter of the user's own wins over the abbreviation."""
-    letters = model.parameters.union(*map(query_symbols, queries))
+    letters = model.letters(queries)
     return canonical(name) in LOADS and all(letter.name != canonical(name) for letter in letters)
 
 
@@ -100,7 +98,7 @@ def _parameter(model: Model, queries: Sequence[Query], name: str, symbol: sp.Sym
 def _written(number: sp.Expr, measure: TimePower | None) -> str:
     if measure is None or number == sp.oo:
         return spell(number)
-    word = _WORDS.get(measure.unit, measure.unit)
+    word = UNIT_WORDS.get(measure.unit, measure.unit)
     return f"({spell(number)}){'/' if measure.power < 0 else ' '}{word}^{abs(measure.power)}"
 
 
@@ -121,4 +119,4 @@ def _mean(law: Law, model: Model, known: Values) -> sp.Expr:
     mean = to_sympy(numeric_law(mapped(law, lambda formula: in_unit(formula, name or "s"))).moment(1))
     if mean.is_Float:
         raise UnsupportedError("the mean of this law has no exact form, so the load cannot be set: vary `lambda`")
-    return mean * (unit(_WORDS.get(name, name)) if name else 1)
+    return mean * (unit(UNIT_WORDS.get(name, name)) if name else 1)

@@ -12,7 +12,7 @@ from qsym.errors import LimitError
 from qsym.models.model import Model
 from qsym.models.query import Measure, Query, Tail
 from qsym.models.structure.station import Station, first_come_first_served
-from qsym.numeric.answers import chain_numbers
+from qsym.numeric.chain import chain_numbers
 from qsym.numeric.real import Real, add, ball, divide, multiply, plain, real, sharp, subtract
 
 MOST_EXACT_STATES = 300
@@ -27,7 +27,7 @@ def tail_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
 
 
 def _answer(station: Station, query: Tail, delayed: sp.Expr | None) -> Real:
-    if query.t == 0 and (query.time == "W" or query.relation in (">=", "<")):
+    if query.is_trivial:
         beyond = fmpq(1)
     elif station.servers >= station.most:
         beyond = fmpq(0) if query.time == "Wq" else real(sp.exp(-station.service * query.t))
@@ -36,7 +36,7 @@ def _answer(station: Station, query: Tail, delayed: sp.Expr | None) -> Real:
     else:
         found = _law_found(station)
         beyond = _wait(station, found, query.t) if query.time == "Wq" else _stay(station, found, query.t)
-    return beyond if query.relation in (">", ">=") else subtract(fmpq(1), beyond)
+    return beyond if query.is_upper else subtract(fmpq(1), beyond)
 
 
 def _endless(station: Station, query: Tail, delayed: Real) -> Real:

@@ -5,9 +5,9 @@ import sympy as sp
 
 from qsym.algebra.atoms import parameter, variable
 from qsym.errors import InputError, UnsupportedError
-from qsym.models.query import Mean, Measure, Probability, StateProbability, Variance
+from qsym.models.query import Mean, Measure, Probability, StateProbability, Variance, query_symbols
 from qsym.models.reading.load import load
-from qsym.models.reading.query_reader import query_symbols, read_query, specialise_query
+from qsym.models.reading.query_reader import read_query, specialise_query
 
 n, K, z = variable("n"), parameter("K", integer=True), parameter("z")
 j = sp.Symbol("j", integer=True, nonnegative=True)

@@ -5,6 +5,7 @@ import pytest
 import sympy as sp
 from support.brute_force import BruteForce
 
+import qsym.numeric.chain
 from qsym.algebra import kernel
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.models.query import MEASURES
@@ -12,7 +13,6 @@ from qsym.models.reading.load import load
 from qsym.models.reading.model_file import read_model_file
 from qsym.models.reading.query_reader import read_query
 from qsym.models.reading.values import read_values, specialise
-from qsym.numeric import answers
 from qsym.numeric.answers import numbers
 from qsym.numeric.real import decimal
 
@@ -90,7 +90,7 @@ def test_a_vast_room_costs_nothing():
 @pytest.mark.parametrize("kendall", ["M/M/1/7", "M/M/3/3", "M/M/2/6/9", "M/M/2/5/5", "M/M/3/8"])
 @pytest.mark.parametrize("as_graph", [0, 500])
 def test_finite_queues_match_brute_force(kendall, as_graph, monkeypatch):
-    monkeypatch.setattr(answers, "_LONGEST_LINE_AS_GRAPH", as_graph)
+    monkeypatch.setattr(qsym.numeric.chain, "_LONGEST_LINE_AS_GRAPH", as_graph)
     model = queue(kendall, "5/3", "7/4")
     assert ask(model, *MEASURES) == [BruteForce(model.system).answer(name) for name in MEASURES]
 

@@ -11,7 +11,7 @@ from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.methods.common.pieces import Piece, joined, pieces, settled
 from qsym.models.chain import Chain
-from qsym.models.structure.steps import step_of
+from qsym.models.structure.steps import attempted_rate
 from qsym.proof.board import Board
 
 SHORT_PIECE = 2
@@ -29,17 +29,13 @@ class Line:
     whole: Span  # all states, transient ones too
 
 
-def rate(chain: Chain, step: int) -> sp.Expr:
-    """The rate of a step up or down from the general state, whether or not there is a state to go to."""
-    rules = (rule for rule in chain.transitions if step_of(rule) == step)
-    return sp.Add(*(sp.Piecewise((rule.rate, chain.applies(rule)), (0, True)) for rule in rules))
-
-
 def line_of(chain: Chain, board: Board) -> Line:
     n, low, high = whole = Span(*(settled(part, board) for part in chain.spans[0]))
     if high != sp.oo and not board.require(high > low):
         raise UnsupportedError("the chain has a single state")
-    cuts = pieces(sp.Tuple(rate(chain, 1).subs(n, n - 1), rate(chain, -1)), Span(n, low + 1, high), board)
+    cuts = pieces(
+        sp.Tuple(attempted_rate(chain, 1).subs(n, n - 1), attempted_rate(chain, -1)), Span(n, low + 1, high), board
+    )
     # Above a cut that is never crossed upwards, and below one never crossed downwards, the states are transient.
     first = max((i + 1 for i, cut in enumerate(cuts) if cut.value[1] == 0), default=0)
     last = next((i for i, cut in enumerate(cuts) if cut.value[0] == 0), len(cuts))

@@ -8,13 +8,13 @@ from qsym.algebra.atoms import Quantity
 from qsym.algebra.span import Span
 from qsym.algebra.terms import limit_at_infinity
 from qsym.methods.birth_death.law import FEW_STATES, BirthDeathLaw
-from qsym.methods.birth_death.line import rate
 from qsym.methods.common import names
 from qsym.methods.common.conclusion import by, conclude
 from qsym.methods.common.method import once
 from qsym.methods.common.pieces import Piece, pieces
 from qsym.methods.common.repetition import explain
 from qsym.models.structure import flows
+from qsym.models.structure.steps import attempted_rate
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 
@@ -39,7 +39,7 @@ class BirthDeath(BirthDeathLaw):
         """The rate of arrivals, if they are a Poisson stream: the same in every state, the last one too."""
         if self.chain.time == "discrete" or not self._counts_customers():
             return None
-        return self._constant(rate(self.chain, 1), self.line().span)
+        return self._constant(attempted_rate(self.chain, 1), self.line().span)
 
     def _service_rate(self) -> sp.Expr | None:
         """The rate of each busy server, if that is all there is to departures."""

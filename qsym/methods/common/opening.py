@@ -10,6 +10,7 @@ from qsym.methods.common.names import state_name
 from qsym.methods.common.wording import worded
 from qsym.models.chain import Chain, Transition
 from qsym.models.model import Kendall, Model
+from qsym.models.structure.station import station_of
 from qsym.models.wording import label_word
 from qsym.proof.board import Board
 from qsym.proof.derivation import Figure, Paragraph, Table
@@ -68,8 +69,8 @@ def start_in_words(chain: Chain) -> Text:
 
 def _queue(board: Board, queue: Kendall, chain: Chain) -> None:
     (n,) = chain.variables
-    arrival = chain.transitions[0].rate.subs(n, 0) / (1 if queue.population == sp.oo else queue.population)
-    service = chain.transitions[-1].rate.subs(n, 1)
+    rates = station_of(queue, chain)
+    arrival, service = rates.arrival, rates.service
     if queue.population == sp.oo:
         board.say("Customers arrive in a Poisson stream of rate {}.", arrival)
     else:

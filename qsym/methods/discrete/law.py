@@ -144,7 +144,7 @@ class AfterSteps(Measures):
         if any(entry.has(*self.chain.variables) for entry in state):
             raise UnsupportedError("after a number of steps, ask for one state at a time, as in P(3)")
         if state not in states or states.index(state) not in law:
-            return self.probability(sp.And(*map(sp.Eq, self.chain.variables, state)))
+            return self.probability(self.chain.is_at(state))
         step = law[states.index(state)]
         if step not in board.omitted:
             return step

@@ -16,6 +16,7 @@ from qsym.methods.common.names import state_name
 from qsym.methods.common.pieces import Piece, pieces
 from qsym.models.chain import Transition
 from qsym.models.structure.repeating import Phase, Place, Strip
+from qsym.models.structure.steps import step_of
 from qsym.proof.board import Board
 from qsym.proof.step import Step
 
@@ -74,7 +75,7 @@ def _along_a_line(board: Board, strip: Strip, left_out: Place | None) -> list[Fl
     out = sp.S.Zero
     into: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
     for rule in chain.transitions:
-        step = sp.expand(rule.target[0] - rule.source[0])
+        step = step_of(rule)
         if step == 0:
             continue
         rate = sp.Piecewise((rule.rate, chain.applies(rule) & chain.contains(rule.target)), (0, True))

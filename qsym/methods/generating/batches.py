@@ -18,8 +18,8 @@ from qsym.methods.generating.sums import gathered
 from qsym.models.laws import Erlang, Indexed
 from qsym.models.model import Model
 from qsym.models.queue import Queue
+from qsym.models.structure.batches import chance_of
 from qsym.models.structure.service import series_ratios
-from qsym.models.structure.stages import chance_of
 from qsym.proof.board import Board
 from qsym.proof.step import Statement, Step
 

@@ -14,7 +14,10 @@ from qsym.models.chain import Chain
 from qsym.models.laws import Erlang, Hyperexponential, Indexed, Listed
 from qsym.models.model import Model
 from qsym.models.queue import Queue
-from qsym.models.structure import stages
+from qsym.models.structure.batches import is_endless
+from qsym.models.structure.expansion import Expansion
+from qsym.models.structure.phases import by_phases
+from qsym.models.structure.stages import has_arrival_stages, has_service_stages
 from qsym.proof.board import Board
 from qsym.proof.derivation import Figure
 from qsym.proof.step import listed, text
@@ -23,7 +26,7 @@ MOST_SIZES = 6
 SIZES_DRAWN = 2
 
 
-def present_queue(board: Board, model: Model, queue: Queue, expansion: stages.Expansion) -> None:
+def present_queue(board: Board, model: Model, queue: Queue, expansion: Expansion) -> None:
     describe(board, model)
     _arrivals(board, queue)
     _service(board, queue)
@@ -32,11 +35,11 @@ def present_queue(board: Board, model: Model, queue: Queue, expansion: stages.Ex
         board.say(f"The system holds at most {{}}, counting those in service; {lost} is lost.", queue.room)
     if queue.conditions:
         board.say("We assume {}.", listed(essential(queue.conditions, facts()) or queue.conditions))
-    if queue.batch is None and (stages.has_service_stages(queue) or stages.has_arrival_stages(queue)):
+    if queue.batch is None and (has_service_stages(queue) or has_arrival_stages(queue)):
         board.put(Figure(queue, text("The queue. A dashed frame of stages holds one customer at a time.")))
     _state(board, queue, expansion)
     caption = "The states, and the rates of the transitions between them."
-    if stages.is_endless(queue.batch):
+    if is_endless(queue.batch):
         board.put(Figure(_with_small_batches(queue), text(f"{caption} Only the smallest batches are drawn.")))
     else:
         board.put(Figure(expansion.chain, text(caption)))
@@ -94,7 +97,7 @@ def _service(board: Board, queue: Queue) -> None:
         )
 
 
-def _state(board: Board, queue: Queue, expansion: stages.Expansion) -> None:
+def _state(board: Board, queue: Queue, expansion: Expansion) -> None:
     n, variables = queue.customers, expansion.chain.variables
     if variables == (n,):
         board.say("The state is the number {} of customers in the system.", n)
@@ -104,7 +107,7 @@ def _state(board: Board, queue: Queue, expansion: stages.Expansion) -> None:
             "The number {} of customers alone is no Markov chain. So the state is {}, where {}.",
             *(n, state_name(variables), meanings),
         )
-    elif stages.has_arrival_stages(queue):
+    elif has_arrival_stages(queue):
         r = queue.arrivals.stages
         board.say(
             "The number {} of customers alone is no Markov chain, but a count {} of stages is: {} for each customer "
@@ -126,4 +129,4 @@ def _with_small_batches(queue: Queue) -> Chain:
     values, chances = (
         tuple(x.subs(k, low + i) for i in range(SIZES_DRAWN)) for x in (queue.batch.value, queue.batch.probability)
     )
-    return stages.by_phases(replace(queue, batch=Listed(values, chances)), set()).chain
+    return by_phases(replace(queue, batch=Listed(values, chances)), set()).chain

@@ -8,10 +8,10 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity
 from qsym.errors import UnsupportedError
-from qsym.methods.choice import steady_state_method
 from qsym.methods.common import names
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import once
+from qsym.methods.elementary import line_or_list
 from qsym.methods.generating.batches import EndlessBatches
 from qsym.methods.generating.chains import RepeatingChain
 from qsym.methods.generating.means import WithRoot
@@ -21,9 +21,10 @@ from qsym.methods.generating.stages import ArrivalStages, Customers, ServiceStag
 from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Query
 from qsym.models.queue import Queue
-from qsym.models.structure import stages
-from qsym.models.structure.explore import is_explicit
-from qsym.models.structure.kinds import is_birth_death
+from qsym.models.structure.batches import is_endless, mean_batch_size, require_room_for_any_batch, served_at_once
+from qsym.models.structure.expansion import Expansion, capacity, require_markovian, require_order_of_arrival
+from qsym.models.structure.phases import by_phases
+from qsym.models.structure.stages import by_stages, has_arrival_stages, has_service_stages
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, listed, text
 
@@ -31,26 +32,23 @@ from qsym.proof.step import Statement, Step, listed, text
 def queue_method(model: Model, board: Board) -> QueueMeasures:
     queue = model.system
     assert isinstance(queue, Queue)
-    stages.require_markovian(queue)
+    require_markovian(queue)
     is_poisson = queue.arrivals.stages == 1 and queue.batch is None
-    if stages.has_arrival_stages(queue) or (stages.has_service_stages(queue) and is_poisson):
-        expansion = stages.by_stages(queue, board.symbols)
+    if has_arrival_stages(queue) or (has_service_stages(queue) and is_poisson):
+        expansion = by_stages(queue, board.symbols)
         board.symbols |= set(expansion.chain.variables)
-        if stages.has_arrival_stages(queue):
+        if has_arrival_stages(queue):
             return ErlangArrivals(model, expansion, ArrivalStages(model, board, expansion))
         return ErlangService(model, expansion, ServiceStages(model, board, expansion))
-    is_endless = stages.is_endless(queue.batch)
-    expansion = stages.by_phases(replace(queue, batch=None) if is_endless else queue, board.symbols)
+    expansion = by_phases(replace(queue, batch=None) if is_endless(queue.batch) else queue, board.symbols)
     board.symbols |= set(expansion.chain.variables)
-    chain, as_chain = expansion.chain, replace(model, system=expansion.chain)
-    if is_endless:
-        stages.require_room_for_any_batch(queue)
+    as_chain = replace(model, system=expansion.chain)
+    if is_endless(queue.batch):
+        require_room_for_any_batch(queue)
         return QueueMeasures(model, expansion, EndlessBatches(as_chain, board, queue))
-    if is_birth_death(chain) or is_explicit(chain):
-        inner = steady_state_method(as_chain, board)
-        assert isinstance(inner, Measures)
+    if (inner := line_or_list(as_chain, board)) is not None:
         return QueueMeasures(model, expansion, inner)
-    if not stages.is_open(queue):
+    if not queue.is_open:
         raise UnsupportedError("with limited room, the states of this queue must be listed: give its counts values")
     return QueueMeasures(model, expansion, RepeatingChain(as_chain, board))
 
@@ -58,7 +56,7 @@ def queue_method(model: Model, board: Board) -> QueueMeasures:
 class QueueMeasures(WithRoot):
     """`inner` knows the law. What is in service, and what arrivals see, is told here."""
 
-    def __init__(self, model: Model, expansion: stages.Expansion, inner: Measures) -> None:
+    def __init__(self, model: Model, expansion: Expansion, inner: Measures) -> None:
         super().__init__(inner.model, inner.board)
         assert isinstance(model.system, Queue)
         self.given, self.queue, self.expansion, self.inner = model, model.system, expansion, inner
@@ -93,8 +91,8 @@ class QueueMeasures(WithRoot):
     @property
     def served_at_once(self) -> sp.Expr:
         """The rate at which customers arrive and need not wait."""
-        if stages.is_endless(self.queue.batch):
-            return stages.served_at_once(self.queue)
+        if is_endless(self.queue.batch):
+            return served_at_once(self.queue)
         return self.expansion.admitted - self.expansion.delayed
 
     def law(self) -> object:
@@ -122,7 +120,7 @@ class QueueMeasures(WithRoot):
     @property
     def mean_service(self) -> sp.Expr:
         """How long a customer is in service on average. A latecomer to a group has as long, since it is exponential."""
-        return 1 / stages.capacity(replace(self.queue, servers=sp.S.One, group=sp.S.One))
+        return 1 / capacity(replace(self.queue, servers=sp.S.One, group=sp.S.One))
 
     @once
     def throughput(self) -> Step:
@@ -130,12 +128,12 @@ class QueueMeasures(WithRoot):
         board, queue = self.board, self.queue
         board.section("Throughput")
         board.say("The throughput {} is the mean rate at which customers are admitted.", names.THROUGHPUT)
-        if not stages.is_open(queue):
+        if not queue.is_open:
             return self.average(names.THROUGHPUT, self.expansion.admitted)
         if isinstance(self.inner, EndlessBatches):
             size = self.inner.sizes()[0].statement.right
         else:
-            size = sp.Add(*(size * chance for size, chance in stages.batch_sizes(queue)))
+            size = mean_batch_size(queue)
         board.say(
             "Nobody is turned away, so it is the rate of "
             + ("batches times their mean size:" if queue.batch else "arrivals:")
@@ -193,14 +191,14 @@ class QueueMeasures(WithRoot):
         board.say("The share that is turned away is the flow of lost customers over the flow of all who come:")
         lost = self.total(self.expansion.refused)
         if queue.population == sp.oo:
-            offered = queue.arrivals.rate * sp.Add(*(size * chance for size, chance in stages.batch_sizes(queue)))
+            offered = queue.arrivals.rate * mean_batch_size(queue)
         else:
             offered = lost + self.total(self.expansion.admitted)
         return self.as_arrivals_see_it(names.BLOCKING, lost / offered)
 
     @once
     def waiting(self) -> Step:
-        stages.require_order_of_arrival(self.given)
+        require_order_of_arrival(self.given)
         self.require_admissions()
         board = self.board
         board.section("Probability of waiting")

@@ -21,7 +21,7 @@ from qsym.methods.generating.transform import tidy_function
 from qsym.models.chain import Chain
 from qsym.models.laws import Erlang
 from qsym.models.model import Model
-from qsym.models.structure.stages import Expansion
+from qsym.models.structure.expansion import Expansion
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, text
 

@@ -29,7 +29,7 @@ class LoneQueue:
     results: dict[str, Step]
 
 
-def kind_of(servers: sp.Expr) -> sp.Expr:
+def queue_kind(servers: sp.Expr) -> sp.Expr:
     """1, ∞, or 2 for any other number."""
     return servers if servers in (1, sp.oo) else sp.Integer(2)
 

@@ -19,7 +19,7 @@ from qsym.methods.common.pieces import settled
 from qsym.methods.common.product_sums import line_sum, nested_sum, parts_under_bounds, tidied
 from qsym.methods.common.summation import work_out_sums
 from qsym.methods.networks.base import ANY_NODE, MOST_NODES_IN_FULL, NetworkMethod, references
-from qsym.methods.networks.lone_queue import LoneQueue, kind_of, lone_queue
+from qsym.methods.networks.lone_queue import LoneQueue, lone_queue, queue_kind
 from qsym.methods.networks.traffic import check_balance, inflow, solve_traffic
 from qsym.models.query import Measure, Query, StateProbability
 from qsym.models.structure import routing
@@ -151,7 +151,7 @@ class OpenNetwork(NetworkMethod):
                 board.say("With no feedback the arrivals really are Poisson streams, by Burke's theorem.")
             self._verify(traffic)
         for i in traffic:
-            self.lone(kind_of(self.nodes[i].servers))
+            self.lone(queue_kind(self.nodes[i].servers))
         return step
 
     def _verify(self, traffic: dict[int, Step]) -> None:
@@ -178,7 +178,7 @@ class OpenNetwork(NetworkMethod):
 
     def applied(self, formula: sp.Expr, i: int) -> sp.Expr:
         """A formula for the lone queue, in the letters of a node."""
-        node, queue = self.nodes[i], self.lone(kind_of(self.nodes[i].servers))
+        node, queue = self.nodes[i], self.lone(queue_kind(self.nodes[i].servers))
         letters = {queue.arrivals: self.flow(i), queue.rate: node.rate}
         letters |= {queue.servers: node.servers} if queue.servers.is_Symbol else {}
         for letter, meaning in queue.abbreviations.items():
@@ -193,7 +193,7 @@ class OpenNetwork(NetworkMethod):
     def own_measure(self, name: str, i: int) -> Step:
         if name == "throughput":
             return self.traffic()[i]
-        results = self.lone(kind_of(self.nodes[i].servers)).results
+        results = self.lone(queue_kind(self.nodes[i].servers)).results
         if name not in results:
             self.node_heading(i)
             self.board.say(_WORDS[name])
@@ -209,7 +209,7 @@ class OpenNetwork(NetworkMethod):
 
     def _recall_inside(self, formula: sp.Expr, i: int) -> None:
         """Work out at a node those results of the lone queue that a formula is written in."""
-        for name, step in self.lone(kind_of(self.nodes[i].servers)).results.items():
+        for name, step in self.lone(queue_kind(self.nodes[i].servers)).results.items():
             if formula.has(step.statement.left):
                 self.at_node(name, i)
 
@@ -220,14 +220,16 @@ class OpenNetwork(NetworkMethod):
         """The law of a node's count."""
         law = self._law_step(i).statement.right
         self._recall_inside(law, i)
-        law = self.applied(law, i).xreplace({self.lone(kind_of(self.nodes[i].servers)).count: self.nodes[i].variable})
+        law = self.applied(law, i).xreplace(
+            {self.lone(queue_kind(self.nodes[i].servers)).count: self.nodes[i].variable}
+        )
         if isinstance(law, sp.Piecewise):
             (few, _), (many, _) = law.args
             return sp.Piecewise((few, self.nodes[i].variable < self.nodes[i].servers), (many, True))
         return law
 
     def _law_step(self, i: int) -> Step:
-        return self.lone(kind_of(self.nodes[i].servers)).law
+        return self.lone(queue_kind(self.nodes[i].servers)).law
 
     @once
     def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:

@@ -136,7 +136,7 @@ class Reversible(ReversibleLaw):
         self.require_known_arrivals()
         self.law()
         gains = self._gains()
-        rules = (rule for rule in self.chain.transitions if sp.expand(sum(rule.target) - sum(rule.source)) == 1)
+        rules = (rule for rule in self.chain.transitions if sum(rule.move) == 1)
         is_plain = all(
             self.chain.applies(rule) == sp.true and not rule.rate.has(*self.chain.variables) for rule in rules
         )

@@ -25,7 +25,7 @@ from qsym.models.query import (
     Variance,
 )
 from qsym.models.queue import Queue
-from qsym.models.structure.service import has_one_plain_server, require_transform_of_waits, whole_law_needed
+from qsym.models.structure.service import require_transform_of_waits, whole_law_needed
 from qsym.proof.derivation import Figure
 from qsym.proof.step import Statement, Step, listed, text
 
@@ -37,7 +37,7 @@ class SingleServer(Counts):
             opening.present(board, model)
             return
         opening.describe(board, model)
-        if has_one_plain_server(queue):
+        if queue.is_mg1:
             board.say(
                 "Customers arrive in a Poisson stream of rate {} at one server, with unlimited room to wait. "
                 "The number of them in the system is {}.",

@@ -15,7 +15,6 @@ from qsym.methods.common.method import once
 from qsym.methods.service.letters import EMPTY, RESIDUAL, VARIATION
 from qsym.methods.service.lines import put_in
 from qsym.methods.service.moments import ServiceTime
-from qsym.models.structure.service import is_in_order
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 
@@ -136,7 +135,7 @@ class MeanValues(ServiceTime):
         self.needed("each of Wq, W, Lq and L", 2)
         residual = self.residual()
         board.section("The Pollaczek–Khinchine formula")
-        if not is_in_order(self.model):
+        if not self.model.is_in_order:
             board.say(
                 "The mean wait is the same in any order that ignores service times, so take first come first served."
             )

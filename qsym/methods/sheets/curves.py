@@ -15,12 +15,12 @@ from qsym.methods.common.figures import WORKING_DIGITS, handy, rounded
 from qsym.methods.common.opening import state_start
 from qsym.methods.common.wording import worded
 from qsym.methods.sheets.labels import data, datum, described, is_probability, label, stated, unit_words
-from qsym.models.chain import Chain
 from qsym.models.model import Model
 from qsym.models.parts import symbols_in
 from qsym.models.problems.problem import Problem
-from qsym.models.query import Hit, Least, Probability, StateProbability, Tail, TimeTo, measures_in
+from qsym.models.query import Least, Probability, StateProbability, Tail
 from qsym.models.reading.values import Values
+from qsym.models.structure.kinds import needs_start
 from qsym.models.sweep import Scale
 from qsym.numeric.real import decimal
 from qsym.numeric.sizing import Sizing
@@ -130,10 +130,8 @@ def _caption(found: Swept) -> Text:
     for each in (found.axis, *found.others):
         if each.load is not None:
             board.say("The load is {}.", Statement(each.shown, each.load))
-    asked = [each for query in problem.queries for each in measures_in(query)]
-    needs_start = model.at is not None or any(isinstance(query, Hit | TimeTo) for query in asked)
-    if isinstance(model.system, Chain) and needs_start:
-        state_start(board, model.system)
+    if needs_start(model, problem.queries):
+        state_start(board, model.chain)
     (paragraph,) = board.derivation(()).sections[0].blocks
     assert isinstance(paragraph, Paragraph)
     return paragraph.text

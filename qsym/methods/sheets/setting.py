@@ -10,18 +10,18 @@ from qsym.methods.common import opening
 from qsym.methods.sheets.labels import customers_time, data, label, stated, unit_name
 from qsym.methods.worked.data import plural, sized_aside
 from qsym.models import laws
-from qsym.models.chain import Chain
 from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
 from qsym.models.model import Kendall, Model
 from qsym.models.network import Network, Node
 from qsym.models.parts import symbols_in
 from qsym.models.problems.posing import Posed
 from qsym.models.problems.problem import Problem, problem
-from qsym.models.query import Hit, InUnit, Query, ServiceMoment, Tail, TimeTo, measures_in
+from qsym.models.query import InUnit, Query, ServiceMoment, Tail, measures_in
 from qsym.models.queue import Queue
 from qsym.models.reading.values import Values, specialise
 from qsym.models.references import resolve
 from qsym.models.structure import routing
+from qsym.models.structure.kinds import needs_start
 from qsym.proof.board import Board
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Text, listed, text
@@ -59,9 +59,8 @@ def state_data(board: Board, posed: Posed) -> None:
         sentences.say("After the change, {}.", listed(changed))
     model = own.written.model
     if model.at is not None and not model.at.is_Symbol:
-        sentences.say("The time is {}." if _is_continuous(model) else "The number of steps is {}.", stated(model.at))
-    is_passage = any(isinstance(query, Hit | TimeTo) for query in asked)
-    if isinstance(own.model.system, Chain) and (model.at is not None or is_passage):
+        sentences.say("The number of steps is {}." if model.is_discrete else "The time is {}.", stated(model.at))
+    if needs_start(own.model, own.queries):
         opening.state_start(sentences, specialise(own.model, sized_aside(own).values).chain)
     for other, rival in zip(question.compare, posed.alternatives, strict=True):
         name = _kendall(rival.model) if rival.model.kendall else rival.model.title or "the same model"
@@ -82,10 +81,6 @@ def _wanted(posed: Problem, query: Query) -> Text:
     words = label(query, posed.written.model)
     words = words if isinstance(words[0], sp.Basic) else text("the {}", words)
     return text("{} in {}", words, unit_name(query.unit)) if isinstance(query, InUnit) else words
-
-
-def _is_continuous(model: Model) -> bool:
-    return not isinstance(model.system, Chain) or model.system.time == "continuous"
 
 
 def _given(posed: Problem) -> Values:

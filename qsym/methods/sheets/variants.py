@@ -18,7 +18,7 @@ from qsym.methods.worked.solutions import has_number
 from qsym.models.model import Model
 from qsym.models.parts import symbols_in
 from qsym.models.problems.grids import Spacing
-from qsym.models.problems.posing import Posed, letters_of_questions, pose
+from qsym.models.problems.posing import Posed, pose, queries_of_questions
 from qsym.models.problems.problem import Problem
 from qsym.models.query import Least
 from qsym.models.reading.values import Values
@@ -43,7 +43,7 @@ def as_given(model: Model) -> Variant:
 
 def variants(model: Model, wanted: int, stream: str) -> list[Variant]:
     """All different, so fewer than are wanted if the ranges hold no more. Asking for more keeps the earlier ones."""
-    ranges = varied(model, letters_of_questions(model), [(each, _ROUND) for each in model.ranges])
+    ranges = varied(model, queries_of_questions(model), [(each, _ROUND) for each in model.ranges])
     _require_sound_units(model, ranges)
     found: dict[Hashable, Variant] = {}
     misses, fault = 0, QsymError("the questions set every value that is drawn")

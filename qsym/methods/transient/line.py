@@ -8,10 +8,9 @@ import sympy as sp
 
 from qsym.algebra.facts import Facts
 from qsym.algebra.span import Span
-from qsym.methods.birth_death.line import rate
 from qsym.models.chain import Chain
 from qsym.models.structure.kinds import is_birth_death
-from qsym.models.structure.steps import step_of
+from qsym.models.structure.steps import attempted_rate, step_of
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def one_way_line(chain: Chain, known: Facts) -> OneWayLine | None:
     (n, low, high), (start,), step = chain.spans[0], chain.start[0][0], steps.pop()
     end = high if step > 0 else low
     inside = known.given(*Span(n, *(start, end - step)[::step]).conditions)
-    value = inside.resolve(rate(chain, step))
+    value = inside.resolve(attempted_rate(chain, step))
     if not (inside.consistent and value.is_polynomial(n) and not value.diff(n).has(n) and inside.is_positive(value)):
         return None
     line = OneWayLine(n, start, end, step, value)

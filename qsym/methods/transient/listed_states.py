@@ -101,7 +101,7 @@ class ListedStates(AtTime):
         if state in states:
             return self.listed_probability(states.index(state))
         if state != self.chain.variables:
-            return self.probability(sp.And(*map(sp.Eq, self.chain.variables, state)))
+            return self.probability(self.chain.is_at(state))
         steps = list(map(self.listed_probability, range(len(states))))
         places = (sp.And(*map(sp.Eq, state, place)) for place in states)
         cases = sp.Piecewise(*((step.statement.right, place) for step, place in zip(steps, places, strict=True)))

@@ -8,14 +8,14 @@ from qsym.algebra.atoms import Label
 from qsym.language.units import TimePower, in_unit, time_power, units_in
 from qsym.methods.common.figures import as_written, handy, measured, rounded
 from qsym.methods.common.opening import state_start
-from qsym.models.chain import Chain
 from qsym.models.network import Network, Node
 from qsym.models.parts import formulas_in, symbols_in
 from qsym.models.problems.problem import Problem
 from qsym.models.problems.sizes import left_open
-from qsym.models.query import Hit, Least, TimeTo, measures_in
+from qsym.models.query import Least
 from qsym.models.reading.values import specialise
 from qsym.models.references import resolve
+from qsym.models.structure.kinds import needs_start
 from qsym.proof.board import Board
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Text, listed, text
@@ -56,9 +56,7 @@ def state_data(board: Board, problem: Problem, *, with_unit: bool = True) -> Non
         board.say("{}.", opening)
     if unit and with_unit:
         board.say("Time is measured in {}.", plural(unit))
-    asked = [each for query in problem.queries for each in measures_in(query)]
-    needs_start = model.at is not None or any(isinstance(query, Hit | TimeTo) for query in asked)
-    if isinstance(model.system, Chain) and model.system.start and needs_start:
+    if needs_start(model, problem.queries) and model.chain.start:
         state_start(board, specialise(model, problem.values).chain)
 
 

@@ -18,9 +18,9 @@ from qsym.models.model import Model
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.problems.problem import Problem, problem
-from qsym.models.query import InUnit, Least, Query, StateProbability, Tail
+from qsym.models.query import InUnit, Least, Query, StateProbability, Tail, query_symbols
 from qsym.models.reading.counts import count
-from qsym.models.reading.query_reader import query_symbols, specialise_query
+from qsym.models.reading.query_reader import specialise_query
 from qsym.models.reading.values import Values, specialise
 from qsym.models.references import resolve
 from qsym.models.structure.explore import is_explicit

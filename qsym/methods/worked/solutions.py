@@ -24,8 +24,8 @@ from qsym.models.parts import symbols_in
 from qsym.models.problems.posing import Posed
 from qsym.models.problems.problem import Problem
 from qsym.models.problems.sizes import left_open
-from qsym.models.query import InUnit, Least, Query, StateProbability, measures_in
-from qsym.models.reading.query_reader import query_symbols, specialise_query
+from qsym.models.query import InUnit, Least, Query, StateProbability, measures_in, query_symbols
+from qsym.models.reading.query_reader import specialise_query
 from qsym.models.references import resolve
 from qsym.models.wording import spell_query
 from qsym.numeric.problems import solved

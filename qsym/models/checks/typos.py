@@ -77,16 +77,12 @@ def _stray_source(chain: Chain, rule: Transition) -> str | None:
 
 def _stray_target(chain: Chain, rule: Transition) -> str | None:
     """A move out of the state space is how a model turns arrivals away: `K -> K+1`, or a step made elsewhere too."""
-    step = _step(rule)
+    step = rule.move
     if all(entry in (-1, 0, 1) for entry in step) or chain.contains(rule.target) != sp.false:
         return None
-    if any(_step(other) == step and chain.contains(other.target) != sp.false for other in chain.transitions):
+    if any(other.move == step and chain.contains(other.target) != sp.false for other in chain.transitions):
         return None
     return f"{spell_state(chain, rule.target)} is never a state, since {_extent(chain)}"
-
-
-def _step(rule: Transition) -> tuple[sp.Expr, ...]:
-    return tuple(after - before for before, after in zip(rule.source, rule.target, strict=True))
 
 
 def _extent(chain: Chain) -> str:

@@ -40,16 +40,12 @@ class Dimensions:
     """The powers are the unknowns of linear equations, which are solved as they come."""
 
     def __init__(self, model: Model) -> None:
-        self._is_discrete = isinstance(model.system, Chain) and model.system.time == "discrete"
+        self._time = PURE if model.is_discrete else TIME
         self._powers: dict[sp.Symbol, sp.Expr] = {}
         for what, formula, power in _roles(model):
             self.require(what, formula, power)
         if model.at is not None:
             self.require("the moment asked about", model.at, self._time)
-
-    @property
-    def _time(self) -> int:
-        return PURE if self._is_discrete else TIME
 
     def power(self, formula: sp.Basic) -> int:
         """What nothing has fixed is taken for a pure number."""

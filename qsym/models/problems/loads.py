@@ -16,13 +16,12 @@ from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
 from qsym.models.model import Model
 from qsym.models.parts import formulas_in, symbols_in
 from qsym.models.problems.dimensions import Dimensions
-from qsym.models.query import Least, Query
+from qsym.models.query import Hit, Least, Probability, Query, TimeTo
 from qsym.models.queue import Queue
-from qsym.models.reading.query_reader import query_symbols
 from qsym.models.reading.values import Values
 
 LOADS = ("a", "rho")
-MEAN_SERVICE, MEAN_BATCH = Statistic("E", Quantity("S")), Statistic("E", Quantity("X"))
+_MEAN_SERVICE, _MEAN_BATCH = Statistic("E", Quantity("S")), Statistic("E", Quantity("X"))
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def load_of(model: Model, name: str) -> Load:
         return Load(1 / SERVICE_RATE / (1 if name == "a" else _finite(_servers(system))))
     if not isinstance(system, Queue) or system.arrivals.rate != ARRIVAL_RATE:
         raise InputError(f"`{name}` is no parameter, and only a queue with the rates `lambda` and `mu` has a load")
-    named = [(MEAN_SERVICE, system.service), *([(MEAN_BATCH, system.batch)] if system.batch else [])]
+    named = [(_MEAN_SERVICE, system.service), *([(_MEAN_BATCH, system.batch)] if system.batch else [])]
     work = sp.Mul(*(mean if (formula := _mean(law)) is None else formula for mean, law in named))
     capacity = 1 if name == "a" else _finite(system.servers) * system.group
     return Load(work / capacity, tuple((mean, law) for mean, law in named if _mean(law) is None))
@@ -81,7 +80,7 @@ def _mean(law: laws.Law) -> sp.Expr | None:
 def free_scale(model: Model, queries: Sequence[Query], values: Values) -> sp.Symbol | None:
     """The one rate or time that has no value, if it only sets the unit of time and no answer depends on that."""
     sizes = {query.size for query in queries if isinstance(query, Least)}
-    missing = model.parameters.union(*map(query_symbols, queries)) - values.keys() - sizes
+    missing = model.letters(queries) - values.keys() - sizes
     if len(missing) != 1 or any(map(units_in, formulas_in((model.system, model.at, *queries, *values.values())))):
         return None
     (scale,) = missing
@@ -92,7 +91,7 @@ def free_scale(model: Model, queries: Sequence[Query], values: Values) -> sp.Sym
             dimensions.assign(symbol, value)
         for query in queries:
             dimensions.check(query)
-        events = symbols_in(tuple(getattr(query, "event", None) for query in queries))
+        events = symbols_in(tuple(query.event for query in queries if isinstance(query, Probability | Hit | TimeTo)))
         is_idle = not any(map(dimensions.of_query, queries)) and not any(map(dimensions.power, events))
         return scale if is_idle and dimensions.power(scale) else None
     except InputError:

@@ -13,8 +13,9 @@ from qsym.models.problems.problem import Problem, problem
 from qsym.models.problems.renaming import with_free_letters
 from qsym.models.query import Query
 from qsym.models.question import Alternative, Question
+from qsym.models.queue import Queue
 from qsym.models.reading.load import load
-from qsym.models.reading.query_reader import query_symbols, read_query
+from qsym.models.reading.query_reader import read_query
 from qsym.models.reading.timing import started, with_start, with_time
 from qsym.models.reading.values import Values, is_change, read_values
 from qsym.models.references import resolve
@@ -41,8 +42,8 @@ def pose(model: Model, question: Question, settings: Values | None = None) -> Po
         return Posed(question, own, before, tuple(beside))
 
 
-def letters_of_questions(model: Model) -> list[Query]:
-    """The queries of the questions, whose letters may be set like the model's."""
+def queries_of_questions(model: Model) -> list[Query]:
+    """Their letters may be set like the model's."""
     return [query for question in model.questions for query in pose_queries(model, question)]
 
 
@@ -62,11 +63,12 @@ def _asked(model: Model, question: Question) -> tuple[Model, list[Query]]:
 def _changed(model: Model, queries: list[Query], settings: Mapping[str, object]) -> Values:
     """Only the values that the model and the queries need, directly or not."""
     values = {**model.values, **read_values(model, settings, queries, resolved=False)}
-    needed = set(model.parameters.union(*map(query_symbols, queries)))
+    needed = set(model.letters(queries))
     for _ in values:
         needed |= symbols_in(tuple(value for symbol, value in values.items() if symbol in needed))
     # The chances and rates of the branches of `HR` become parameters only once R has its value.
-    idle = () if isinstance(getattr(model.system, "service", None), Branches) else values.keys() - needed
+    has_branches = isinstance(model.system, Queue) and isinstance(model.system.service, Branches)
+    idle = () if has_branches else values.keys() - needed
     return {symbol: value for symbol, value in values.items() if symbol not in idle}
 
 

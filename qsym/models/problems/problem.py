@@ -19,6 +19,8 @@ from qsym.models.reading.query_reader import specialise_query
 from qsym.models.reading.values import Values, specialise
 from qsym.models.references import resolve
 
+UNIT_WORDS = {"s": "sec", "h": "hour", "d": "day"}  # for the units whose letters may be parameters too
+
 
 @dataclass(frozen=True, eq=False)
 class Written:
@@ -88,7 +90,7 @@ def _by_the_sound_reading(
     if any(isinstance(query, InUnit) for query in queries):
         return as_units
     name = min(map(str, namesakes))
-    word = {"s": "sec", "h": "hour", "d": "day"}.get(name, f"{name}s")
+    word = UNIT_WORDS.get(name, f"{name}s")
     raise InputError(
         f"`{name}` is both a parameter and a unit, so the values are ambiguous: "
         f"write `4/{word}` for the unit, or `4/({name})` for the parameter"

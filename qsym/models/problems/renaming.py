@@ -12,7 +12,6 @@ from qsym.models.chain import Chain
 from qsym.models.model import Model
 from qsym.models.parts import mapped, symbols_in
 from qsym.models.query import Query
-from qsym.models.reading.query_reader import query_symbols
 from qsym.models.rewriting import rewritten
 
 
@@ -20,7 +19,7 @@ def with_free_letters(model: Model, queries: Sequence[Query]) -> tuple[Model, li
     """The user's letters stay, and a variable gives way: the state n to `--at n`, an index s to E[exp(-s*W)]."""
     system = model.system
     variables = set(system.variables) if isinstance(system, Chain) else symbols_in(system) - system.parameters
-    letters = model.parameters.union(*map(query_symbols, queries))
+    letters = model.letters(queries)
     renamed: dict[sp.Symbol, sp.Expr] = {}
     for old in sorted(variables, key=str):
         if any(letter.name == old.name for letter in letters):

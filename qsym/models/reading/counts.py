@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 from qsym.algebra.atoms import parameter
 from qsym.language.names import is_greek
 from qsym.models.chain import Chain
+from qsym.models.parts import Whole, mapped
 from qsym.models.rewriting import rewritten
 
 
@@ -29,6 +30,12 @@ def with_integer_counts(chain: Chain) -> Chain:
     formulas += [] if chain.customers is None else [chain.customers]
     counts = (unrounded(set(whole)) | thresholds(set(formulas), chain.variables)) - set(chain.variables)
     return rewritten(chain, {symbol: parameter(symbol.name, integer=True) for symbol in counts})
+
+
+def as_integers(whole: Whole, symbols: Iterable[sp.Symbol]) -> Whole:
+    """A queue or a network in which these parameters are integers."""
+    counts = {symbol: parameter(symbol.name, integer=True) for symbol in symbols}
+    return mapped(whole, lambda formula: formula.xreplace(counts))
 
 
 def unrounded(formulas: Iterable[sp.Basic]) -> set[sp.Symbol]:

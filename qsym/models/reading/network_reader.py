@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from qsym.algebra.atoms import parameter, variable
+from qsym.algebra.atoms import variable
 from qsym.errors import InputError
 from qsym.language.expressions import Scope
 from qsym.language.names import canonical
@@ -15,8 +15,7 @@ from qsym.language.places import advice, at, quoted
 from qsym.models.checks.network_checks import node_conditions, sound_network
 from qsym.models.checks.soundness import positive
 from qsym.models.network import Network, Node
-from qsym.models.parts import mapped
-from qsym.models.reading.counts import unrounded
+from qsym.models.reading.counts import as_integers, unrounded
 from qsym.models.reading.tables import Table
 
 KEYS = ("node", "population")
@@ -83,8 +82,7 @@ def _routes(table: Table, names: Sequence[str], scope: Scope) -> tuple[tuple[int
 
 def _with_integer_counts(network: Network) -> Network:
     whole = [node.servers for node in network.nodes] + ([] if network.population is None else [network.population])
-    counts = {count: parameter(count.name, integer=True) for count in unrounded(whole)}
-    return mapped(network, lambda formula: formula.xreplace(counts))
+    return as_integers(network, unrounded(whole))
 
 
 def _with_variables(network: Network) -> Network:

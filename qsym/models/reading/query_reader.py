@@ -68,11 +68,6 @@ def read_query(text: str, model: Model) -> Query:
         return _with_unit(text, words)
 
 
-def query_symbols(query: Query) -> frozenset[sp.Symbol]:
-    """The parameters and new letters of a query. State variables, which alone have no sign, are left out."""
-    return frozenset(symbol for symbol in symbols_in(query) if symbol.is_nonnegative)
-
-
 def specialise_query(query: Query, values: Mapping[sp.Symbol, sp.Expr]) -> Query:
     if isinstance(query, InUnit):
         return replace(query, of=specialise_query(query.of, values))
@@ -216,7 +211,7 @@ def _about(operator: str, asked: StateProbability | Probability, space: Chain) -
     elif space.contains(asked.state) == sp.false or symbols_in(asked) & set(space.variables):
         raise InputError(f"{spell_state(space, asked.state)} is not one of the states")
     else:
-        event = sp.And(*map(sp.Eq, space.variables, asked.state))
+        event = space.is_at(asked.state)
     return Hit(event) if operator == "hit" else TimeTo(event)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from qsym.algebra.atoms import parameter, unused_name, variable
+from qsym.algebra.atoms import unused_name, variable
 from qsym.errors import InputError
 from qsym.language.expressions import Scope
 from qsym.language.places import at
@@ -18,9 +18,9 @@ from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE, expand, letters_of, 
 from qsym.models.laws import MEAN_SERVICE, MEAN_SQUARE_SERVICE, Density, Erlang, Indexed, Law, Listed, Moments
 from qsym.models.letters import Letter, branches
 from qsym.models.model import Kendall, Model
-from qsym.models.parts import mapped, symbols_in
+from qsym.models.parts import symbols_in
 from qsym.models.queue import Queue
-from qsym.models.reading.counts import unrounded
+from qsym.models.reading.counts import as_integers, unrounded
 from qsym.models.reading.law_reader import read_law
 from qsym.models.reading.tables import Table
 
@@ -138,8 +138,7 @@ def _with_integer_counts(queue: Queue) -> Queue:
     whole = [bound for law in (queue.service, queue.batch) if isinstance(law, Indexed) for bound in law.over[1:]]
     if queue.batch:
         whole += queue.batch.values if isinstance(queue.batch, Listed) else [queue.batch.value]
-    counts = {count: parameter(count.name, integer=True) for count in unrounded(whole) & queue.parameters}
-    return mapped(queue, lambda formula: formula.xreplace(counts))
+    return as_integers(queue, unrounded(whole) & queue.parameters)
 
 
 def _with_count(queue: Queue) -> Queue:

@@ -16,7 +16,7 @@ from qsym.language.places import advice, quoted
 from qsym.language.units import LETTERS, parse_quantity, unit
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
-from qsym.models.query import Comparison, InUnit, Least, Query, Requirement
+from qsym.models.query import Comparison, InUnit, Least, Query, Requirement, query_symbols
 from qsym.models.reading.time_queries import COMPARISONS, REVERSED
 from qsym.models.reading.vocabulary import Vocabulary, node_named
 
@@ -37,7 +37,7 @@ def read_sizing(text: str, words: Vocabulary, read: _Read) -> Least:
         raise UnsupportedError("the conditions of sizing are joined by `and` alone: ask for each alternative in turn")
     clauses = _split(form[2], r"\band\b|&&|∧")[::2]
     requirements = tuple(each for clause in clauses for each in _requirements(clause, words, read))
-    letters = words.model.parameters | {symbol for symbol in symbols_in(requirements) if symbol.is_nonnegative}
+    letters = words.model.parameters | query_symbols(requirements)
     if servers := _SERVERS.fullmatch(form[1]):
         return _of_servers(servers[1], requirements, words, letters)
     counts = {symbol.name: symbol for symbol in letters if symbol.is_integer}

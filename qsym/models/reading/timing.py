@@ -15,17 +15,16 @@ from qsym.language.names import canonical
 from qsym.language.places import at, quoted
 from qsym.language.spelling import spell
 from qsym.language.units import LETTERS, parse_quantity, units_in
-from qsym.models.chain import Chain
+from qsym.models.chain import Chain, Start
 from qsym.models.checks.soundness import check_time, distinct, not_negative, sound, with_label_conditions
 from qsym.models.model import Model, Topic
 from qsym.models.parts import mapped, symbols_in
-from qsym.models.query import Hit, Query, TimeTo, measures_in
+from qsym.models.query import Query
 from qsym.models.reading.chain_reader import written_state
 from qsym.models.reading.counts import count, unrounded
 from qsym.models.reading.listed import state_name
+from qsym.models.structure.kinds import needs_start
 from qsym.models.wording import spell_state
-
-Start = tuple[tuple[tuple[sp.Expr, ...], sp.Expr], ...]
 
 
 def with_time(model: Model, written: object) -> Model:
@@ -33,19 +32,18 @@ def with_time(model: Model, written: object) -> Model:
     if isinstance(model.system, Topic):
         raise InputError(f"`{model.system.name}` is a topic, and has no time to set")
     scope = Scope.of([*model.values, *model.system.parameters])
-    discrete = isinstance(model.system, Chain) and model.system.time == "discrete"
     with at(f"the time {quoted(str(written))}"):
         if isinstance(written, str):
             time = expression(parse_quantity(written, {*LETTERS, *scope.symbols}), scope)
         else:
             time = exact(written, scope)
-        if discrete and units_in(time):
+        if model.is_discrete and units_in(time):
             raise InputError("in discrete time, the time is a number of steps, and has no unit")
         if time == sp.oo:
             return _without_idle_values(model, replace(model, at=None))
-        if discrete:
+        if model.is_discrete:
             time = time.xreplace(_counts([time], scope))
-        check_time(time, discrete=discrete)
+        check_time(time, discrete=model.is_discrete)
     system = replace(model.system, conditions=distinct([*model.system.conditions, not_negative(time, "the time")]))
     return _without_idle_values(model, replace(model, system=system, at=time))
 
@@ -66,10 +64,9 @@ def with_start(model: Model, written: object) -> Model:
 
 def started(model: Model, queries: Sequence[Query]) -> Model:
     """Where the time or a query needs a start, there must be one, among the states. A Kendall queue starts empty."""
-    chain = model.system
-    passage = any(isinstance(each, Hit | TimeTo) for query in queries for each in measures_in(query))
-    if not isinstance(chain, Chain) or (model.at is None and not passage):
+    if not needs_start(model, queries):
         return model
+    chain = model.chain
     if chain.start:
         inside = [part for state, _ in chain.start for part in sp.And.make_args(chain.contains(state))]
         return replace(model, system=replace(chain, conditions=distinct([*chain.conditions, *inside])))

@@ -29,7 +29,6 @@ from qsym.models.network import Network
 from qsym.models.parts import mapped, symbols_in
 from qsym.models.query import Query
 from qsym.models.queue import Queue
-from qsym.models.reading.query_reader import query_symbols
 from qsym.models.reading.queue_reader import sound_queue
 from qsym.models.reading.resizing import resized_chain, respelt
 from qsym.models.references import resolve
@@ -60,7 +59,7 @@ def read_values(
     """
     if settings and isinstance(model.system, Topic):
         raise InputError(f"`{model.system.name}` is a topic, and has no parameters to set")
-    scope = Scope.of([*model.values, *_needed(model, queries), *_branch_parameters(model, settings)])
+    scope = Scope.of([*model.values, *model.letters(queries), *_branch_parameters(model, settings)])
     values: dict[sp.Symbol, sp.Expr] = {}
     for name, written in settings.items():
         with at(place(name)):
@@ -94,7 +93,7 @@ def specialise(model: Model, values: Values) -> Model:
     _require_conditions(system.conditions, values)
     time = None if model.at is None else substitute(model.at, values)
     if time is not None:
-        check_time(time, discrete=isinstance(system, Chain) and system.time == "discrete")
+        check_time(time, discrete=model.is_discrete)
     kept = {symbol: substitute(value, values) for symbol, value in model.values.items() if symbol not in values}
     return replace(model, system=special, kendall=kendall, values=kept, at=time)
 
@@ -102,7 +101,7 @@ def specialise(model: Model, values: Values) -> Model:
 def require_values(model: Model, queries: Iterable[Query] = (), but: Iterable[sp.Symbol] = ()) -> None:
     """Refuse unless every parameter has been put in, or has a value in the model."""
     values = resolve(model.values)
-    symbols = {free for symbol in _needed(model, queries) for free in symbols_in(values.get(symbol, symbol))}
+    symbols = {free for symbol in model.letters(queries) for free in symbols_in(values.get(symbol, symbol))}
     if missing := sorted(symbol.name for symbol in symbols.difference(but)):
         options = " ".join(
             f"--set {name}=..." if name.isidentifier() else f"--set '{name}=...'" for name in missing[:4]
@@ -110,10 +109,6 @@ def require_values(model: Model, queries: Iterable[Query] = (), but: Iterable[sp
         subject = f"{missing[0]} has no value: give it" if len(missing) == 1 else ""
         subject = subject or f"{enumerated(missing)} have no values: give them"
         raise InputError(f"{subject} with {options}, or under [values] in a model file")
-
-
-def _needed(model: Model, queries: Iterable[Query]) -> frozenset[sp.Symbol]:
-    return model.parameters.union(*map(query_symbols, queries))
 
 
 def _branch_parameters(model: Model, settings: Mapping[str, object]) -> frozenset[sp.Symbol]:

@@ -12,7 +12,7 @@ from qsym.algebra.facts import Facts, conjuncts
 from qsym.algebra.regions import Bound, Group, essential_bounds, linked, upper_bound
 from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
-from qsym.models.chain import Chain, Transition
+from qsym.models.chain import Chain
 from qsym.models.wording import spell_rule
 
 ADVICE = "Give its variables numbers for bounds, and it is solved as a finite chain"
@@ -90,12 +90,8 @@ def not_reversible(reason: str) -> UnsupportedError:
     return UnsupportedError(f"this chain is not reversible, so detailed balance does not solve it: {reason}. {ADVICE}")
 
 
-def _move(rule: Transition) -> tuple[sp.Expr, ...]:
-    return tuple(sp.expand(after - before) for before, after in zip(rule.source, rule.target, strict=True))
-
-
 def _require_unit_steps(chain: Chain) -> None:
-    moves = {_move(rule): rule for rule in chain.transitions if any(_move(rule)) and rule.rate != 0}
+    moves = {rule.move: rule for rule in chain.transitions if any(rule.move) and rule.rate != 0}
     for move, rule in moves.items():
         if all(step.is_number for other in moves for step in other) and tuple(-step for step in move) not in moves:
             raise not_reversible(
@@ -111,7 +107,7 @@ def _require_unit_steps(chain: Chain) -> None:
 
 
 def _rate(chain: Chain, count: sp.Symbol, step: int) -> sp.Expr:
-    rules = (rule for rule in chain.transitions if _move(rule)[chain.variables.index(count)] == step)
+    rules = (rule for rule in chain.transitions if rule.move[chain.variables.index(count)] == step)
     return sp.Add(*(sp.Piecewise((rule.rate, chain.applies(rule)), (0, True)) for rule in rules))
 
 

@@ -12,7 +12,11 @@ from qsym.models.chain import Chain, Transition
 
 
 def indicator(event: Boolean) -> sp.Expr:
-    return sp.Piecewise((1, event), (0, True))
+    return only_if(event, sp.S.One)
+
+
+def only_if(condition: Boolean, value: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((value, condition), (0, True))
 
 
 def customers(chain: Chain) -> sp.Expr:

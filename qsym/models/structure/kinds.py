@@ -2,13 +2,67 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from enum import Enum, auto
+
 import sympy as sp
 
+from qsym.errors import UnsupportedError
 from qsym.models.chain import Chain
 from qsym.models.laws import Erlang
-from qsym.models.query import Hit, Query, ServiceMoment, ServiceVariance, TimeTo, TimeTransform
+from qsym.models.model import Model
+from qsym.models.network import Network
+from qsym.models.query import (
+    DelayedWait,
+    Hit,
+    Query,
+    ServiceMoment,
+    ServiceVariance,
+    Tail,
+    TimeTo,
+    TimeTransform,
+    measures_in,
+)
 from qsym.models.queue import Queue
 from qsym.models.structure.steps import is_walk
+
+
+class Kind(Enum):
+    """What decides the method for a query. The first four are kinds of query, and the rest kinds of model."""
+
+    TAIL = auto()  # of a waiting time
+    DELAYED_WAIT = auto()
+    PASSAGE = auto()  # `hit` and `time_to`
+    SERVICE = auto()  # about the law of the service time, as everything is in M/G/1
+    NETWORK = auto()
+    STAGED_QUEUE = auto()  # with stages, phases, batches or groups
+    CHAIN = auto()
+
+
+def kind_of(model: Model, query: Query | None = None) -> Kind:
+    """With no query, the kind of the model's usual ones."""
+    system = model.system
+    if model.at is not None and not isinstance(system, Chain):
+        raise UnsupportedError("answers at a given time need a chain: write out the states and rates as a [chain]")
+    match query:
+        case Tail():
+            return Kind.TAIL
+        case DelayedWait():
+            return Kind.DELAYED_WAIT
+        case Hit() | TimeTo():
+            return Kind.PASSAGE
+        case ServiceMoment() | ServiceVariance() | TimeTransform():
+            return Kind.SERVICE
+    if isinstance(system, Queue):
+        return Kind.SERVICE if system.is_mg1 and not isinstance(system.service, Erlang) else Kind.STAGED_QUEUE
+    return Kind.NETWORK if isinstance(system, Network) else Kind.CHAIN
+
+
+def needs_start(model: Model, queries: Iterable[Query]) -> bool:
+    """Whether an answer depends on where a chain starts."""
+    asked = (measure for query in queries for measure in measures_in(query))
+    is_timed = model.at is not None or any(isinstance(measure, Hit | TimeTo) for measure in asked)
+    return is_timed and isinstance(model.system, Chain)
 
 
 def is_birth_death(chain: Chain) -> bool:
@@ -17,17 +71,3 @@ def is_birth_death(chain: Chain) -> bool:
 
 def unbounded_variables(chain: Chain) -> list[sp.Symbol]:
     return [span.variable for span in chain.spans if span.high == sp.oo or span.low == -sp.oo]
-
-
-def is_mg1(queue: Queue) -> bool:
-    """Whether the queue is M/G/1, with a law of service that does not fall into stages in series."""
-    single = queue.arrivals.stages == 1 and queue.batch is None and queue.group == 1 and queue.servers == 1
-    return single and queue.room == queue.population == sp.oo and not isinstance(queue.service, Erlang)
-
-
-def is_about_passage(query: Query | None) -> bool:
-    return isinstance(query, Hit | TimeTo)
-
-
-def is_about_service(query: Query | None) -> bool:
-    return isinstance(query, ServiceMoment | ServiceVariance | TimeTransform)

@@ -19,10 +19,10 @@ from qsym.errors import InputError, LimitError, NoAnswerError, UnsupportedError
 from qsym.language.places import enumerated
 from qsym.language.spelling import spell
 from qsym.models.chain import Chain, Transition
-from qsym.models.structure.classes import classify
+from qsym.models.structure.classes import classify, within
 from qsym.models.structure.explore import explore
 from qsym.models.structure.graph import Graph
-from qsym.models.wording import spell_state
+from qsym.models.wording import spell_briefly, spell_state
 
 MOST_PHASES = 200
 MOST_COMBINATIONS = 20_000
@@ -180,16 +180,13 @@ class Strip:
         for jump in self.jumps:
             if jump.source != jump.target:
                 arcs[index[jump.source]][index[jump.target]] += jump.rate
-        for group in classify(Graph(tuple(self.phases), tuple(arcs))):
+        graph = Graph(tuple(self.phases), tuple(arcs))
+        for group in classify(graph):
             if not group.closed or any(index[reset.source] in group.members for reset in self.resets):
                 continue
-            own = {member: i for i, member in enumerate(group.members)}
-            weights = (
-                null_vector([{own[j]: rate for j, rate in arcs[i].items()} for i in own])
-                if len(own) > 1
-                else [sp.S.One]
-            )
-            share = {self.phases[i]: weight / sp.Add(*weights) for i, weight in zip(own, weights, strict=True)}
+            closed = within(graph, group.members)
+            weights = null_vector(closed.arcs) if len(closed.states) > 1 else [sp.S.One]
+            share = {phase: weight / sp.Add(*weights) for phase, weight in zip(closed.states, weights, strict=True)}
             flows = [(share[j.source] * j.rate, j.step) for j in self.jumps if j.source in share]
             up = sp.Add(*(flow * step for flow, step in flows if is_upward(step)))
             yield up, -sp.Add(*(flow * step for flow, step in flows if not is_upward(step)))
@@ -256,10 +253,9 @@ def is_upward(step: sp.Expr) -> bool:
 
 
 def overload(up: sp.Expr, down: sp.Expr, level: sp.Symbol) -> NoAnswerError:
-    rates = (spell(x if not x.is_number or len(str(x)) < 12 else x.evalf(6)) for x in (up, down))
     return NoAnswerError(
-        "there is no steady state: far from the boundary, {} rises at the mean rate {} and falls at only {}, "
-        "and it would have to fall faster than it rises".format(level, *rates)
+        f"there is no steady state: far from the boundary, {level} rises at the mean rate {spell_briefly(up)} "
+        f"and falls at only {spell_briefly(down)}, and it would have to fall faster than it rises"
     )
 
 

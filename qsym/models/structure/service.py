@@ -10,6 +10,7 @@ from qsym.models.chain import Chain
 from qsym.models.laws import Erlang, Indexed
 from qsym.models.model import Model
 from qsym.models.queue import Queue
+from qsym.models.structure.station import station_of
 
 HIGHEST_MOMENT = 24
 
@@ -21,35 +22,26 @@ def as_queue(model: Model) -> Queue:
         return system
     if not isinstance(system, Chain) or kendall is None:
         raise UnsupportedError("only a queue has a service time and a wait: give a Kendall string or a [queue]")
-    (n,) = system.variables
-
-    def rate(step: int) -> sp.Expr:
-        rules = [rule for rule in system.transitions if rule.target[0] - rule.source[0] == step]
-        return sp.Add(*(rule.rate.subs(n, int(step < 0)) for rule in rules))
-
-    if rate(-1) == 0:
+    rates = station_of(kendall, system)
+    if rates.service == 0:
         raise NoAnswerError("the rate of service is 0, so no service ever ends")
-    arrival = rate(1) / (1 if kendall.population == sp.oo else kendall.population)
-    sizes = {"servers": kendall.servers, "room": kendall.room, "population": kendall.population}
-    return Queue(n, Erlang(sp.S.One, arrival), Erlang(sp.S.One, rate(-1)), conditions=system.conditions, **sizes)
-
-
-def has_one_plain_server(queue: Queue) -> bool:
-    """Whether the queue is M/G/1, with any law of service."""
-    single = queue.arrivals.stages == 1 and queue.batch is None and queue.group == 1 and queue.servers == 1
-    return bool(single and queue.room == queue.population == sp.oo)
-
-
-def is_in_order(model: Model) -> bool:
-    return model.kendall is None or model.kendall.discipline == "FCFS"
+    return Queue(
+        system.variables[0],
+        Erlang(sp.S.One, rates.arrival),
+        Erlang(sp.S.One, rates.service),
+        servers=kendall.servers,
+        room=kendall.room,
+        population=kendall.population,
+        conditions=system.conditions,
+    )
 
 
 def require_transform_of_waits(model: Model) -> None:
-    if not has_one_plain_server(as_queue(model)):
+    if not as_queue(model).is_mg1:
         raise UnsupportedError(
             "the transform of the wait is known for single Poisson arrivals to one server with unlimited room only"
         )
-    if not is_in_order(model):
+    if not model.is_in_order:
         raise UnsupportedError("the law of the wait depends on the order of service, and is known for FCFS only")
 
 

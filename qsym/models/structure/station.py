@@ -8,7 +8,8 @@ import sympy as sp
 
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.models.chain import Chain
-from qsym.models.model import Model
+from qsym.models.model import Kendall, Model
+from qsym.models.structure.steps import step_of
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,20 @@ class Station:
         return self.arrival * (1 if self.population == sp.oo else self.population - n)
 
 
+def station_of(kendall: Kendall, chain: Chain) -> Station:
+    """The rates are read off the chain, which may have values in their place. A rule whose rate is 0 is gone."""
+    n, _, most = chain.spans[0]
+    up, down = (sp.Add(*(rule.rate for rule in chain.transitions if step_of(rule) == step)) for step in (1, -1))
+    arrival = up.subs(n, 0) / (1 if kendall.population == sp.oo else kendall.population)
+    return Station(arrival, down.subs(n, 1), kendall.servers, most, kendall.population)
+
+
 def station(model: Model) -> Station | None:
+    """None unless the model is such a queue in its steady state, with both arrivals and departures."""
     kendall, chain = model.kendall, model.system
     if kendall is None or not isinstance(chain, Chain) or model.at is not None or len(chain.transitions) != 2:
         return None
-    (n, _, most), (up, down) = chain.spans[0], chain.transitions
-    outside = 1 if kendall.population == sp.oo else kendall.population - n
-    return Station(sp.cancel(up.rate / outside), down.rate.subs(n, 1), kendall.servers, most, kendall.population)
+    return station_of(kendall, chain)
 
 
 def first_come_first_served(model: Model) -> Station:
@@ -41,7 +49,7 @@ def first_come_first_served(model: Model) -> Station:
         raise UnsupportedError(
             "tails of the waiting times are known only for M/M/c, M/M/c/K and M/M/c/K/N, given as a Kendall string"
         )
-    if model.kendall.discipline != "FCFS":
+    if not model.is_in_order:
         raise UnsupportedError(
             f"tails depend on the order of service, and are known for FCFS but not for {model.kendall.discipline}"
         )

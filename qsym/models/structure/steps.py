@@ -16,7 +16,7 @@ def is_on_a_line(chain: Chain) -> bool:
 
 
 def step_of(rule: Transition) -> sp.Expr:
-    return sp.expand(rule.target[0] - rule.source[0])
+    return rule.move[0]
 
 
 def is_walk(chain: Chain) -> bool:
@@ -48,6 +48,12 @@ def _happens(chain: Chain, rule: Transition) -> Boolean:
 
 def step_rate(chain: Chain, step: int) -> sp.Expr:
     return total_rate(chain, lambda rule: step_of(rule) == step)
+
+
+def attempted_rate(chain: Chain, step: int) -> sp.Expr:
+    """The rate of a step from the general state, whether or not there is a state to go to."""
+    rules = (rule for rule in chain.transitions if step_of(rule) == step)
+    return sp.Add(*(sp.Piecewise((rule.rate, chain.applies(rule)), (0, True)) for rule in rules))
 
 
 def fall_rate(chain: Chain) -> sp.Expr:

@@ -43,9 +43,8 @@ class Kernel:
         self._strip = strip
         rows = _inverse(strip, number)
         self.denominator = fmpq_poly([1])
-        for bottom in {
-            str(x.bottom): _polynomial(x.denominator) for row in rows.values() for x in row.values()
-        }.values():
+        bottoms = {str(x.bottom): _polynomial(x.denominator) for row in rows.values() for x in row.values()}
+        for bottom in bottoms.values():
             self.denominator *= bottom // bottom.gcd(self.denominator)
         self.inverse = {
             j: {i: _polynomial(x.numerator) * (self.denominator // _polynomial(x.denominator)) for i, x in row.items()}

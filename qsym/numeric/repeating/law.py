@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from itertools import pairwise
 
 import sympy as sp
 from flint import arb, ctx, fmpq
@@ -18,13 +17,14 @@ from qsym.language.spelling import spell
 from qsym.models.chain import Chain
 from qsym.models.structure.repeating import Phase, Place, Strip, overload
 from qsym.numeric.law import DivergentError, Law
-from qsym.numeric.real import Real, add, ball, is_sharp, is_zero, multiply, plain, real, to_sympy
+from qsym.numeric.real import Real, add, ball, defined, is_sharp, is_zero, multiply, plain, real, to_sympy
 from qsym.numeric.repeating.boundary import Boundary
 from qsym.numeric.repeating.kernel import PrecisionError
 from qsym.numeric.repeating.tail import Tail
 from qsym.numeric.sequences.convergence import converges
 from qsym.numeric.sequences.series import infinite_sum
-from qsym.numeric.sequences.stretches import Sign, Stretch, stretches
+from qsym.numeric.sequences.stretches import Stretch, risks, stretches
+from qsym.numeric.sequences.sums import differences
 from qsym.numeric.sequences.terms import INDEX
 
 MOST_DOUBLINGS = 5  # of the precision
@@ -53,10 +53,10 @@ class RepeatingLaw:
             return real(rate)
         self.is_rounded = True
         with ctx.workprec(RATE_BITS):
-            mantissa, exponent = ball(rate).mid().man_exp()
-        return fmpq(mantissa) * fmpq(2) ** int(exponent)
+            return ball(rate).mid().fmpq()
 
     def _solve(self, precision: int) -> tuple[dict[Place, Real], dict[Phase, Tail]]:
+        """At the working precision, by which the solutions are remembered."""
         found = self.boundary.solve()
         return found.boundary, {phase: Tail(top, found.denominator) for phase, top in found.numerators.items()}
 
@@ -77,13 +77,10 @@ class RepeatingLaw:
         strip, terms = self.strip, []
         for place, chance in boundary.items():
             values = dict(zip(strip.chain.variables, strip.state(*place), strict=True))
-            terms.append(multiply(_defined(substitute(function, values)), chance))
+            terms.append(multiply(defined(substitute(function, values)), chance))
         for phase, tail in tails.items():
             along = strip.at(function, strip.level, phase)
-            risks = [power.base for power in along.atoms(sp.Pow) if not power.exp.is_Integer or power.exp < 0]
-            risks += [part.args[0] for part in along.atoms(sp.log)]
-            formulas = [along, *map(Sign, sorted(risks, key=sp.default_sort_key))]
-            for stretch in stretches(formulas, strip.level, self.start, None):
+            for stretch in stretches([along, *risks(along)], strip.level, self.start, None):
                 terms += self._stretch_sums(stretch, tail, phase)
         return add(*terms)
 
@@ -107,7 +104,7 @@ class RepeatingLaw:
         if place[0] <= self.strip.regular + self.strip.rise and place not in self.strip.recurrent:
             return fmpq(0)
         chance = (tail.in_balls if k > FURTHEST_EXACT else tail).term(k)
-        return chance if is_zero(chance) else multiply(_defined(substitute(value, {INDEX: sp.Integer(i)})), chance)
+        return chance if is_zero(chance) else multiply(defined(substitute(value, {INDEX: sp.Integer(i)})), chance)
 
     def _series(self, tail: Tail, phase: Phase, first: int, period: int, value: sp.Expr, count: int | None) -> Real:
         """Σ value(i) term(first + period i), over `count` terms or without end."""
@@ -121,11 +118,8 @@ class RepeatingLaw:
             total.append(_geometric(tail, first, period, base, polynomial))
             if count is not None:
                 beyond = _geometric(tail, first + period * count, period, base, polynomial.subs(INDEX, INDEX + count))
-                total.append(
-                    -multiply(
-                        ball(real(base)) ** count if count > FURTHEST_EXACT and base != 1 else real(base**count), beyond
-                    )
-                )
+                power = ball(real(base)) ** count if count > FURTHEST_EXACT and base != 1 else real(base**count)
+                total.append(-multiply(power, beyond))
         return add(*total)
 
     def _require_convergence(self, tail: Tail, period: int, base: sp.Expr) -> None:
@@ -157,12 +151,6 @@ class RepeatingLaw:
         raise LimitError("the series for this mean converges too slowly")
 
 
-def _defined(value: sp.Expr) -> Real:
-    if is_undefined(value):
-        raise ZeroDivisionError
-    return real(value)
-
-
 def _by_base(value: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
     """The value as a sum of polynomials times powers, if it is one."""
     if is_undefined(value):
@@ -177,11 +165,7 @@ def _by_base(value: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
 
 
 def _geometric(tail: Tail, first: int, period: int, base: sp.Expr, polynomial: sp.Expr) -> Real:
-    values = [polynomial.subs(INDEX, i) for i in range(max(sp.degree(polynomial, INDEX), 0) + 1)]
-    differences = []
-    while values:
-        differences.append(plain(real(values[0])))
-        values = [sp.expand(later - earlier) for earlier, later in pairwise(values)]
-    if first > FURTHEST_EXACT or any(isinstance(x, arb) for x in (plain(real(base)), *differences)):
+    ratio, steps = plain(real(base)), differences(polynomial)
+    if first > FURTHEST_EXACT or any(isinstance(x, arb) for x in (ratio, *steps)):
         tail = tail.in_balls
-    return tail.series(first, period, plain(real(base)), differences)
+    return tail.series(first, period, ratio, steps)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from qsym.numeric.sequences.growth import Range, tails
+from qsym.numeric.sequences.growth import Range, far_ranges
 from qsym.numeric.sequences.terms import INDEX, rational_function
 
 
@@ -12,7 +12,7 @@ def converges(ratio: sp.Expr, factor: sp.Expr = sp.S.One) -> bool | None:
     """True or False where a test proves it, and None where none does."""
     ratio_parts, factor_parts = rational_function(ratio), rational_function(factor)
     if not (ratio_parts and factor_parts):
-        verdicts = (_by_bounds(ratio, factor, tail) for tail in tails())
+        verdicts = (_by_bounds(ratio, factor, tail) for tail in far_ranges())
         return next((verdict for verdict in verdicts if verdict is not None), None)
     above, below = (part / ratio_parts[1].leading_coefficient() for part in ratio_parts)
     degree = below.degree()

@@ -155,6 +155,6 @@ def _product(x: Growth, y: Growth) -> Growth:
     return Growth(x.factor * y.factor, x.scale.times(y.scale))
 
 
-def tails() -> list[Range]:
+def far_ranges() -> list[Range]:
     """Endless ranges that start further and further out, for a bound that holds only in the end."""
     return [Range(4 << step) for step in (*range(0, 12, 2), *range(12, 130, 8))]

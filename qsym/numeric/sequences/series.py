@@ -14,7 +14,7 @@ from flint import arb, ctx, fmpq, fmpq_poly
 
 from qsym.errors import LimitError, UnsupportedError
 from qsym.numeric.real import Real, add, ball, divide, is_sharp, multiply, real, subtract, to_sympy
-from qsym.numeric.sequences.growth import REALS, Interval, Range, tails
+from qsym.numeric.sequences.growth import REALS, Interval, Range, far_ranges
 from qsym.numeric.sequences.sums import MOST_TERMS, geometric_tail, hypergeometric_sum, term_by_term
 from qsym.numeric.sequences.terms import INDEX, rational_function, sequence, shifted
 
@@ -130,7 +130,7 @@ def _heavy_tail(above: Any, below: Any, polynomial: Any) -> Real | None:
 
 
 def _with_tail_bound(ratio: sp.Expr, factor: sp.Expr) -> Real:
-    if all(_tail_bound(ratio, factor, tail) is None for tail in tails()):
+    if all(_tail_bound(ratio, factor, tail) is None for tail in far_ranges()):
         raise UnsupportedError("the sum over the states converges too slowly for qsym to bound its tail")
     ratios, factors = sequence(ratio), sequence(factor)
     total, weight, done = arb(0), arb(1), 0

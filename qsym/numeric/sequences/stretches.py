@@ -11,7 +11,7 @@ import sympy as sp
 from flint import ctx, fmpq_poly
 
 from qsym.errors import LimitError, UnsupportedError
-from qsym.numeric.sequences.growth import Range, tails
+from qsym.numeric.sequences.growth import Range, far_ranges
 from qsym.numeric.sequences.terms import INDEX, rational_function
 
 # Becomes -1, 0 or 1 on each stretch, or nan where its argument is no real number.
@@ -58,6 +58,13 @@ def stretches(formulas: Sequence[sp.Expr], variable: sp.Symbol, first: int, last
         start = last - left + 1
         ((_, _, smooth),) = _resolve(sp.Tuple(*(phase(start + offset, sp.S.Zero) for offset in range(left))), 0, 0)
         yield Stretch(start, 1, tuple(map(tuple, smooth)))
+
+
+def risks(function: sp.Expr) -> list[sp.Expr]:
+    """The signs of its divisors, radicands and logarithms. With them, an undefined value gets a stretch of its own."""
+    parts = [power.base for power in function.atoms(sp.Pow) if not power.exp.is_Integer or power.exp < 0]
+    parts += [logarithm.args[0] for logarithm in function.atoms(sp.log)]
+    return [Sign(part) for part in sorted(parts, key=sp.default_sort_key)]
 
 
 def _waves(whole: sp.Basic, variable: sp.Symbol) -> Iterator[tuple[sp.Expr, int]]:
@@ -156,7 +163,7 @@ def _sign_at(formula: sp.Expr, index: int) -> sp.Expr:
 
 
 def _final_sign(formula: sp.Expr, first: int) -> tuple[int, int]:
-    for tail in tails():
+    for tail in far_ranges():
         if sign := tail.sign(formula):
             return max(first, tail.first), sign
     shown = formula.xreplace({INDEX: sp.Symbol("n")})

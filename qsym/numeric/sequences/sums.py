@@ -51,22 +51,22 @@ def term_by_term(
 
 def geometric_tail(ratio: Real, polynomial: sp.Expr, start: int = 0) -> Real:
     """The sum of polynomial(start + m) ratio^m over all m, by Newton's forward differences."""
-    differences = _differences(polynomial, start)
-    return sum(difference * ratio**k / (1 - ratio) ** (k + 1) for k, difference in enumerate(differences))
+    return sum(step * ratio**k / (1 - ratio) ** (k + 1) for k, step in enumerate(differences(polynomial, start)))
 
 
-def _differences(polynomial: sp.Expr, start: int) -> list[Real]:
+def differences(polynomial: sp.Expr, start: int = 0) -> list[Real]:
+    """The value at `start`, and the forward differences there of each order."""
     values = list(map(sequence(polynomial), range(start, start + 1 + max(0, sp.degree(polynomial, INDEX)))))
-    differences = []
+    found = []
     while values:
-        differences.append(values[0])
+        found.append(values[0])
         values = [after - before for before, after in pairwise(values)]
-    return differences
+    return found
 
 
 def _geometric(ratio: Real, polynomial: sp.Expr, count: int) -> Partial:
     if ratio == 1:
-        terms = (d * int(sp.binomial(count, k + 1)) for k, d in enumerate(_differences(polynomial, 0)))
+        terms = (d * int(sp.binomial(count, k + 1)) for k, d in enumerate(differences(polynomial)))
         return Partial(sum(terms), fmpq(1), fmpq(1))
     if isinstance(ratio, fmpq) and count * (ratio.height_bits() - 1) <= _MOST_BITS:
         weight, scale = fmpq(ratio.p**count), fmpq(ratio.q**count)

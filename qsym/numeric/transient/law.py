@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
 from qsym.algebra.compiled import compiled
 from qsym.algebra.facts import facts
@@ -16,7 +16,7 @@ from qsym.limits import STATES
 from qsym.models.chain import Chain
 from qsym.models.structure.explore import is_explicit
 from qsym.numeric.law import Law
-from qsym.numeric.real import Real, add, ball, is_zero, multiply, real
+from qsym.numeric.real import Real, add, ball, defined, is_zero, multiply, real
 from qsym.numeric.transient import contour, squaring, uniformisation
 from qsym.numeric.transient.breeding import breeding_law
 from qsym.numeric.transient.region import Generator, Region
@@ -44,11 +44,11 @@ class _TransientLaw:
     def mean(self, function: sp.Expr) -> Real:
         value, states = compiled(function, self._chain.variables), self._region.states
         if is_zero(self._time):
-            return add(*(multiply(chance, _number(value(states[i]))) for i, chance in self._generator.start.items()))
+            return add(*(multiply(chance, defined(value(states[i]))) for i, chance in self._generator.start.items()))
         if (constant := _where_it_can_be(function, self._chain)).is_Rational:
             return real(constant)
         while True:
-            values = [_number(value(state)) for state in states]
+            values = [defined(value(state)) for state in states]
             if self._region.is_whole and len(set(values)) == 1:
                 return values[0]
             law, balls = self._law(), list(map(ball, values))
@@ -106,17 +106,11 @@ def _attempts(generator: Generator, time: Real, bits: int, sure: int) -> Iterato
     return (route() for cost, route in sorted(routes, key=lambda pair: pair[0]) if cost <= most)
 
 
-def _number(value: Real) -> Real:
-    if isinstance(value, sp.Basic) and not value.is_real:
-        raise ZeroDivisionError
-    return value if isinstance(value, sp.Basic) else fmpq(value)
-
-
 def _where_it_can_be(function: sp.Expr, chain: Chain) -> sp.Expr:
     """The function within the bounds, and on the side of the start to which a variable that moves one way keeps."""
     known = [condition for span in chain.spans for condition in span.conditions]
     for axis, n in enumerate(chain.variables):
-        jumps = [sp.expand(rule.target[axis] - rule.source[axis]) for rule in chain.transitions]
+        jumps = [rule.move[axis] for rule in chain.transitions]
         starts = [state[axis] for state, _ in chain.start]
         known += [n >= min(starts)] * all(jump.is_nonnegative for jump in jumps)
         known += [n <= max(starts)] * all(jump.is_nonpositive for jump in jumps)

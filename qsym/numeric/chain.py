@@ -1,0 +1,140 @@
+"""The numbers of a chain. Every measure is a mean under its law, or a ratio of two."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+
+import sympy as sp
+from flint import arb
+
+from qsym.errors import LimitError, NoAnswerError, UnsupportedError
+from qsym.language.spelling import spell
+from qsym.models.chain import Chain
+from qsym.models.model import Model
+from qsym.models.query import (
+    Query,
+)
+from qsym.models.structure import flows
+from qsym.models.structure.explore import is_explicit
+from qsym.models.structure.kinds import unbounded_variables
+from qsym.numeric.birth_death import BirthDeathLaw
+from qsym.numeric.finite import FiniteLaw
+from qsym.numeric.labels import check_labels
+from qsym.numeric.law import Law, defined_mean
+from qsym.numeric.line import is_birth_death_with_gaps, recurrent_line
+from qsym.numeric.measures import Measures, per_customer
+from qsym.numeric.real import Real, add, divide, is_zero, real, sharp
+
+_LONGEST_LINE_AS_GRAPH = 500
+
+
+def chain_numbers(model: Model, queries: Sequence[Query]) -> list[sp.Expr]:
+    return sharp(lambda: ChainMeasures(model).answers(queries))
+
+
+def _law_at(chain: Chain, time: sp.Expr | None) -> Law:
+    if time is None:
+        return _steady_state(chain)
+    if chain.time == "discrete":
+        from qsym.numeric.discrete import law_after
+
+        return law_after(chain, time)
+    from qsym.numeric.transient.law import transient_law
+
+    return transient_law(chain, time)
+
+
+def _steady_state(chain: Chain) -> Law:
+    """In discrete time too: probabilities balance just as rates do."""
+    _, low, high = chain.spans[0]
+    is_long_line = is_birth_death_with_gaps(chain) and high - low >= _LONGEST_LINE_AS_GRAPH
+    if chain.time == "discrete" and (is_long_line or not is_explicit(chain)):
+        check_labels(chain)
+    if is_long_line:
+        try:
+            return BirthDeathLaw(recurrent_line(chain))
+        except NoAnswerError:
+            if not (chain.start and is_explicit(chain)):  # a start decides between several closed classes
+                raise
+    if is_explicit(chain):
+        return FiniteLaw(chain)
+    if len(unbounded_variables(chain)) > 1:
+        from qsym.numeric.reversible import reversible_law
+
+        return reversible_law(chain)
+    from qsym.numeric.renewal import renewal_law
+    from qsym.numeric.repeating.law import repeating_law
+
+    return renewal_law(chain) or repeating_law(chain)
+
+
+class ChainMeasures(Measures):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model.chain.variables)
+        self.model, self.chain = model, model.chain
+        self._known_mean = cache(self._mean)
+
+    @cached_property
+    def law(self) -> Law:
+        return _law_at(self.chain, self.model.at)
+
+    def mean(self, function: sp.Expr) -> Real:
+        return self._known_mean(function)
+
+    def measure(self, name: str, node: str | None = None) -> Real:
+        chain = self.chain
+        if self.model.at is not None and name in ("W", "Wq"):
+            raise NoAnswerError(f"{name} comes from Little's law, which holds in the steady state and not at one time")
+        match name:
+            case "P0":
+                return self.probability(sp.Eq(flows.customers(chain), 0))
+            case "L":
+                return self.mean(flows.customers(chain))
+            case "Lq":
+                return self.mean(flows.waiting(chain))
+            case "throughput":
+                return self.mean(flows.admitted(chain))
+            case "W":
+                return self._per_admitted(flows.customers(chain), name)
+            case "Wq":
+                return self._per_admitted(flows.waiting(chain), name)
+            case "P_wait":
+                return self._per_admitted(flows.delayed(chain), name)
+            case "P_block":
+                return self._blocking()
+        assert name == "utilisation"
+        return self._utilisation()
+
+    def _per_admitted(self, function: sp.Expr, name: str) -> Real:
+        return per_customer(self.mean(function), self.measure("throughput"), name)
+
+    def _blocking(self) -> Real:
+        offered = add(refused := self.mean(flows.refused(self.chain)), self.measure("throughput"))
+        if is_zero(offered):
+            raise NoAnswerError("P_block has no value, since no customer arrives in the steady state")
+        if self.model.kendall is None and not is_zero(self.probability(sp.Not(flows.arrivals_are_known(self.chain)))):
+            raise UnsupportedError(
+                "P_block needs the rate of arrivals in every state, and in some no rule tells whether nobody comes or "
+                "everybody is turned away. Write arrivals with no guard, as in `n -> n+1 : lambda`, so that the bound "
+                "of the state space refuses them; or ask for the probability of the full states, as in P(n == K)"
+            )
+        return divide(refused, offered)
+
+    def _utilisation(self) -> Real:
+        servers = flows.servers(self.chain)
+        if servers == sp.oo or not servers.is_number or servers == 0:
+            raise NoAnswerError(
+                "utilisation is the busy share of a fixed, finite number of servers, "
+                f"and here that number is {spell(servers)}"
+            )
+        return divide(self.mean(flows.busy(self.chain)), real(servers))
+
+    def _mean(self, function: sp.Expr) -> Real:
+        law = self.law  # even for a constant, since there may be no steady state
+        if function.is_Rational:
+            return real(function)
+        mean = defined_mean(law, function)
+        if isinstance(mean, arb) and not mean.is_finite():
+            raise LimitError(f"qsym cannot bound the mean of {spell(function)}, which may be undefined in some state")
+        return mean
