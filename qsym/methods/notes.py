@@ -25,11 +25,13 @@ from qsym.methods.worked.formulas import (
 )
 from qsym.methods.worked.solutions import answers_on, at_its_size, has_number, solutions_on
 from qsym.models.model import Model, Topic
+from qsym.models.network import Network
 from qsym.models.problems.posing import Posed, pose
 from qsym.models.problems.problem import Problem, problem
 from qsym.models.query import InUnit, Least, Measure, Query, measures_in, query_symbols
 from qsym.models.reading.query_reader import read_query, specialise_query
 from qsym.models.reading.values import Values, specialise
+from qsym.models.reading.writing import directives_of
 from qsym.models.references import resolve
 from qsym.numeric.answers import numbers
 from qsym.numeric.problems import answers
@@ -59,7 +61,7 @@ def notes(model: Model, queries: Sequence[Query] = (), settings: Values | None =
         if isinstance(query, Least):
             raise InputError(f"`least {query.size}` needs a value for every other parameter, and belongs in a question")
     lecture = _lecture(whole, settings, [pose(model, question, settings) for question in model.questions])
-    return lecture if settings else replace(lecture, directives=model.directives)
+    return replace(lecture, directives=()) if settings else lecture
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,9 @@ def _lecture(whole: Problem, settings: Values, questions: Sequence[Posed]) -> De
         )
         board.say("Numbers are rounded only as they are printed.")
         solutions_on(board, questions, Formulas(source))
-    return board.derivation(title(source.solver.model))
+    is_lettered = isinstance(model.system, Network) and source.solver.model.system.parameters - model.parameters
+    directives = directives_of(source.solver.model) if is_lettered else model.directives
+    return replace(board.derivation(title(source.solver.model)), directives=directives)
 
 
 @dataclass(frozen=True)

@@ -87,9 +87,15 @@ class Board(Cases):
         """Add a sentence to the running paragraph."""
         blocks, words = self._sections[-1][2], text(template, *parts)
         if blocks and isinstance(last := blocks[-1], Paragraph):
-            blocks[-1] = Paragraph((*last.text, " ", *words))
+            blocks[-1] = Paragraph((*last.text, " ", *words), last.directives)
         else:
             blocks.append(Paragraph(words))
+
+    def turn_to(self, directives: tuple[str, ...]) -> None:
+        """From the running paragraph on, the section is about the model that the directives name."""
+        blocks = self._sections[-1][2]
+        if blocks and isinstance(last := blocks[-1], Paragraph):
+            blocks[-1] = Paragraph(last.text, directives)
 
     def remark(self, words: str) -> None:
         """Say something in plain text, unless it has just been said."""

@@ -20,6 +20,7 @@ class Paragraph:
     """Prose. One that follows a display goes on from it, with no indent."""
 
     text: Text
+    directives: tuple[str, ...] = ()  # these name another model for the checker, up to the end of the section
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from qsym.algebra.span import Span
 from qsym.methods.birth_death.shortcuts import BirthDeath
 from qsym.models.chain import Chain, Transition
 from qsym.models.model import Model
+from qsym.models.reading.writing import directives_of
 from qsym.proof.board import Board
 from qsym.proof.derivation import Calculation, Equations, Omitted
 from qsym.proof.step import Step, text
@@ -60,6 +61,7 @@ def lone_queue(board: Board, kind: sp.Expr, taken: set[sp.Symbol]) -> LoneQueue:
         "Its number {} of customers is a birth–death chain, in which the flow across each cut balances:",
         *(arrivals, crew, rate, n),
     )
+    board.turn_to(directives_of(Model(chain)))
     _copy(draft, board, cuts, opening)
     return LoneQueue(n, arrivals, rate, servers, draft.abbreviations, law, results)
 

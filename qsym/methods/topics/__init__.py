@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+from dataclasses import replace
 
 from qsym.errors import InputError
 from qsym.methods.topics.page import Page
@@ -16,4 +17,4 @@ def topic_notes(name: str) -> Derivation:
         raise InputError(f"there is no topic `{name}`: qsym list names them all")
     topic, page = importlib.import_module(f"{__name__}.{name.replace('-', '_')}"), Page()
     topic.write(page)
-    return page.derivation(text(topic.TITLE))
+    return replace(page.derivation(text(topic.TITLE)), directives=page.directives)

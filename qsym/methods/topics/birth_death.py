@@ -10,6 +10,7 @@ from qsym.methods.birth_death.equations import cut_equations
 from qsym.methods.birth_death.line import line_of
 from qsym.methods.topics.page import Page
 from qsym.models.chain import Chain, Transition
+from qsym.models.reading.directives import NO_MODEL, directives_for
 from qsym.proof.derivation import Figure
 from qsym.proof.step import Statement, Step, text
 
@@ -18,6 +19,9 @@ TITLE = "The birth–death chain"
 n, i = variable("n"), variable("i")
 STATES, LATER = Span(n, sp.S.Zero, sp.oo), Span(n, sp.S.One, sp.oo)
 TOTAL = Quantity("G")
+
+# No model has arbitrary rates, so the checker tries the page on rates that differ from state to state.
+_UNEVEN_RATES = ["n -> n+1 : b*(n + 2)/(n + 1)", "n -> n-1 : n + d"]
 
 
 def _birth(state: sp.Expr | int) -> Positive:
@@ -38,6 +42,7 @@ WEIGHT = sp.Product(_birth(i - 1) / _death(i), (i, 1, n))
 def write(page: Page) -> None:
     chain = Chain((STATES,), (Transition((n,), (n + 1,), _birth(n)), Transition((n,), (n - 1,), _death(n))))
     page.symbols.add(n)
+    page.directives = directives_for({"chain": {"state": "n in 0..inf", "transitions": _UNEVEN_RATES}})
     page.say(
         "A birth–death chain counts something that comes and goes one at a time. From the state {} it steps up at the "
         "rate {} and, unless it is at 0, down at the rate {}. We take all these rates to be positive. "
@@ -98,6 +103,7 @@ def _examples(page: Page) -> None:
     ratio = sp.Pow(up / down, n, evaluate=False)
     page.section("Two examples")
     page.say("With one server, {} and {}. For {},", Statement(_birth(n), up), Statement(_death(n), down), up < down)
+    page.turn_to(NO_MODEL)
     with page.supposing(up < down):
         working = page.define(TOTAL, sp.Sum(ratio, STATES), reason="")
         working.then(down / (down - up), "geometric series", "geometric series")

@@ -7,9 +7,12 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, parameter, variable
 from qsym.algebra.span import Span
 from qsym.methods.common.integration import work_out_integrals
-from qsym.methods.topics.page import Page, put_in
+from qsym.methods.topics.page import Page, put_in, queue
 from qsym.models.laws import Erlang
+from qsym.models.model import Model
+from qsym.models.network import Network, Node
 from qsym.models.queue import Queue
+from qsym.models.reading.writing import directives_of
 from qsym.proof.derivation import Figure
 from qsym.proof.step import Statement, Step, text
 
@@ -25,6 +28,7 @@ def _chance(state: sp.Expr | int) -> Quantity:
 
 
 def write(page: Page) -> None:
+    page.directives = queue("M/M/1")
     page.standing.append(rate < mu)
     page.say(
         "An M/M/1 queue has Poisson arrivals of rate {} and exponential service of rate {}, with {}. "
@@ -118,6 +122,8 @@ def _tandem(page: Page) -> None:
         "Its state is made by past departures of the first, so the two states are independent:",
         *(first, second, rate),
     )
+    nodes = (Node("first", n1, first, arrivals=rate, to=((1, sp.S.One),)), Node("second", n2, second))
+    page.turn_to(directives_of(Model(Network(nodes))))
     laws = (
         (1 - rate / speed) * sp.Pow(rate / speed, count, evaluate=False) for speed, count in ((first, n1), (second, n2))
     )

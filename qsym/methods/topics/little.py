@@ -6,7 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, parameter, variable
 from qsym.methods.common.names import LENGTH, QUEUE_LENGTH, STAY, UTILISATION, WAIT
-from qsym.methods.topics.page import Page, mean, put_in
+from qsym.methods.topics.page import Page, mean, put_in, queue
 from qsym.models.laws import MEAN_SERVICE, MEAN_SQUARE_SERVICE, Erlang, Moments
 from qsym.models.queue import Queue
 from qsym.proof.derivation import Figure, Table
@@ -102,11 +102,12 @@ def _parts(page: Page, law: Step) -> None:
         "waiting on average, for a mean time {},",
         *(QUEUE_LENGTH, WAIT),
     )
-    page.box(queue := page.cite(Statement(QUEUE_LENGTH, rate * WAIT), "Little's law"))
+    page.turn_to(queue("M/M/c"))
+    page.box(waiting := page.cite(Statement(QUEUE_LENGTH, rate * WAIT), "Little's law"))
     page.say("A stay is a wait and then a service, whose mean is {}:", service)
     stay = page.define(STAY, WAIT + service).show()
-    page.say("The difference of {} and {} is the mean number in service,", law, queue)
-    working = page.prove(LENGTH - QUEUE_LENGTH, rate * (STAY - WAIT), "subtract", by=[law, queue])
+    page.say("The difference of {} and {} is the mean number in service,", law, waiting)
+    working = page.prove(LENGTH - QUEUE_LENGTH, rate * (STAY - WAIT), "subtract", by=[law, waiting])
     busy = put_in(working, rate * service, stay).box()
     page.say(
         "which is the law again, for a box round the servers. So each of {} servers is busy for the share", servers

@@ -16,6 +16,8 @@ from qsym.proof.step import Statement, Step
 
 
 class Page(Board):
+    directives: tuple[str, ...] = ()  # the model that the checker may try the page on
+
     def define(self, left: sp.Expr, right: sp.Expr | int, *over: Span, reason: str = "definition") -> Working:
         """A calculation that starts from a definition."""
         return Working(self, self.given(Statement(left, sp.S(right), over), "definition", reason))
@@ -35,6 +37,10 @@ class Page(Board):
         self.standing = [*before, *conditions]
         yield
         self.standing = before
+
+
+def queue(kendall: str) -> tuple[str, ...]:
+    return (f"qsym: model {kendall}",)
 
 
 def put_in(working: Working, value: sp.Expr | int, *steps: Step) -> Working:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, parameter, variable
 from qsym.algebra.span import Span
-from qsym.methods.topics.page import Page, put_in
+from qsym.methods.topics.page import Page, put_in, queue
 from qsym.models.chain import Chain, Transition
 from qsym.proof.derivation import Figure
 from qsym.proof.step import Statement, text
@@ -93,6 +93,7 @@ def _two_machines(page: Page) -> None:
         "All times are exponential, but the rate of failures depends on the number {} that are down.",
         *(mu, rate, n),
     )
+    page.turn_to(queue("M/M/1/2/2"))
     rules = (Transition((n,), (n + 1,), (2 - n) * rate), Transition((n,), (n - 1,), mu))
     page.put(Figure(Chain((Span(n, sp.S.Zero, sp.Integer(2)),), rules), text("Two machines and one repairer.")))
     page.say("The flows across the two cuts balance, and the shares of time add up to one:")

@@ -8,6 +8,8 @@ from qsym.algebra.atoms import Quantity, Statistic, parameter, variable
 from qsym.methods.common.integration import work_out_integrals
 from qsym.methods.topics.page import Page, chance, mean, put_in
 from qsym.methods.transient.one_way import poisson_process
+from qsym.models.model import Model
+from qsym.models.reading.writing import directives_of
 from qsym.proof.derivation import Figure
 from qsym.proof.step import Step, text
 
@@ -28,6 +30,7 @@ def write(page: Page) -> None:
         *(rate, n),
     )
     page.put(Figure(process.chain, text("The number of arrivals so far.")))
+    page.directives = directives_of(Model(process.chain))
     law = process.law()
     process.variance(n)
     _gaps(page, law)

@@ -26,6 +26,7 @@ from qsym.models.problems.problem import Problem
 from qsym.models.problems.sizes import left_open
 from qsym.models.query import InUnit, Least, Query, StateProbability, measures_in, query_symbols
 from qsym.models.reading.query_reader import specialise_query
+from qsym.models.reading.writing import directives_of
 from qsym.models.references import resolve
 from qsym.models.wording import spell_query
 from qsym.numeric.problems import solved
@@ -93,6 +94,7 @@ def answers_on(
     if isinstance(given, Network) and isinstance(lettered := problem.model.system, Network) and given != lettered:
         _explain_letters(board, given, lettered)
     state_data(board, problem, with_unit=with_unit)
+    board.turn_to(directives_of(sized_aside(problem).model))
     solution = _Solution(board, problem, formulas or Formulas())
     answers = [solution.answer(query) for query in problem.queries]
     record_derivations(board)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 MARGIN = "|"  # opens each line of a model file that stands within a document
+NO_MODEL = ("qsym: model none",)
 
 
 def directives_for(file: Mapping[str, Any]) -> tuple[str, ...]:

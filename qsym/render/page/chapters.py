@@ -58,7 +58,7 @@ class _Earlier:
         for position, section in enumerate(draft.sections):
             source = self.sections.setdefault(_outline(section), chapter)
             is_long = sum(len(shown(block)) for block in section.blocks) >= _FEWEST_LINES
-            if source != chapter and is_long and (results := results_alone(draft, position)):
+            if source != chapter and is_long and not _turns(section) and (results := results_alone(draft, position)):
                 lead = d.Paragraph(text("The steps are the same as in {}, and they give", source))
                 draft.sections[position] = replace(section, blocks=(lead, *results))
             elif small_interval(section):
@@ -92,3 +92,8 @@ def _outline(section: d.Section) -> Hashable:
     """Equal for two sections with the same lines, which rest on the same statements."""
     steps = [step for block in section.blocks for step in shown(block)]
     return section.title, tuple((_claim(step), tuple(x.statement for x in step.premises)) for step in steps)
+
+
+def _turns(section: d.Section) -> bool:
+    """Whether it is about another model than its page, which only its own words explain."""
+    return any(isinstance(block, d.Paragraph) and block.directives for block in section.blocks)

@@ -10,6 +10,7 @@ from typing import cast
 import sympy as sp
 
 from qsym.algebra.atoms import Measured, Substituted
+from qsym.models.reading.directives import NO_MODEL
 from qsym.proof import derivation as d
 from qsym.proof.run_in import RunIn
 from qsym.proof.step import Step, Text, listed, text
@@ -82,6 +83,7 @@ class Composer:
         self.derivation, self.draft, self.chapter = derivation, draft, chapter
         self.numbers = _numbers(derivation.title, draft, chapter and f"{chapter}.")
         self.shown: set[Step] = set()
+        self.in_force = derivation.directives or NO_MODEL
         self.relettering: Relettering | None = None
         if notation.letters:
             titles = [derivation.title, *(section.title for section in draft.sections)]
@@ -145,11 +147,13 @@ class Composer:
     def section(self, section: d.Section) -> Iterator[Part]:
         if section.title:
             yield Heading(self.run(section.title), section.level)
+        opening = self.derivation.directives or NO_MODEL
         blocks = [block for block in section.blocks if not isinstance(block, d.Omitted)]
         for before, block, following in zip([None, *blocks], blocks, [*blocks[1:], None], strict=False):
             match block:
                 case d.Paragraph(words):
-                    yield Prose(self.run(words))
+                    yield Prose(self.run(words), self._turn(block.directives or opening))
+                    opening = ()
                 case d.Equations() | d.Calculation():
                     if lines := _punctuated(list(self._lines(block)), block, following):
                         yield Display(lines, isinstance(block, d.Calculation))
@@ -162,6 +166,13 @@ class Composer:
                     yield Table(tuple(map(self.run, header)), tuple(tuple(map(self.run, cells)) for cells in rows))
                 case d.Results(results) if results:
                     yield Findings(tuple(map(self._finding, results)))
+
+    def _turn(self, directives: tuple[str, ...]) -> tuple[str, ...]:
+        """The directives, unless their model is in force already. In other letters, none would fit the page."""
+        if self.relettering or directives in ((), self.in_force):
+            return ()
+        self.in_force = directives
+        return directives
 
     def _lines(self, block: d.Equations | d.Calculation) -> Iterator[Line]:
         steps = [step for step in dict.fromkeys(block.steps) if step not in self.shown]

@@ -50,6 +50,7 @@ class Heading:
 @dataclass(frozen=True)
 class Prose:
     text: Run
+    directives: tuple[str, ...] = ()  # comments for the checker, where the model changes
 
 
 @dataclass(frozen=True)
