@@ -11,12 +11,13 @@ from typing import cast
 from qsym.api.style import read_style
 from qsym.errors import InputError
 from qsym.language.decoding import read_text
-from qsym.language.places import at, nearest
+from qsym.language.places import at, did_you_mean, nearest
 from qsym.models.reading.tables import Table, read_toml
 from qsym.render.page.chapters import BOOK_TITLE
 from qsym.render.style import DEFAULT, Detail, Style
 
 PLAN = "book.toml"
+_ENDINGS = (".toml", ".csv")
 _KEYS = ("title", "chapters", "part", "detail", "notation", "templates")
 _MISPLACED = dict.fromkeys(["chain", "queue", "network", "topic"], f"in a model file, and {PLAN} is the book's plan")
 
@@ -54,11 +55,11 @@ def read_plan(folder: Path) -> Plan:
 
 def _model_files(folder: Path) -> list[Path]:
     try:
-        files = [path for path in folder.iterdir() if path.suffix.lower() == ".toml" and path.name[0] != "."]
+        files = [path for path in folder.iterdir() if path.suffix.lower() in _ENDINGS and path.name[0] != "."]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read as a folder of model files: {error.strerror}") from error
     if not (models := [file for file in files if file.name != PLAN]):
-        raise InputError(f"{folder}: there are no .toml model files in this folder")
+        raise InputError(f"{folder}: there are no .toml model files or .csv matrices in this folder")
     # week2 comes before week10.
     return sorted(models, key=lambda file: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), file.name), file.name))
 
@@ -66,11 +67,11 @@ def _model_files(folder: Path) -> list[Path]:
 def _listed(table: Table, models: list[Path]) -> list[Path]:
     chapters = []
     for pattern, place in table.strings("chapters"):
-        name = pattern.removesuffix(".toml")
+        name = pattern.rpartition(".")[0] if pattern.endswith(_ENDINGS) else pattern
         found = [model for model in models if model.stem == name or fnmatchcase(model.stem, name)]
         if not found:
             close = nearest(name, (model.stem for model in models))
-            raise InputError(f"{place}: there is no such model file" + (f"; did you mean `{close}`?" if close else ""))
+            raise InputError(f"{place}: there is no such model file{did_you_mean(close)}")
         chapters += found
     return chapters
 

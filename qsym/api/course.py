@@ -56,8 +56,9 @@ def build(
     notation: Letters = None,
     templates: Folder = None,
 ) -> list[Path]:
-    """Write a page for every NAME.toml, and the book `course`, as latex, slides, html or md. Return their paths.
+    """Write a page for each .toml or .csv file, and the book `course`. Return their paths.
 
+    The formats are latex, slides, html and md.
     A file at fault does not stop the others: one QsymError at the end names them all.
     """
     plan, forms = read_plan(Path(source)), _known(formats)

@@ -22,7 +22,8 @@ from qsym.limits import limited
 from qsym.methods.worked.solutions import has_number
 from qsym.models.parts import symbols_in
 from qsym.models.query import Query, query_symbols
-from qsym.render.formats import pieces
+from qsym.render.formats import figures
+from qsym.render.formats.lone_formula import lone_formula
 from qsym.render.formats.package import Entry, package
 from qsym.render.style import Style
 from qsym.render.typesetting import require_tex, run_pdflatex
@@ -51,7 +52,7 @@ def export(
     if names:
         asking = _Asking(model, values or {}, at, start, request, style, digits)
         given = quoted_parameters(request).items()
-        parameters = {name: pieces.formula(x) for name, x in given if name not in names and _NAME.fullmatch(name)}
+        parameters = {name: lone_formula(x) for name, x in given if name not in names and _NAME.fullmatch(name)}
         content: str | bytes = package(target.stem, request.model.origin, _entries(names, asking), parameters)
     else:
         content = _diagram(request, ending, style)
@@ -60,11 +61,11 @@ def export(
 
 def _diagram(request: Request, ending: str, style: Style) -> str | bytes:
     if ending == ".svg":
-        return pieces.diagram_svg(figure_of(request), style)
+        return figures.diagram_svg(figure_of(request), style)
     if ending != ".pdf":
-        return pieces.diagram_tikz(figure_of(request), style)
+        return figures.diagram_tikz(figure_of(request), style)
     require_tex("a diagram as PDF", "write an .svg file")
-    return run_pdflatex(pieces.diagram_tikz(figure_of(request), style, standalone=True))
+    return run_pdflatex(figures.diagram_tikz(figure_of(request), style, standalone=True))
 
 
 def _entries(names: Mapping[str, str], asking: _Asking) -> Iterator[Entry]:
@@ -92,7 +93,7 @@ class _Asking:
         settings = self._settings(query)
         if has_number(problem, problem.queries[self.request.queries.index(query)]):
             (number,) = evaluate(self.model, text, values=settings, at=self.at, start=self.start)
-            parts["value"] = pieces.formula(quoted_value(number, self.digits))
+            parts["value"] = lone_formula(quoted_value(number, self.digits))
         try:
             found = formula(self.model, text, self._shaping(settings), at=self.at, start=self.start)
         except (UnsupportedError, LimitError):

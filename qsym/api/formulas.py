@@ -15,7 +15,7 @@ from qsym.limits import limited
 from qsym.methods.closed_form import ClosedForm, closed_form
 from qsym.models.model import Model
 from qsym.models.query import InUnit, Least
-from qsym.render.formats import pieces
+from qsym.render.formats.lone_formula import Form, lone_formula
 from qsym.render.formula.python_text import python_text
 from qsym.render.formula.sympy_text import sympy_text, with_plain_symbols
 from qsym.render.style import Style
@@ -102,19 +102,19 @@ class Spelling:
     style: Style
     note: str | None  # on the units
 
-    def formula(self, form: pieces.Form) -> str:
+    def formula(self, form: Form) -> str:
         return self._written(self.closed.short, form)
 
-    def conditions(self, form: pieces.Form) -> tuple[str, ...]:
+    def conditions(self, form: Form) -> tuple[str, ...]:
         return tuple(self._written(condition, form) for condition in self.closed.conditions)
 
-    def definitions(self, form: pieces.Form) -> tuple[str, ...]:
+    def definitions(self, form: Form) -> tuple[str, ...]:
         return tuple(self._written(definition, form) for definition in self.closed.where)
 
-    def parts(self, form: pieces.Form = "latex") -> dict[str, str]:
+    def parts(self, form: Form = "latex") -> dict[str, str]:
         """Each as one piece that flows with the text round it."""
         comma = r",\quad " if form == "latex" else ", "
-        units = [pieces.formula(Label(self.note), form)] if self.note else []
+        units = [lone_formula(Label(self.note), form)] if self.note else []
         parts = {
             "formula": self.formula(form),
             "conditions": comma.join(self.conditions(form)),
@@ -122,8 +122,8 @@ class Spelling:
         }
         return {name: part.replace('display="block"', 'displaystyle="true"') for name, part in parts.items()}
 
-    def _written(self, x: object, form: pieces.Form) -> str:
-        return pieces.formula(x, form, self.style, self.subject)
+    def _written(self, x: object, form: Form) -> str:
+        return lone_formula(x, form, self.style, self.subject)
 
 
 def spelling_of(found: Formula, style: Style | None = None) -> Spelling:

@@ -27,7 +27,7 @@ from qsym.models.sweep import Range, Scale, Sweep
 from qsym.numeric.sweeps import Column, Swept, swept
 from qsym.proof import derivation as proof
 from qsym.proof.step import Text
-from qsym.render.formats import html, pieces
+from qsym.render.formats import figures, html
 from qsym.render.formats.terminal import terminal
 from qsym.render.plot.to_text import to_text
 from qsym.render.spreadsheet import spreadsheet
@@ -116,7 +116,7 @@ class Plot(_Numbers):
 
     def svg(self) -> str:
         """The picture, without its caption."""
-        return pieces.plot_svg(self._plot, self._style)
+        return figures.plot_svg(self._plot, self._style)
 
     def __str__(self) -> str:
         return to_text(self._plot, terminal_width(), self._style)
@@ -133,10 +133,10 @@ class Plot(_Numbers):
         if ending == ".svg":
             return self.svg()
         if ending == ".tex" and fragment:
-            return pieces.plot_pgf(self._plot, self._style)
+            return figures.plot_pgf(self._plot, self._style)
         if ending == ".pdf" and fragment:
             require_tex("a PDF of the picture alone", "write an .svg file or a whole page")
-            return run_pdflatex(pieces.plot_pgf(self._plot, self._style, standalone=True))
+            return run_pdflatex(figures.plot_pgf(self._plot, self._style, standalone=True))
         return super()._content(ending, fragment)
 
 

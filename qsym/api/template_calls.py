@@ -25,9 +25,10 @@ from qsym.models.model import Model
 from qsym.models.reading.load import MATRIX_ENDINGS, load
 from qsym.models.sweep import Scale
 from qsym.proof.derivation import Derivation, Figure
-from qsym.render.formats import pieces
+from qsym.render.formats import figures
 from qsym.render.formats.article import fragment
 from qsym.render.formats.html import html_fragment
+from qsym.render.formats.lone_formula import Form, lone_formula
 from qsym.render.formats.markdown import image_address, markdown
 from qsym.render.markup import html_text
 from qsym.render.style import Detail, Style
@@ -40,22 +41,22 @@ _PACKAGES = r"""\usepackage{amsmath,amssymb,array,booktabs,longtable,graphicx,ti
 @dataclass(frozen=True)
 class Language:
     page: Callable[[Derivation, Style], str]
-    mathematics: pieces.Form
+    mathematics: Form
     number: Callable[[sp.Expr], str]  # for running text and for formulas alike
     diagram: Callable[[Figure, Style], str]
     preamble: str = ""
 
 
 def _number_in_tex(x: sp.Expr) -> str:
-    return rf"\ensuremath{{{pieces.formula(x)}}}"
+    return rf"\ensuremath{{{lone_formula(x)}}}"
 
 
 def _number_in_words(x: sp.Expr) -> str:
-    return html_text(pieces.formula(x, "unicode"))
+    return html_text(lone_formula(x, "unicode"))
 
 
 def _inline_svg(figure: Figure, style: Style) -> str:
-    return pieces.diagram_svg(figure, style).partition("\n")[2]
+    return figures.diagram_svg(figure, style).partition("\n")[2]
 
 
 def _markdown_image(figure: Figure, style: Style) -> str:
@@ -63,7 +64,7 @@ def _markdown_image(figure: Figure, style: Style) -> str:
 
 
 LANGUAGES = {
-    ".tex": Language(fragment, "latex", _number_in_tex, pieces.diagram_tikz, _PACKAGES),
+    ".tex": Language(fragment, "latex", _number_in_tex, figures.diagram_tikz, _PACKAGES),
     ".md": Language(markdown, "latex", _number_in_words, _markdown_image),
     ".html": Language(html_fragment, "mathml", _number_in_words, _inline_svg),
 }

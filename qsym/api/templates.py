@@ -46,6 +46,6 @@ def _filled(source: Path, calls: dict[str, Callable[..., str]]) -> tuple[str, li
     read_text(source)  # a file that is missing gets its message here
     jinja = environment(source.parent)
     jinja.globals.update(calls)
-    with blaming_templates(source.parent):
+    with blaming_templates(source.parent, calls):
         text = jinja.get_template(source.name).render()
     return text, [Path(str(template.filename)) for template in (jinja.cache or {}).values()]

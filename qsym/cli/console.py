@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import os
 import shutil
 import sys
 import time
-import unicodedata
 from typing import Any, NoReturn
 
 import click
 
 from qsym import progress
+from qsym.cli.spelling_out import accept_any_character
 from qsym.errors import QsymError
 
 FOUND_WRONG, REFUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
@@ -24,7 +23,7 @@ class Commands(click.Group):
     """Runs a command so that it never ends in a traceback."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        _accept_any_character()
+        accept_any_character()
         _status.begin()
         try:
             with progress.listening(_status.show):
@@ -48,6 +47,13 @@ def say(text: str, *, aside: bool = False) -> None:
     """Print to standard output, or aside to standard error."""
     _status.clear()
     print(text, file=sys.stderr if aside else sys.stdout, flush=True)
+
+
+def deliver(source: str) -> None:
+    """Print what is meant for a file or a program. There it is UTF-8, and no character is spelt out."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
+    say(source.removesuffix("\n"))
 
 
 def _refuse(error: Exception) -> NoReturn:
@@ -83,40 +89,3 @@ class _StatusLine:
 
 
 _status = _StatusLine()
-
-_SIGNS = {"−": "-", "–": "-", "—": "--", "·": "*", "×": "*", "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->"}
-_SIGNS |= {"∞": "inf", "∑": "sum", "∏": "prod", "√": "sqrt", "…": "...", "⋯": "...", "⋮": ":", "′": "'", "’": "'"}
-_SIGNS |= {"─": "-", "━": "-", "═": "=", "│": "|", "⌊": "floor(", "⌋": ")", "⌈": "ceil(", "⌉": ")"}
-
-
-def _accept_any_character() -> None:
-    codecs.register_error("qsym-spell", _spell_out)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="qsym-spell")
-
-
-def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    return in_ascii(error.object[error.start : error.end]), error.end
-
-
-def in_ascii(text: str) -> str:
-    """For a terminal that lacks these characters: λ² becomes lambda^2."""
-    spelt, previous = "", ""
-    for character in text:
-        script = {"<super>": "^", "<sub>": "_"}.get(unicodedata.decomposition(character).partition(" ")[0], "")
-        parts = character if character in _SIGNS else unicodedata.normalize("NFKD", character)
-        spelt += (script if script != previous else "") + "".join(map(_letter, parts))
-        previous = script
-    return spelt
-
-
-def _letter(character: str) -> str:
-    name = unicodedata.name(character, "")
-    if character.isascii() or character in _SIGNS:
-        return _SIGNS.get(character, character)
-    if name.startswith("GREEK"):
-        word = name.split()[-1].lower().replace("lamda", "lambda")
-        return word.title() if "CAPITAL" in name else word
-    return "+" if name.startswith("BOX") else "" if unicodedata.combining(character) else "?"

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import click
 
 import qsym
-from qsym.cli.console import say
+from qsym.cli.console import deliver, say
 from qsym.cli.options import model_options, notation_option, style_options
 from qsym.models.topics import TOPICS
 
@@ -72,14 +72,14 @@ def formula(
         raise click.UsageError(f"--format {form} keeps the model's own names, and takes no --notation")
     found = qsym.formula(model, query, **options)
     if form == "python":
-        say(found.python.rstrip("\n"))
+        deliver(found.python)
         return
     if form == "sympy":
         text, conditions, definitions = str(found), tuple(map(sympy_text, found.conditions)), tuple[str, ...]()
     else:
         spelt = spelling_of(found)
         text, conditions, definitions = spelt.formula(form), spelt.conditions(form), spelt.definitions(form)
-    say(text)
+    deliver(text)
     for remark in [*(f"if {x}" for x in conditions), *(f"where {x}" for x in definitions), *filter(None, [found.note])]:
         say(remark, aside=True)
 

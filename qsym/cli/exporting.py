@@ -9,7 +9,7 @@ import click
 
 import qsym
 from qsym.api.starters import STARTERS, write_starter
-from qsym.cli.console import say
+from qsym.cli.console import deliver, say
 from qsym.cli.options import model_options, notation_option, read_pairs, style_options
 
 
@@ -47,7 +47,7 @@ def render(template: Path, output: Path | None, **style: Any) -> None:
     """
     text = qsym.render_template(template, output, **style)
     if not output:
-        say(text.removesuffix("\n"))
+        deliver(text)
 
 
 @click.command()

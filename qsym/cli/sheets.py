@@ -10,11 +10,7 @@ import click
 
 import qsym
 from qsym.cli.console import say
-from qsym.cli.options import (
-    fragment_option,
-    set_option,
-    style_options,
-)
+from qsym.cli.options import fragment_option, set_option, style_options
 
 if TYPE_CHECKING:
     from qsym.methods.sheets.sheets import Show

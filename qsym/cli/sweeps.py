@@ -9,13 +9,7 @@ import click
 
 import qsym
 from qsym.cli.console import say
-from qsym.cli.options import (
-    fragment_option,
-    model_options,
-    notation_option,
-    templates_option,
-    together,
-)
+from qsym.cli.options import fragment_option, model_options, notation_option, templates_option, together
 
 if TYPE_CHECKING:
     from qsym.api.sweeps import Plot, Table

@@ -9,7 +9,7 @@ import unicodedata
 from pathlib import Path
 
 from qsym.errors import InputError
-from qsym.language.places import at, nearest, quoted
+from qsym.language.places import at, did_you_mean, nearest, quoted
 from qsym.limits import BYTES
 
 CODE_PAGE = "QSYM_ENCODING"
@@ -100,7 +100,7 @@ def _read_bytes(path: Path) -> bytes:
                 BYTES.require(len(data), "the file is too large")
     except FileNotFoundError:
         close = nearest(path.name, (other.name for other in path.parent.glob("*") if other.suffix == path.suffix))
-        raise InputError("no such file" + (f"; did you mean `{path.with_name(close)}`?" if close else "")) from None
+        raise InputError("no such file" + did_you_mean(close and path.with_name(close))) from None
     except OSError as error:
         raise InputError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
     except ValueError:

@@ -34,15 +34,19 @@ def enumerated(words: Iterable[str], conjunction: str = "and", most: int = 12) -
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
-def nearest(word: str, valid: Iterable[str]) -> str | None:
+def nearest(word: str, valid: Iterable[str], likeness: float = 0.5) -> str | None:
     by_case = {name.lower(): name for name in valid}
-    close = difflib.get_close_matches(word.lower()[:100], by_case, n=1, cutoff=0.5)
+    close = difflib.get_close_matches(word.lower()[:100], by_case, n=1, cutoff=likeness)
     return by_case[close[0]] if close else None
+
+
+def did_you_mean(close: object) -> str:
+    """The end of a message, or nothing where nothing is close."""
+    return f"; did you mean `{close}`?" if close else ""
 
 
 def advice(word: str, valid: Iterable[str], plural: str) -> str:
     """The end of a message about an unknown word: the nearest valid one, and the choice."""
     names = list(valid)
     choice = f"{plural}: {enumerated(names)}" if names else f"there are no {plural}"
-    close = nearest(word, names)
-    return f"; did you mean `{close}`? ({choice})" if close else f" ({choice})"
+    return f"{did_you_mean(nearest(word, names))} ({choice})"

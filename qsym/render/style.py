@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from qsym.errors import InputError
+from qsym.language.places import did_you_mean, nearest
 from qsym.render.formula.alphabet import GREEK, GREEK_NAMES
 
 Detail = Literal["full", "normal", "brief"]
@@ -67,13 +68,14 @@ def _preset(name: str) -> str:
     for known, wishes in PRESETS.items():
         if known.lower() == name.lower():
             return wishes
-    raise InputError(f"notation: `{name}` is neither a renaming, such as P=pi, nor one of {', '.join(PRESETS)}")
+    choice = f"one of {', '.join(PRESETS)}{did_you_mean(nearest(name, PRESETS))}"
+    raise InputError(f"notation: `{name}` is neither a renaming, such as P=pi, nor {choice}")
 
 
 def _renaming(entry: str) -> tuple[str, Letter]:
     spelt = "".join(GREEK_NAMES.get(character, character) for character in entry)
     old, _, new = map(str.strip, spelt.partition("="))
-    old = {"L_q": "Lq", "W_q": "Wq"}.get(old, old)
+    old = {"L_q": "Lq", "W_q": "Wq", "lamda": "lambda"}.get(old, old)
     if not old.isidentifier():
         raise InputError(f"notation: in `{entry}`, `{old}` is not the name of a letter")
     if not (parts := _NEW_NAME.fullmatch(new)):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
+import re
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -11,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from qsym.errors import InputError, QsymError
 from qsym.language.decoding import read_text
-from qsym.language.places import at
-from qsym.limits import limited
+from qsym.language.places import at, did_you_mean, nearest
+from qsym.limits import BYTES, DIGITS, limited
 from qsym.render.style import Style
 
 if TYPE_CHECKING:
@@ -40,7 +42,7 @@ def fill(template: str, filters: Mapping[str, Any], style: Style, **values: obje
         _refuse_misnamed(folder)
     jinja = environment(folder)
     jinja.filters.update({"kind": lambda part: type(part).__name__, **filters})
-    with blaming_templates(folder):
+    with blaming_templates(folder, values):
         return jinja.get_template(template).render(values, detail=style.detail)
 
 
@@ -50,6 +52,12 @@ def environment(folder: Path | None) -> Environment:
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 
     class Sandbox(ImmutableSandboxedEnvironment):
+        intercepted_binops = frozenset(("*", "**"))
+
+        def call_binop(self, context: Any, operator: str, left: Any, right: Any) -> Any:
+            _require_modest(operator, left, right)
+            return super().call_binop(context, operator, left, right)
+
         def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
             return type(obj).__module__.startswith(_OPEN_PACKAGES) and super().is_safe_attribute(obj, attr, value)
 
@@ -60,6 +68,17 @@ def environment(folder: Path | None) -> Environment:
         keep_trailing_newline=True,
         undefined=StrictUndefined,
     )
+
+
+def _require_modest(operator: str, left: object, right: object) -> None:
+    """The time limit cannot stop one huge operation."""
+    if isinstance(left, int) and isinstance(right, int):
+        first, second = (math.log10(abs(x) or 1) for x in (left, right))
+        digits = first * min(right, 10**18) if operator == "**" and right > 0 else first + second
+        DIGITS.require(digits, "a number is too large")
+    for items, count in ((left, right), (right, left)):
+        if isinstance(items, Sized) and isinstance(count, int):
+            BYTES.require(len(items) * count, "a text or a list is repeated too often")
 
 
 def _users(folder: Path | None, name: str) -> tuple[str, str, None] | None:
@@ -78,9 +97,12 @@ def _refuse_misnamed(folder: Path) -> None:
 
 
 @contextmanager
-def blaming_templates(folder: Path | None) -> Iterator[None]:
-    """A failure in a template of this folder becomes a refusal that names the file and the line."""
-    from jinja2 import TemplateNotFound, TemplateSyntaxError
+def blaming_templates(folder: Path | None, names: Iterable[str] = ()) -> Iterator[None]:
+    """A failure in a template of this folder becomes a refusal that names the file and the line.
+
+    `names` are those that the template may use.
+    """
+    from jinja2 import TemplateSyntaxError
 
     try:
         yield
@@ -92,9 +114,20 @@ def blaming_templates(folder: Path | None) -> Iterator[None]:
         with at(_place(error, folder)):
             if isinstance(error, QsymError):
                 raise
-            if isinstance(error, TemplateNotFound):
-                raise InputError(f"there is no template `{error.name}`") from error
-            raise InputError("it calls itself without end" if isinstance(error, RecursionError) else error) from error
+            raise InputError(_cause(error, names)) from error
+
+
+def _cause(error: Exception, names: Iterable[str]) -> str:
+    from jinja2 import TemplateNotFound
+
+    if isinstance(error, TemplateNotFound):
+        return f"there is no template `{error.name}`"
+    if isinstance(error, RecursionError):
+        return "it calls itself without end, or is nested too deeply"
+    if isinstance(error, MemoryError):
+        return "it needs more memory than this process may have"
+    unknown = re.fullmatch(r"'(\w+)' is undefined", str(error))
+    return str(error) + did_you_mean(unknown and nearest(unknown[1], names, likeness=0.7))
 
 
 def _place(error: Exception, folder: Path) -> str:

@@ -13,6 +13,7 @@ from support.commands import run
 
 import qsym
 from qsym.cli import console
+from qsym.cli.spelling_out import in_ascii
 
 OPERATOR = '[chain]\ntransitions = ["idle -> busy : lambda", "busy -> idle : mu"]\n'
 COMMAND = [sys.executable, "-m", "qsym"]
@@ -143,6 +144,14 @@ def test_build_uses_tex_where_it_is_installed():
     assert all(b"pdfTeX" in Path("output", name).read_bytes() for name in ("one.pdf", "course.pdf"))
 
 
+def test_build_takes_matrices_too():
+    course(operator=OPERATOR, book='chapters = ["machine.csv", "operator"]')
+    Path("derivations/machine.csv").write_text("Machine\n,up,down\nup,-a,a\ndown,1,-1\n")
+    run("build", "--no-pdf")
+    assert sorted(os.listdir("output")) == ["course.tex", "machine.tex", "operator.tex"]
+    assert r"\section[{Machine}]" in Path("output/course.tex").read_text()
+
+
 def test_build_goes_on_past_a_bad_file():
     course(bad="[chain", course=OPERATOR, good=OPERATOR)
     complaint = run("build", "-o", "pages", "--no-pdf", status=2).stderr
@@ -156,7 +165,13 @@ def test_a_terminal_without_unicode_gets_the_letters_spelt_out():
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run([*COMMAND, "derive", "model.toml"], capture_output=True, env=environment, check=True)
     assert b"lambda" in done.stdout
-    assert console.in_ascii("ρ²³ ≠ P₀ − Δ") == "rho^23 != P_0 - Delta"
+    assert in_ascii("ρ²³ ≠ P₀ − Δ") == "rho^23 != P_0 - Delta"
+
+
+def test_a_document_goes_into_a_pipe_as_utf8():
+    Path("a.md.j2").write_text("Café ρ\n", encoding="utf-8")
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert subprocess.check_output([*COMMAND, "render", "a.md.j2"], env=environment).decode().strip() == "Café ρ"
 
 
 def test_a_closed_pipe_ends_quietly():

@@ -110,3 +110,15 @@ def test_new_never_writes_over_a_file():
     assert "exists" in run("new", "mine.toml", status=2).stderr
     assert "one of chain" in run("new", "netwrok", status=2).stderr
     assert Path("mine.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("notation", "meant"),
+    [("lamdba=a", "lambda"), ("Lqq=N", "Lq"), ("server=m", "servers"), ("klienrock", "kleinrock")],
+)
+def test_a_misspelt_notation_is_refused(notation, meant):
+    assert f"did you mean `{meant}`?" in run("formula", "M/M/1", "W", "--notation", notation, status=2).stderr
+
+
+def test_a_notation_may_name_letters_of_other_pages():
+    assert qsym.formula("M/M/1", "W", notation="theta=a, speed=v, K=M, lamda=x").latex == r"\frac{1}{\mu-x}"

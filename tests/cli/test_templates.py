@@ -56,7 +56,9 @@ def test_html_notes():
         ('<< formula("missing.toml", "L") >>', "no such file"),
         ('<< formula("M/M/1") >>', "formula(model, query, values, at, start): missing"),
         ('<< formula("M/M/1", L) >>', "'L' is undefined"),
-        ('<< formla("M/M/1", "L") >>', "'formla' is undefined"),
+        ('<< formla("M/M/1", "L") >>', "'formla' is undefined; did you mean `formula`?"),
+        ("<< 9**(9**(9**9)) >>", "QSYM_MAX_DIGITS"),
+        ('<< "a" * 10**10 >>', "QSYM_MAX_BYTES"),
         ("<% if %>", "Expected an expression"),
         ("<< value.__globals__ >>", "unsafe"),
         ('<% include "../other.txt" %>', "there is no template"),
@@ -70,3 +72,22 @@ def test_an_error_names_the_template_and_the_line(line, reason):
     assert complaint.startswith("qsym: week/a.md.j2, line 3: ")
     assert reason in complaint
     assert not Path("a.md").exists()
+
+
+def test_a_template_can_do_arithmetic():
+    Path("a.md.j2").write_text('<< 2**10 * 3 >> << 2**-1 >> << "-" * 3 >> << 1**(10**400) >>')
+    assert qsym.render_template("a.md.j2") == "3072 0.5 --- 1"
+
+
+def test_an_included_file_is_not_written_over():
+    Path("part.md").write_text("mine")
+    Path("a.md.j2").write_text('<% include "part.md" %>!')
+    assert "is an input" in run("render", "a.md.j2", "-o", "part.md", status=2).stderr
+    assert Path("part.md").read_text() == "mine"
+
+
+@pytest.mark.tex
+def test_a_fault_in_ones_own_latex_names_its_line():
+    Path("a.tex.j2").write_text("\\documentclass{article}\n\\begin{document}\nA \\nonsense\n\\end{document}")
+    complaint = run("render", "a.tex.j2", "-o", "a.pdf", status=2).stderr
+    assert r"Undefined control sequence, on line 3 of the LaTeX, at `A \nonsense`" in complaint

@@ -13,9 +13,10 @@ from qsym.models.laws import MEAN_SQUARE_SERVICE
 from qsym.proof.derivation import Calculation, Curve, Derivation, Equations, Paragraph, Plot, Section
 from qsym.proof.step import Statement, Step
 from qsym.render import typesetting
-from qsym.render.formats import pieces
+from qsym.render.formats import figures
 from qsym.render.formats.article import article, fragment
 from qsym.render.formats.html import html
+from qsym.render.formats.lone_formula import lone_formula
 from qsym.render.formats.markdown import markdown
 from qsym.render.formats.slides import paged, slides
 from qsym.render.formats.terminal import terminal
@@ -80,16 +81,16 @@ def test_the_lines_of_a_calculation_may_differ_in_relation():
 
 
 def test_a_formula_as_mathml():
-    root = ElementTree.fromstring(pieces.formula(rho**2 / (1 - rho), "mathml"))
+    root = ElementTree.fromstring(lone_formula(rho**2 / (1 - rho), "mathml"))
     (fraction,) = root
     assert fraction.tag == "{http://www.w3.org/1998/Math/MathML}mfrac"
     assert ["".join(part.itertext()) for part in fraction] == ["ρ2", "1−ρ"]
-    assert "".join(ElementTree.fromstring(pieces.formula(Label("<b>&"), "mathml")).itertext()) == "<b>&"
+    assert "".join(ElementTree.fromstring(lone_formula(Label("<b>&"), "mathml")).itertext()) == "<b>&"
 
 
 def test_a_formula_as_typst():
     pytest.importorskip("tex2typst")
-    assert pieces.formula(rho / (1 - rho), "typst") == "frac(rho, 1 - rho)"
+    assert lone_formula(rho / (1 - rho), "typst") == "frac(rho, 1 - rho)"
 
 
 # Slides and fragments
@@ -138,12 +139,12 @@ def test_each_sheet_has_a_page_and_a_title(tmp_path):
 
 @pytest.mark.tex
 def test_a_diagram_and_a_plot_compile_alone(tmp_path):
-    for source in (pieces.diagram_tikz(figure(), standalone=True), pieces.plot_pgf(plots()[0], standalone=True)):
+    for source in (figures.diagram_tikz(figure(), standalone=True), figures.plot_pgf(plots()[0], standalone=True)):
         assert "(1 page" in pdflatex_log(source, tmp_path)
 
 
 def test_a_diagram_is_plain_svg():
-    root = ElementTree.fromstring(pieces.diagram_svg(figure()))
+    root = ElementTree.fromstring(figures.diagram_svg(figure()))
     labels = {"".join(label.itertext()) for label in root.iter(SVG + "text")}
     assert {"0", "1", "K−1", "K", "λ", "μ"} <= labels
     assert not list(root.iter(SVG + "foreignObject"))
@@ -151,7 +152,7 @@ def test_a_diagram_is_plain_svg():
 
 def test_a_curve_is_drawn_to_scale():
     root = ElementTree.fromstring(
-        pieces.plot_svg(Plot((t,), (L,), (Curve((), ((0, 1), (1, 10), (4, 100))),), log_y=True))
+        figures.plot_svg(Plot((t,), (L,), (Curve((), ((0, 1), (1, 10), (4, 100))),), log_y=True))
     )
     left, top, wide, high = (float(root.find(SVG + "rect").get(name)) for name in ("x", "y", "width", "height"))
     points = [float(x) for x in re.split("[ ,]", root.find(SVG + "polyline").get("points"))]
@@ -167,7 +168,7 @@ def test_curves_differ_without_colour_and_gaps_stay_gaps():
 
 def test_a_plot_of_nothing_is_refused():
     with pytest.raises(InputError, match="no point is positive"):
-        pieces.plot_svg(Plot((t,), (L,), (Curve((), ((0, 0), (1, -1))),), log_y=True))
+        figures.plot_svg(Plot((t,), (L,), (Curve((), ((0, 0), (1, -1))),), log_y=True))
 
 
 def test_the_terminal_tabulates_a_plot():
@@ -210,4 +211,4 @@ def test_a_mark_follows_the_name_of_its_theorem():
 
 def test_typst_sets_a_rate_close_to_its_unit():
     pytest.importorskip("tex2typst")
-    assert pieces.formula(Measured(sp.Integer(22), "1/h"), "typst") == '22"/h"'
+    assert lone_formula(Measured(sp.Integer(22), "1/h"), "typst") == '22"/h"'

@@ -13,9 +13,9 @@ from qsym.errors import InputError
 from qsym.methods.notes import notes
 from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph
 from qsym.proof.step import text
-from qsym.render.formats import pieces
 from qsym.render.formats.article import article, book
 from qsym.render.formats.html import html
+from qsym.render.formats.lone_formula import lone_formula
 from qsym.render.formats.markdown import markdown
 from qsym.render.formats.terminal import terminal
 from qsym.render.style import DETAILS, PRESETS, Notation, Style
@@ -95,17 +95,17 @@ def test_full_shows_omitted_steps_that_can_be_printed():
     ],
 )
 def test_presets(preset, expected):
-    assert pieces.formula(c * L * W * WAIT * P(n), style=in_notation(preset)) == expected
+    assert lone_formula(c * L * W * WAIT * P(n), style=in_notation(preset)) == expected
 
 
 def test_only_the_probabilities_of_states_change_their_letter():
     others = [P(Label("block")), Quantity("P", [], [parameter("z")]), Statistic("P", n > 1)]
-    assert [pieces.formula(x, "unicode", in_notation("pi")) for x in others] == ["P_block", "P(z)", "P(n > 1)"]
+    assert [lone_formula(x, "unicode", in_notation("pi")) for x in others] == ["P_block", "P(z)", "P(n > 1)"]
 
 
 def test_a_time_inside_a_probability_is_no_mean():
     tail = Statistic("P", sp.Gt(WAIT, parameter("t"), evaluate=False))
-    assert pieces.formula(tail, style=in_notation("harchol-balter")) == "P(T_Q>t)"
+    assert lone_formula(tail, style=in_notation("harchol-balter")) == "P(T_Q>t)"
 
 
 def test_a_renaming_reaches_title_prose_table_and_diagram():
@@ -119,7 +119,7 @@ def test_a_renaming_reaches_title_prose_table_and_diagram():
 
 
 def test_letters_can_be_swapped():
-    assert pieces.formula(lam / mu, "unicode", in_notation("lambda=mu, mu=lambda")) == "μ/λ"
+    assert lone_formula(lam / mu, "unicode", in_notation("lambda=mu, mu=lambda")) == "μ/λ"
 
 
 def test_kendall_notation_in_a_title_follows_the_servers():
@@ -145,7 +145,7 @@ def test_one_letter_for_two_things_is_refused(wishes):
 
 def test_a_lone_formula_refuses_a_clash():
     with pytest.raises(InputError, match="such as N=M"):
-        pieces.formula(L / N, style=in_notation("NT"))
+        lone_formula(L / N, style=in_notation("NT"))
 
 
 @pytest.mark.parametrize("wish", ["knuth", "P=", "P=\\pi", "=x", "mu=E[X]", "mu=e", "L=<b>"])

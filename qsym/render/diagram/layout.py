@@ -37,7 +37,7 @@ STRETCHES = tuple(1.14**step for step in range(11))
 Plan = Callable[[float], Drawing | None]
 
 
-def draw(figure: Figure) -> Drawing | None:
+def laid_out(figure: Figure) -> Drawing | None:
     """The diagram of a figure, or None where no legible one is found."""
     if not isinstance(figure.subject, Chain):
         subject = figure.subject

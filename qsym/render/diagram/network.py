@@ -14,14 +14,7 @@ from qsym.models.network import Network, Node
 from qsym.models.structure import routing
 from qsym.render.diagram.drawing import Drawing, Label
 from qsym.render.diagram.lettering import formula_label
-from qsym.render.diagram.schematic import (
-    BUFFER_WIDTH,
-    GAP,
-    Schematic,
-    servers_label,
-    servers_reach,
-    servers_width,
-)
+from qsym.render.diagram.schematic import BUFFER_WIDTH, GAP, Schematic, servers_label, servers_reach, servers_width
 
 PORT = 8.0  # between two places at which wires meet the row
 LEAD = 10.0  # room for the head of an arrow

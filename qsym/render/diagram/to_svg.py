@@ -5,15 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qsym.render import svg
-from qsym.render.diagram.drawing import (
-    DOT_RADIUS,
-    FONT_SIZE,
-    LINE_WIDTH,
-    Dots,
-    Drawing,
-    Node,
-    shaft_and_head,
-)
+from qsym.render.diagram.drawing import DOT_RADIUS, FONT_SIZE, LINE_WIDTH, Dots, Drawing, Node, shaft_and_head
 from qsym.render.diagram.geometry import Curve, Oval
 from qsym.render.markup import number
 

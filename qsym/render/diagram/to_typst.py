@@ -2,16 +2,7 @@
 
 from __future__ import annotations
 
-from qsym.render.diagram.drawing import (
-    DOT_RADIUS,
-    FONT_SIZE,
-    LINE_WIDTH,
-    Dots,
-    Drawing,
-    Label,
-    Node,
-    shaft_and_head,
-)
+from qsym.render.diagram.drawing import DOT_RADIUS, FONT_SIZE, LINE_WIDTH, Dots, Drawing, Label, Node, shaft_and_head
 from qsym.render.diagram.geometry import Curve, Oval
 from qsym.render.formula.typst_math import math
 from qsym.render.markup import number

@@ -8,7 +8,7 @@ from typing import Any
 
 from qsym.proof.derivation import Derivation
 from qsym.proof.run_in import RunIn
-from qsym.render.formats.pictures import as_tikz
+from qsym.render import diagram
 from qsym.render.formula.escape import MATH_SIGNS, escape
 from qsym.render.formula.latex import write
 from qsym.render.formula.notation import Node
@@ -61,7 +61,7 @@ def filters(measure: float = layout.MEASURE, label: str = "") -> dict[str, Any]:
         "prose": partial(prose, label=label),
         "math": write,
         "tag": partial(_tag, label=label),
-        "diagram": as_tikz,
+        "diagram": diagram.tikz,
         "plot": lambda graph: to_pgf(graph, prose, measure),
         **layout.filters(measure),
     }

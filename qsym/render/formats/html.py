@@ -12,7 +12,7 @@ from typing import Any
 from qsym.proof.derivation import Derivation, Figure, Section
 from qsym.proof.run_in import RunIn
 from qsym.proof.step import Text
-from qsym.render.formats.pictures import as_svg
+from qsym.render import diagram
 from qsym.render.formula import notation as n
 from qsym.render.formula.breaking import extent
 from qsym.render.formula.mathml import mathml
@@ -146,7 +146,7 @@ def _filters(scope: str = "") -> dict[str, Any]:
         "folds": folds,
         "indent": _indent,
         "sides": _sides,
-        "diagram": lambda picture: as_svg(picture, _MAGNIFICATION),
+        "diagram": lambda picture: diagram.svg(picture.figure, picture.description, _MAGNIFICATION),
         "plot": lambda graph: to_svg(graph, _MAGNIFICATION),
         "is_short": lambda row: extent(displayed(n.row(row.left, row.right))) <= WIDE or not row.number,
     }

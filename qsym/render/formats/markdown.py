@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from qsym.proof.derivation import Derivation
 from qsym.proof.run_in import RunIn
-from qsym.render.formats.pictures import as_svg
+from qsym.render import diagram
 from qsym.render.formula import notation as n
 from qsym.render.formula.escape import MATH_SIGNS, unescape
 from qsym.render.formula.latex import write
@@ -19,7 +19,7 @@ from qsym.render.markup import tidy
 from qsym.render.page import layout
 from qsym.render.page.columns import Displayed
 from qsym.render.page.composer import document
-from qsym.render.page.parts import Mark, Reference, Run
+from qsym.render.page.parts import Mark, Picture, Reference, Run
 from qsym.render.plot.to_svg import to_svg
 from qsym.render.style import DEFAULT, Style
 from qsym.render.templating import fill
@@ -105,11 +105,16 @@ def image_address(svg: str) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(backed.encode()).decode()
 
 
+def _diagram(picture: Picture) -> str | None:
+    svg = diagram.svg(picture.figure, picture.description, _MAGNIFICATION)
+    return svg and image_address(svg)
+
+
 _FILTERS = {
     "prose": _prose,
     "math": _math,
     "reason": _reason,
-    "diagram": lambda picture: (svg := as_svg(picture, _MAGNIFICATION)) and image_address(svg),
+    "diagram": _diagram,
     "plot": lambda graph: image_address(to_svg(graph, _MAGNIFICATION)),
     **layout.filters(),
 }

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from qsym.proof.derivation import Derivation
+from qsym.render import diagram
 from qsym.render.formats.article import filters, has_plots
-from qsym.render.formats.pictures import laid_out
 from qsym.render.formula import notation as n
 from qsym.render.page.alignment import Alignment, alignment
 from qsym.render.page.columns import Columns, findings_columns, table_columns
@@ -172,7 +172,7 @@ def _opening_height(part: Part | None) -> float:
 def _figure_height(part: Picture | Graph) -> float:
     if isinstance(part, Graph):
         return HEIGHT - LINE  # so that a remark of two lines stays with it
-    drawing = laid_out(part.figure)
+    drawing = diagram.draw(part.figure)
     if drawing is None:
         return 0.0
     scale = min(drawing.scale, MEASURE / drawing.bounds.width)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from qsym.proof.derivation import Derivation
 from qsym.proof.run_in import RunIn
-from qsym.render.formats.pictures import as_typst
+from qsym.render import diagram
 from qsym.render.formula.latex import write
 from qsym.render.formula.notation import Node
 from qsym.render.formula.typst_math import math
@@ -64,7 +64,7 @@ def _plot(graph: Graph) -> str:
 _FILTERS = {
     "prose": _prose,
     "math": _math,
-    "diagram": as_typst,
+    "diagram": diagram.typst,
     "plot": _plot,
     **layout.filters(),
 }

@@ -7,13 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from qsym.algebra.atoms import Unknown
-from qsym.render.formula.ordering import (
-    OPERATORS,
-    base_and_exponent,
-    flattened,
-    is_negative,
-    is_probability,
-)
+from qsym.render.formula.ordering import OPERATORS, base_and_exponent, flattened, is_negative, is_probability
 
 
 class Places(NamedTuple):

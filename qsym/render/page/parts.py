@@ -81,6 +81,10 @@ class Picture:
     follows_table: bool = False  # which lists the transitions
 
     @property
+    def description(self) -> str:
+        return plain_text(self.caption)
+
+    @property
     def transitions(self) -> tuple[Run, ...]:
         """A chain in words, for a format that cannot draw. The prose describes a queue or a network."""
         chain = self.figure.subject

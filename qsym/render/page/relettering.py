@@ -12,6 +12,7 @@ import sympy as sp
 from qsym.algebra.atoms import DELTA_T, Label, Quantity, Statistic, parameter
 from qsym.algebra.span import Span
 from qsym.errors import InputError
+from qsym.language.places import did_you_mean, nearest
 from qsym.proof.step import Text, text
 from qsym.render.formula import notation as n
 from qsym.render.formula.alphabet import GREEK, named
@@ -49,6 +50,7 @@ class Relettering:
         self._states = {name for subject in subjects for name in getattr(subject, "names", ())}
         self._times = {x.arguments for x in self._letters if isinstance(x, Quantity) and self._is_state_chance(x)}
         self._displaced: dict[str, tuple[str, sp.Basic]] = {}  # old stem: the new one, and the letter that took it
+        self._refuse_misspelt()
         self._make_way()
         self._refuse_clashes()
 
@@ -142,7 +144,16 @@ class Relettering:
         labels = _labels(x, self._index(x)) if isinstance(x, Quantity) and self._key(x) != "P" else ()
         return _decorated(_head(self._name(x), labels), self._wishes.get(self._key(x)))
 
-    # Clashes
+    # Clashes and slips
+
+    def _refuse_misspelt(self) -> None:
+        """One notation serves many pages, so a letter may be absent. A word that is nearly a name here is a slip."""
+        names = [*_ROLES, *(name for x in self._letters for name in (x.name, _split(x.name)[0]))]
+        for key in self._wishes:
+            stem = _split(key)[0]
+            is_word = len(stem) > 1 and stem not in GREEK and stem not in names
+            if is_word and (close := nearest(stem, (name for name in names if len(name) > 1), likeness=0.8)):
+                raise InputError(f"notation: there is no letter `{key}`{did_you_mean(close)}")
 
     def _make_way(self) -> None:
         wished = {x: self._wishes[key] for x in self._letters if (key := self._key(x)) in self._wishes}

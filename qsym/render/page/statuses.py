@@ -6,10 +6,7 @@ from collections import Counter
 
 from qsym.proof import derivation as d
 from qsym.proof.step import Status, Step, listed, text
-from qsym.render.page.parts import (
-    Mark,
-    Run,
-)
+from qsym.render.page.parts import Mark, Run
 
 _MARKS = {"tested": "†", "cited": "‡"}
 _ACCOUNTS: dict[Status, str] = {
