@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from qsym.algebra.atoms import Label, Quantity
 from qsym.errors import NoAnswerError
+from qsym.methods.common import names
+from qsym.methods.common.beginning import by_theorem
 from qsym.methods.common.conclusion import conclude
 from qsym.methods.common.method import Method, once
 from qsym.models.query import DelayedWait, Measure, Query
-from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 
 
@@ -32,14 +32,13 @@ class Delayed(Method):
         delayed, wait = (self.means.answer(Measure(name, node)).statement for name in ("P_wait", "Wq"))
         if delayed.right == 0:
             raise NoAnswerError("nobody has to wait, so those who do have no mean wait")
-        quantity = Quantity("W", [Label("d"), *([] if node is None else [Label(node)])])
+        quantity = names.delayed_wait(node)
         board.meanings[quantity] = text("mean wait of those who wait")
         board.section("Mean wait of those who wait")
         board.say(
             "A share {} of the customers waits, for a mean time {}, and the others add nothing to {}. So",
             *(delayed.left, quantity, wait.left),
         )
-        rule = "total expectation"
-        working = Working(board, board.cite(Statement(quantity, wait.left / delayed.left), rule, rule))
+        working = by_theorem(board, Statement(quantity, wait.left / delayed.left), "total expectation")
         conclude(working)
         return working.box()

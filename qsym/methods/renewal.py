@@ -19,7 +19,7 @@ from qsym.methods.common.chances import can_stay, describe_period, stays_along
 from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations, generator
 from qsym.methods.common.method import once
 from qsym.methods.common.opening import present
-from qsym.methods.common.pieces import Piece, pieces, settled
+from qsym.methods.common.pieces import Piece, pieces, settled_span
 from qsym.models.chain import Chain
 from qsym.models.query import Mean, Query, StateProbability
 from qsym.models.structure.steps import fall_rate, is_renewal, step_rate
@@ -42,7 +42,7 @@ def applies(chain: Chain) -> bool:
 
 def _line(chain: Chain, board: Board) -> Line:
     """The value of a piece is the rate into its state from below, and the whole rate out of that state."""
-    n, low, high = span = Span(*(settled(part, board) for part in chain.spans[0]))
+    n, low, high = span = settled_span(chain, board)
     if high != sp.oo and not board.require(high > low):
         raise UnsupportedError("the chain has a single state")
     up = step_rate(chain, 1)

@@ -8,10 +8,11 @@ from qsym.algebra.atoms import Quantity, Statistic, unused_name, variable
 from qsym.algebra.span import Span
 from qsym.methods.birth_death.law import BirthDeathLaw
 from qsym.methods.common import names
+from qsym.methods.common.beginning import by_theorem
 from qsym.methods.common.conclusion import by, conclude
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import Method, once
-from qsym.methods.common.summation import summed
+from qsym.methods.common.summation import short_sums_written_out, summed, term_by_term
 from qsym.models.query import Query, Tail
 from qsym.models.structure.station import Station
 from qsym.proof.board import Working
@@ -27,8 +28,7 @@ class Tails(Method):
         (self.n,) = steady.chain.variables
         self.j = variable(unused_name("jil", board.symbols))
         self.c, self.mu = self.station.servers, self.station.service
-        letter = unused_name("TV", board.symbols)
-        self.times = {"Wq": names.named(letter, "q"), "W": names.named(letter)}
+        self.times = {mean: names.own_time(mean, board.symbols) for mean in ("Wq", "W")}
 
     def present(self) -> None:
         self.steady.present()
@@ -107,7 +107,7 @@ class Tails(Method):
         board.say("If there are {} departures, those who find {} or more still wait. Add up over {}:", j, self.c + j, j)
         every = Span(j, sp.S.Zero, sp.oo)
         mixture = Statement(self.chance("Wq", ">", t), sp.Sum(self._poisson(t) * found.statement.left, every))
-        working = Working(board, board.cite(mixture, _CONDITIONING, _CONDITIONING))
+        working = by_theorem(board, mixture, _CONDITIONING)
         share, arrivals = delayed.statement.left, self.station.arrival * t
         series = sp.Sum(_power(arrivals, j) / sp.factorial(j), every)
         working.then(share * sp.exp(-self.c * self.mu * t) * series, "substitution", by(found), [found])
@@ -126,7 +126,7 @@ class Tails(Method):
         quantity, states = Quantity(unused_name("RQ", board.symbols), [j]), Span(n, self.c + j, sp.oo)
         board.say("By PASTA, an arrival finds {} or more with the probability", self.c + j)
         over = (Span(j, sp.S.Zero, sp.oo),)
-        working = Working(board, board.cite(Statement(quantity, sp.Sum(steady.p(n), states), over), "PASTA", "PASTA"))
+        working = by_theorem(board, Statement(quantity, sp.Sum(steady.p(n), states), over), "PASTA")
         working.then(summed(piece.value * first.statement.left, states), "substitution", by(*sources), sources)
         head = piece.at(self.c) * first.statement.left
         working.then(head * ratio**j / (1 - ratio), "geometric series", "geometric series")
@@ -177,16 +177,14 @@ class Tails(Method):
         delayed = self._over(flow * given.statement.left, Span(n, self.c, station.most - 1))
         at_once = 0 if time == "Wq" else sp.exp(-self.mu * t) * self._over(flow, Span(n, sp.S.Zero, self.c - 1))
         mixture = Statement(self.chance(time, ">", t), scale * (at_once + delayed))
-        working = Working(board, board.cite(mixture, _CONDITIONING, _CONDITIONING))
+        working = by_theorem(board, mixture, _CONDITIONING)
         self._put_in(working, given)
         return working.box()
 
     def _over(self, factor: sp.Expr, states: Span) -> sp.Expr:
         """Σ factor × P_n; term by term where the law is a list."""
         term = factor * names.probability(self.model.chain, (self.n,))
-        if isinstance(self.steady, BirthDeathLaw):
-            return summed(term, states)
-        return sp.Add(*(term.subs(self.n, i) for i in range(states.low, states.high + 1)))
+        return summed(term, states) if isinstance(self.steady, BirthDeathLaw) else term_by_term(term, states)
 
     def _put_in(self, working: Working, given: Step) -> None:
         if isinstance(self.steady, BirthDeathLaw):
@@ -194,7 +192,7 @@ class Tails(Method):
             self.steady.put_in_weights(working)
         left, right = given.statement.left, given.statement.right
         tails = [x for x in working.value.atoms(Quantity) if x.name == left.name and x.arguments]
-        values = {x: _written_out(right.subs(self.n, x.index[0])) for x in tails}
+        values = {x: short_sums_written_out(right.subs(self.n, x.index[0])) for x in tails}
         working.then(working.value.xreplace(values), "substitution", by(given), [given])
         if not working.value.has(sp.Sum):
             conclude(working)
@@ -227,7 +225,7 @@ class Tails(Method):
         early, others = Span(j, sp.S.Zero, ahead - 1), (c - 1) * self.mu * t
         late = sp.Sum(self._poisson(t) * _power((c - 1) / c, j - ahead), (j, ahead, sp.oo))
         waits = summed(self._poisson(t), early)
-        working = Working(board, board.cite(Statement(quantity, waits + late, over), _CONDITIONING, _CONDITIONING))
+        working = by_theorem(board, Statement(quantity, waits + late, over), _CONDITIONING)
         head = sp.exp(-c * self.mu * t) * sp.Sum(_power(others, j) / sp.factorial(j), early)
         served = _power(c / (c - 1), ahead) * (sp.exp(-self.mu * t) - head)
         working.then(waits + served, "exponential series", "exponential series, less its first terms")
@@ -245,9 +243,3 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 def _decay(rate: sp.Expr, t: sp.Expr) -> sp.Expr:
     """With the minus sign outside the bracket."""
     return sp.exp(-(rate * t))
-
-
-def _written_out(x: sp.Expr) -> sp.Expr:
-    """The sums of a few terms, spelt term by term."""
-    short = [series for series in x.atoms(sp.Sum) if series.limits[0][2] in range(4)]
-    return x.xreplace({series: series.doit() for series in short})

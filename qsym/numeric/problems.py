@@ -25,4 +25,8 @@ def solved(problem: Problem) -> list[sp.Expr | Sizing]:
 
 
 def answers(problem: Problem) -> list[sp.Expr]:
-    return [sp.Integer(answer.size) if isinstance(answer, Sizing) else answer for answer in solved(problem)]
+    return list(map(as_number, solved(problem)))
+
+
+def as_number(answer: sp.Expr | Sizing) -> sp.Expr:
+    return sp.Integer(answer.size) if isinstance(answer, Sizing) else answer

@@ -29,7 +29,7 @@ from qsym.models.reading.sweep_reader import range_of
 from qsym.models.reading.timing import started, with_start, with_time
 from qsym.models.reading.values import Values, read_values, require_values
 from qsym.models.sweep import Sweep
-from qsym.numeric.problems import solved
+from qsym.numeric.problems import as_number, solved
 from qsym.numeric.quick_route import quick_measures
 from qsym.numeric.sizing import Sizing
 from qsym.numeric.varied import Varied, is_load, varied
@@ -51,8 +51,7 @@ class Column:
 
     @property
     def values(self) -> list[sp.Expr | None]:
-        numbers = (sp.Integer(x.size) if isinstance(x, Sizing) else x for x in self.outcomes)
-        return [None if isinstance(x, QsymError) else x for x in numbers]
+        return [None if isinstance(x, QsymError) else as_number(x) for x in self.outcomes]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq
 
 import qsym
 from qsym.algebra.partial_fractions import Fraction, as_derivatives, partial_fractions
-from qsym.methods.transient.one_way import poisson_process
+from qsym.methods.topics.poisson import poisson_process
 from qsym.numeric.transient import contour, squaring, uniformisation
 from qsym.numeric.transient.region import Generator
 from qsym.proof.board import Board

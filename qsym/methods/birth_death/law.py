@@ -16,6 +16,7 @@ from qsym.methods.birth_death.equations import cut_equations
 from qsym.methods.birth_death.line import Line, line_of
 from qsym.methods.birth_death.product import Weights, weights
 from qsym.methods.common import names
+from qsym.methods.common.beginning import no_such_state
 from qsym.methods.common.conclusion import SELF_CONTAINED, by, conclude
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import once
@@ -25,8 +26,6 @@ from qsym.methods.common.summation import require_convergence, summed, tidy_cond
 from qsym.models.wording import label_word
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, listed, text
-
-FEW_STATES = 3
 
 
 class BirthDeathLaw(Measures):
@@ -141,20 +140,14 @@ class BirthDeathLaw(Measures):
         quantity = self.p(state[0])
         if not all(self.board.decide(condition.subs(n, state[0])) for condition in self.line().span.conditions):
             self.board.say("In the steady state the chain is never there:")
-            return Working(self.board, self.board.given(Statement(quantity, sp.S.Zero), "no such state")).box()
+            return no_such_state(self.board, quantity)
         self.board.say("Put {} into the law:", Statement(n, state[0]))
         weight, used = self.in_weights(quantity)
         value, steps = weight[quantity] * self.p(low), self.sources(used)
         return self.finish(self.board.deduce(Statement(quantity, value), "substitution", by(*steps), steps))
 
     def total(self, function: sp.Expr) -> sp.Expr:
-        return sp.Add(*map(self.piece_total, pieces(function, self.line().span, self.board)))
-
-    def piece_total(self, piece: Piece) -> sp.Expr:
-        n, low, _ = piece.span
-        if piece.count.is_Integer and piece.count <= FEW_STATES:
-            return sp.Add(*(piece.at(low + i) * self.p(low + i) for i in range(piece.count)))
-        return summed(piece.value * self.p(n), piece.span)
+        return sp.Add(*(piece.total(self.p) for piece in pieces(function, self.line().span, self.board)))
 
     def work_out(self, working: Working) -> None:
         self.first_probability()

@@ -9,7 +9,8 @@ import sympy as sp
 from qsym.algebra.span import Span
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.common.pieces import Piece, joined, pieces, settled
+from qsym.methods.common.pieces import Piece, joined, pieces, settled_span
+from qsym.methods.common.summation import has_at_most
 from qsym.models.chain import Chain
 from qsym.models.structure.steps import attempted_rate
 from qsym.proof.board import Board
@@ -30,7 +31,7 @@ class Line:
 
 
 def line_of(chain: Chain, board: Board) -> Line:
-    n, low, high = whole = Span(*(settled(part, board) for part in chain.spans[0]))
+    n, low, high = whole = settled_span(chain, board)
     if high != sp.oo and not board.require(high > low):
         raise UnsupportedError("the chain has a single state")
     cuts = pieces(
@@ -62,7 +63,7 @@ def _short_ones_apart(cuts: list[Piece]) -> list[Piece]:
     found = []
     for cut in cuts:
         n, low, _ = cut.span
-        if len(cuts) > 1 and cut.count.is_Integer and cut.count <= SHORT_PIECE:
+        if len(cuts) > 1 and has_at_most(cut.span, SHORT_PIECE):
             found += [Piece(Span(n, low + i, low + i), cut.at(low + i)) for i in range(cut.count)]
         else:
             found.append(cut)

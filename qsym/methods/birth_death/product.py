@@ -15,7 +15,7 @@ from qsym.algebra.terms import limit_at_infinity
 from qsym.algebra.textbook import textbook
 from qsym.methods.birth_death.equations import over_span
 from qsym.methods.birth_death.line import Line
-from qsym.methods.common.names import probability
+from qsym.methods.common.names import END, probability
 from qsym.methods.common.pieces import Piece
 from qsym.models.chain import Chain
 from qsym.proof.board import Board, Working
@@ -38,7 +38,7 @@ def weights(board: Board, chain: Chain, line: Line, cuts: Sequence[Step]) -> Wei
     board.section("State probabilities")
     ratios = [cut.value[0] / cut.value[1] for cut in line.cuts]
     products = [
-        unrolled(ratio, Span(n, cut.span.low, _END), board.facts.given(*Span(_END, *cut.span[1:]).conditions))
+        unrolled(ratio, Span(n, cut.span.low, END), board.facts.given(*Span(END, *cut.span[1:]).conditions))
         if cut.count != 1
         else None
         for ratio, cut in zip(ratios, line.cuts, strict=True)
@@ -63,9 +63,6 @@ def weights(board: Board, chain: Chain, line: Line, cuts: Sequence[Step]) -> Wei
         steps.append(step)
         sources[piece.span] = step
     return Weights(tuple(found), tuple(steps), sources, textbook(ratios[-1], board.facts, split=False))
-
-
-_END = sp.Symbol("end″", integer=True)
 
 
 def _introduce(board: Board, n: sp.Symbol, ratios: list[sp.Expr], products: list[Unrolled | None]) -> None:
@@ -114,7 +111,7 @@ def _unroll(
     working = Working(board, board.deduce(statement, "induction", text("by induction from {}", recurrence), reasons))
     if closed:
         constant = textbook(closed.constant, board.facts, split=False)
-        value = product([start, constant ** (n - base), closed.rest.xreplace({_END: n})])
+        value = product([start, constant ** (n - base), closed.rest.xreplace({END: n})])
         tidy = textbook(value, inside, split=False)
         if short.has(n) or base.is_Integer:
             working.then(tidy, "product", "multiply out" if short.has(n) else "simplify", reasons)

@@ -7,7 +7,7 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity
 from qsym.algebra.span import Span
 from qsym.algebra.terms import limit_at_infinity
-from qsym.methods.birth_death.law import FEW_STATES, BirthDeathLaw
+from qsym.methods.birth_death.law import BirthDeathLaw
 from qsym.methods.common import names
 from qsym.methods.common.conclusion import by, conclude
 from qsym.methods.common.method import once
@@ -127,7 +127,7 @@ class BirthDeath(BirthDeathLaw):
         if definition is None:
             explain(board, "Summed over all cuts, the flow up equals the flow down, which is easier to add up:")
             admitted = self.line().cuts[0].value[1] * (1 - self.p(low))
-            down = sp.Add(*(self.piece_total(Piece(cut.span, cut.value[1])) for cut in self.line().cuts))
+            down = sp.Add(*(Piece(cut.span, cut.value[1]).total(self.p) for cut in self.line().cuts))
             working.then(down, "flow balance", by(*self.cuts()), self.cuts())
         else:
             explain(board, "That rate is linear in the state, so its mean follows from {}:", names.LENGTH)
@@ -141,11 +141,11 @@ class BirthDeath(BirthDeathLaw):
     def _nearly_linear(self, function: sp.Expr) -> sp.Expr | None:
         """The mean of a function that is linear in n but for a few states, in terms of L and their probabilities."""
         n, found = self.line().span.variable, pieces(function, self.line().span, self.board)
-        long = [piece for piece in found if not (piece.count.is_Integer and piece.count <= FEW_STATES)]
+        long = [piece for piece in found if not piece.is_short]
         if len(long) != 1 or not long[0].value.is_polynomial(n) or long[0].value.diff(n).has(n):
             return None
         main = long[0].value
-        others = (self.piece_total(Piece(piece.span, piece.value - main)) for piece in found if piece not in long)
+        others = (Piece(piece.span, piece.value - main).total(self.p) for piece in found if piece not in long)
         return main.subs(n, names.LENGTH) + sp.Add(*others)
 
     def _by_totals(self, working: Working, value: sp.Expr, length: Step | None) -> Step:

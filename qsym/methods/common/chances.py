@@ -11,7 +11,7 @@ from qsym.algebra.conditions import plain
 from qsym.algebra.span import Span
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.common.pieces import Piece, pieces, settled
+from qsym.methods.common.pieces import Piece, pieces, settled_span
 from qsym.models.chain import Chain
 from qsym.models.structure.explore import explore, is_explicit
 from qsym.models.structure.graph import Graph
@@ -29,7 +29,7 @@ def require_probabilities(board: Board, chain: Chain) -> None:
     if is_explicit(chain):
         require_rows(board, explore(chain))
     elif is_on_a_line(chain):
-        span = Span(*(settled(part, board) for part in chain.spans[0]))
+        span = settled_span(chain, board)
         before = list(board.trail.needs)
         for piece in sorted(pieces(total_rate(chain), span, board), key=lambda piece: piece.count == 1):
             _require_at_most_one(board, piece)

@@ -13,7 +13,7 @@ from qsym.algebra.facts import Facts
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
 from qsym.methods.common.names import is_named
-from qsym.proof.board import Working
+from qsym.proof.board import Board, Working
 from qsym.proof.step import Step, Text, listed, text
 
 # Up to these sizes, a formula that leans on less is preferred to a shorter one.
@@ -39,14 +39,18 @@ def by(*steps: Step) -> Text:
     return text("by {}", listed(in_order)) if steps else ()
 
 
+def references(board: Board, steps: Sequence[Step], otherwise: str, most: int = MOST_REFERENCES) -> Text:
+    """The steps by their numbers; or the other words, if the steps are many or some are not printed."""
+    return by(*steps) if len(steps) <= most and not board.omitted.intersection(steps) else text(otherwise)
+
+
 def conclude(working: Working, *, in_full: bool = False) -> None:
     """Finish a calculation. It may use any result that the work in hand has recalled."""
     board = working.board
     known = (working.value, board.trail.results, board.facts)
     options = [_in_full(*known)] if in_full else _options(*known)
     best = min(options, key=lambda option: _rank(option.value))
-    is_short = len(best.by) <= MOST_REFERENCES and not board.omitted.intersection(best.by)
-    reason = by(*best.by) if is_short else text("put in the probabilities")
+    reason = references(board, best.by, "put in the probabilities")
     if not best.by:
         working.then(best.value, "simplification", "simplify")
     elif best.raw is not None and size(best.value) + 3 < size(best.raw) < 1.3 * SELF_CONTAINED:

@@ -48,8 +48,12 @@ def handy(value: sp.Expr, digits: int = WORKING_DIGITS) -> Figure:
     return Figure(value, True) if is_short and not figure.is_exact else figure
 
 
+def unit_name(unit: TimePower) -> str:
+    return str(unit).replace("^2", "²").replace("^3", "³")
+
+
 def measured(number: sp.Expr, unit: TimePower | None) -> sp.Expr:
-    return number if unit is None else Measured(number, str(unit).replace("^2", "²").replace("^3", "³"))
+    return number if unit is None else Measured(number, unit_name(unit))
 
 
 def as_written(quantity: sp.Expr) -> sp.Expr:

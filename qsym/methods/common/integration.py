@@ -9,6 +9,7 @@ from qsym.algebra.facts import Facts
 from qsym.algebra.integrals import antiderivative, between, definite, stretches
 from qsym.algebra.size import size
 from qsym.algebra.textbook import textbook
+from qsym.methods.common.pieces import BRANCHING
 from qsym.proof.board import Working
 from qsym.proof.step import Text, text
 
@@ -41,7 +42,7 @@ def _value(integral: sp.Integral, facts: Facts) -> sp.Expr | None:
 
 def _cut(integral: sp.Integral, facts: Facts) -> sp.Expr:
     x, low, high = integral.limits[0]
-    if not integral.has(sp.Piecewise, sp.Abs, sp.Min, sp.Max):
+    if not integral.has(*BRANCHING):
         return integral
     pieces = stretches(integral.function, x, low, high, facts)
     return sp.Add(*(sp.Integral(f, (x, a, b)) for f, a, b in pieces if f != 0)) if pieces else integral

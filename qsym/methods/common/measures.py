@@ -10,18 +10,19 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra.atoms import Quantity, Statistic, Unknown
 from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods.common import names
+from qsym.methods.common.beginning import by_definition, by_theorem
 from qsym.methods.common.conclusion import conclude
-from qsym.methods.common.method import Method, measure, once
+from qsym.methods.common.method import QueueMethod, once
 from qsym.methods.common.opening import present
 from qsym.methods.common.repetition import explain
 from qsym.models.chain import Chain
-from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.query import Mean, Measure, Query
 from qsym.models.structure import flows
 from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, Text, text
 
 
-class Measures(Method):
+class Measures(QueueMethod):
     """Every measure is the mean of a function of the state, or follows from such means by Little's law."""
 
     @property
@@ -41,29 +42,12 @@ class Measures(Method):
         """Derive the stationary law."""
 
     @abstractmethod
-    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step: ...
-
-    @abstractmethod
     def total(self, function: sp.Expr) -> sp.Expr:
         """Σ function(state) × P(state), with the probabilities as unknowns."""
 
     @abstractmethod
     def work_out(self, working: Working) -> None:
         """Put the law into a calculation that holds totals, and finish it."""
-
-    def answer(self, query: Query) -> Step:
-        match query:
-            case StateProbability(state):
-                return self.state_probability(state)
-            case Probability(event):
-                return self.probability(event)
-            case Mean(of):
-                return self.mean(of)
-            case Variance(of):
-                return self.variance(of)
-            case Measure(name, None):
-                return measure(self, name)
-        raise UnsupportedError("this query does not apply to the steady state of a chain")
 
     def usual_queries(self) -> list[Query]:
         chain = self.chain
@@ -99,7 +83,7 @@ class Measures(Method):
         )
 
     def begin(self, quantity: Unknown, value: sp.Expr, reason: Text | str = "definition") -> Working:
-        return Working(self.board, self.board.given(Statement(quantity, value), "definition", reason))
+        return by_definition(self.board, quantity, value, reason)
 
     def average(self, quantity: Unknown, function: sp.Expr, reason: Text | str = "definition") -> Step:
         """Work out the mean of a function of the state, from its definition."""
@@ -108,9 +92,11 @@ class Measures(Method):
         return working.box()
 
     def finish(self, first: Step) -> Step:
-        working = Working(self.board, first)
-        conclude(working)
+        self.conclude(working := Working(self.board, first))
         return working.box()
+
+    def conclude(self, working: Working) -> None:
+        conclude(working)
 
     @once
     def probability(self, event: Boolean) -> Step:
@@ -242,7 +228,7 @@ class Measures(Method):
         return self.as_arrivals_see_it(names.WAITING, self.total(delayed) / names.THROUGHPUT)
 
     def as_arrivals_see_it(self, quantity: Unknown, share: sp.Expr, theorem: str = "ratio of flows") -> Step:
-        working = Working(self.board, self.board.cite(Statement(quantity, share), theorem, theorem))
+        working = by_theorem(self.board, Statement(quantity, share), theorem)
         self.work_out(working)
         return working.box()
 

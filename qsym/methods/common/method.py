@@ -7,25 +7,19 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from qsym.errors import UnsupportedError
 from qsym.models.model import Model
-from qsym.models.query import Query
+from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.wording import spell_query
 from qsym.proof.board import Board
 from qsym.proof.step import Step
 
 P = ParamSpec("P")
 T = TypeVar("T")
 M = TypeVar("M", bound="Method")
-
-
-_DERIVED_BY = {
-    "P0": "empty",
-    "L": "length",
-    "Lq": "queue_length",
-    "W": "stay",
-    "Wq": "wait",
-    "P_block": "blocking",
-    "P_wait": "waiting",
-}
 
 
 class Method(ABC):
@@ -47,10 +41,82 @@ class Method(ABC):
         """What a lecture on this model would work out."""
 
 
-def measure(method: Method, name: str) -> Step:
-    """Derive a measure of a single queue, by the function that the method has for it."""
-    derive: Callable[[], Step] = getattr(method, _DERIVED_BY.get(name, name))
-    return derive()
+class LawMethod(Method):
+    """A method that answers the queries about the state, from its law."""
+
+    @abstractmethod
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step: ...
+
+    @abstractmethod
+    def probability(self, event: Boolean) -> Step: ...
+
+    @abstractmethod
+    def mean(self, function: sp.Expr) -> Step: ...
+
+    @abstractmethod
+    def variance(self, function: sp.Expr) -> Step: ...
+
+    @abstractmethod
+    def measure(self, name: str, node: str | None) -> Step: ...
+
+    def answer(self, query: Query) -> Step:
+        match query:
+            case StateProbability(state):
+                return self.state_probability(state)
+            case Probability(event):
+                return self.probability(event)
+            case Mean(of):
+                return self.mean(of)
+            case Variance(of):
+                return self.variance(of)
+            case Measure(name, node):
+                return self.measure(name, node)
+        raise UnsupportedError(f"{spell_query(query)} does not apply to this model")
+
+
+class QueueMethod(LawMethod):
+    """A method for a single queue, with a derivation for each of its measures."""
+
+    def measure(self, name: str, node: str | None) -> Step:
+        derivations = {
+            "P0": self.empty,
+            "L": self.length,
+            "Lq": self.queue_length,
+            "W": self.stay,
+            "Wq": self.wait,
+            "throughput": self.throughput,
+            "utilisation": self.utilisation,
+            "P_block": self.blocking,
+            "P_wait": self.waiting,
+        }
+        return derivations[name]()
+
+    @abstractmethod
+    def empty(self) -> Step: ...
+
+    @abstractmethod
+    def length(self) -> Step: ...
+
+    @abstractmethod
+    def queue_length(self) -> Step: ...
+
+    @abstractmethod
+    def stay(self) -> Step: ...
+
+    @abstractmethod
+    def wait(self) -> Step: ...
+
+    @abstractmethod
+    def throughput(self) -> Step: ...
+
+    @abstractmethod
+    def utilisation(self) -> Step: ...
+
+    @abstractmethod
+    def blocking(self) -> Step: ...
+
+    @abstractmethod
+    def waiting(self) -> Step: ...
 
 
 def once(derive: Callable[Concatenate[M, P], T]) -> Callable[Concatenate[M, P], T]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import sympy as sp
 
-from qsym.algebra.atoms import Label, Quantity, Statistic, variable
+from qsym.algebra.atoms import Label, Quantity, Statistic, unused_name, variable
 from qsym.models.chain import Chain
 from qsym.proof.step import Text, text
 
@@ -18,11 +20,26 @@ def probability(chain: Chain, state: tuple[sp.Expr | int, ...], time: sp.Expr | 
     return Quantity("P", chain.label(state), [] if time is None else [time])
 
 
+def of_count(count: sp.Expr | int) -> Quantity:
+    """P_n, where the state is a count."""
+    return Quantity("P", [count])
+
+
+def delayed_wait(node: str | None) -> Quantity:
+    return Quantity("W", [Label("d"), *([Label(node)] if node else [])])
+
+
+def own_time(mean: str, taken: Iterable[sp.Symbol]) -> Quantity:
+    """The time of one customer, whose mean is W or Wq."""
+    return named(unused_name("TV", taken), "q" if mean == "Wq" else "")
+
+
 LENGTH, QUEUE_LENGTH = named("L"), named("L", "q")
 STAY, WAIT = named("W"), named("W", "q")
 THROUGHPUT, UTILISATION = named("lambda", "eff"), named("U")
 EMPTY, BLOCKING, WAITING = named("P", "empty"), named("P", "block"), named("P", "wait")
 ERLANG_B, ERLANG_C = "B", "C"
+END = sp.Symbol("end″", integer=True)  # of a product while it is closed; no user can type this name
 
 OF_MEASURE = {
     "P0": EMPTY,

@@ -103,11 +103,10 @@ def _states(board: Board, chain: Chain) -> None:
         board.say("The state is {}, with {}{}.", state_name(chain.variables), listed(chain.spans), where)
         if chain.customers is not None and chain.customers != chain.variables[0]:
             board.say("The number of customers is {}.", chain.customers)
-    if chain.servers is not None:
-        board.say(
-            "There is one server." if chain.servers == 1 else "There are {} servers.",
-            *[chain.servers][: chain.servers != 1],
-        )
+    if chain.servers == 1:
+        board.say("There is one server.")
+    elif chain.servers is not None:
+        board.say("There are {} servers.", chain.servers)
     if chain.time == "discrete":
         board.say("Time runs in steps, and in a step without a transition the chain stays where it is.")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -13,10 +13,13 @@ from qsym.algebra.facts import Facts
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
+from qsym.methods.common.summation import has_at_most, summed
+from qsym.models.chain import Chain
 from qsym.proof.board import Board
 
 MOST_PIECES = 24
-_BRANCHING = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
+FEW_STATES = 3
+BRANCHING = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
 
 
 @dataclass(frozen=True)
@@ -30,19 +33,48 @@ class Piece:
     def count(self) -> sp.Expr:
         return self.span.high - self.span.low + 1
 
+    @property
+    def is_short(self) -> bool:
+        return has_at_most(self.span, FEW_STATES)
+
     def at(self, state: sp.Expr) -> sp.Basic:
         return self.value.subs(self.span.variable, state)
+
+    def total(
+        self, probability: Callable[[sp.Expr], sp.Expr], sum_of: Callable[[sp.Expr, Span], sp.Expr] = summed
+    ) -> sp.Expr:
+        """Σ value × probability over the states; term by term if they are few."""
+        n, low, _ = self.span
+        if self.is_short:
+            return sp.Add(*(self.at(low + i) * probability(low + i) for i in range(self.count)))
+        return sum_of(self.value * probability(n), self.span)
 
 
 def settled(x: sp.Basic, board: Board, variables: tuple[sp.Symbol, ...] = ()) -> sp.Basic:
     """The formula with each comparison between parameters decided, case by case where need be."""
-    while (x := board.facts.resolve(x)).has(*_BRANCHING):
+    while (x := board.facts.resolve(x)).has(*BRANCHING):
         open_questions = [question for question in _questions(x) if not question.free_symbols & set(variables)]
         undecided = next((question for question in open_questions if board.facts.truth(question) is None), None)
         if undecided is None:
             break
         board.decide(undecided)
     return x
+
+
+def settled_span(chain: Chain, board: Board) -> Span:
+    """The states of a chain on a line."""
+    return Span(*(settled(part, board) for part in chain.spans[0]))
+
+
+def listed_total(
+    function: sp.Expr,
+    variables: Sequence[sp.Symbol],
+    probabilities: Mapping[tuple[sp.Expr, ...], sp.Expr],
+    board: Board,
+) -> sp.Expr:
+    """Σ function × probability over states that are listed."""
+    values = (function.xreplace(dict(zip(variables, map(sp.S, state), strict=True))) for state in probabilities)
+    return sp.Add(*(settled(value, board) * p for value, p in zip(values, probabilities.values(), strict=True)))
 
 
 def pieces(value: sp.Basic, span: Span, board: Board) -> list[Piece]:
@@ -77,7 +109,7 @@ def _cut(value: sp.Basic, span: Span, board: Board, depth: int = 0) -> Iterator[
     value = inside.resolve(value.subs(n, low) if low == high else value)
     if low == high:
         value = settled(value, board)
-    if not value.has(*_BRANCHING):
+    if not value.has(*BRANCHING):
         yield Piece(span, value)
         return
     thresholds = [b for b in _thresholds(value, n) if not (inside.holds(n <= b) or inside.holds(n > b))]
@@ -104,7 +136,7 @@ def _questions(x: sp.Basic) -> list[Relational]:
     found = set(x.atoms(Relational)) | {size.args[0] >= 0 for size in x.atoms(sp.Abs)}
     for extreme in x.atoms(sp.Min, sp.Max):
         found |= {a <= b for a, b in itertools.combinations(sorted(extreme.args, key=sp.default_sort_key), 2)}
-    plain = (question for question in found if isinstance(question, Relational) and not question.has(*_BRANCHING))
+    plain = (question for question in found if isinstance(question, Relational) and not question.has(*BRANCHING))
     return sorted(plain, key=sp.default_sort_key)
 
 

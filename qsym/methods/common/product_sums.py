@@ -14,12 +14,12 @@ from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.common.conclusion import MOST_REFERENCES, by, definitions_in, expanded
+from qsym.methods.common.conclusion import definitions_in, expanded, references
 from qsym.methods.common.names import is_named
 from qsym.methods.common.pieces import pieces
 from qsym.methods.common.summation import require_convergence, summed
 from qsym.proof.board import Board, Working
-from qsym.proof.step import Step, text
+from qsym.proof.step import Step
 
 MOST_TERMS = 39  # of a sum of numbers that is added up on the page
 MOST_STATES = 400
@@ -89,8 +89,7 @@ def put_in_results(working: Working, facts: Facts) -> None:
     if not used:
         working.then(value, "simplification", "add up" if working.value.has(sp.Sum) else "simplify")
         return
-    is_short = len(used) <= MOST_REFERENCES and not board.omitted.intersection(used)
-    working.then(value, "substitution", by(*used) if is_short else text("by the results above"), used)
+    working.then(value, "substitution", references(board, used, "by the results above"), used)
 
 
 def tidied(x: sp.Expr, facts: Facts) -> sp.Expr:
@@ -102,7 +101,7 @@ def tidied(x: sp.Expr, facts: Facts) -> sp.Expr:
 
 def _stays_a_letter(result: Step, results: Sequence[Step]) -> bool:
     left, right = result.statement.left, result.statement.right
-    is_constant = getattr(left, "name", "") in ("G", "Z", "P")
+    is_constant = isinstance(left, Quantity) and left.name in ("G", "Z", "P")
     is_long = len(sp.Add.make_args(right)) > FEW_TERMS or size(expanded(right, results)) > SHORT
     return is_named(left) or right.has(sp.Sum) or (is_constant and is_long)
 

@@ -67,6 +67,28 @@ def summed(summand: sp.Expr, span: Span) -> sp.Expr:
     return product([constant, sp.Sum(varying, span)])
 
 
+def has_at_most(span: Span, terms: int) -> bool:
+    """Whether the length of a span is a number, and no greater."""
+    count = sp.S(span.high - span.low + 1)
+    return bool(count.is_Integer and count <= terms)
+
+
+def term_by_term(summand: sp.Expr, span: Span) -> sp.Expr:
+    """The sum over a span whose length is a number."""
+    n, low, high = span
+    return sp.Add(*(summand.subs(n, low + i) for i in range(high - low + 1)))
+
+
+def poisson_term(count: sp.Expr, mean: sp.Expr) -> sp.Expr:
+    """With the mean kept whole under its exponent."""
+    return sp.exp(-mean) * sp.Pow(mean, count, evaluate=False) / sp.factorial(count)
+
+
+def short_sums_written_out(x: sp.Expr, terms: int = FEW_TERMS) -> sp.Expr:
+    spans = {series: Span(*series.limits[0]) for series in x.atoms(sp.Sum)}
+    return x.xreplace({s: term_by_term(s.function, span) for s, span in spans.items() if has_at_most(span, terms)})
+
+
 def _exponent_split(factor: sp.Expr, n: sp.Symbol) -> sp.Expr:
     base, exponent = factor.as_base_exp()
     if n in base.free_symbols or not exponent.is_Add:
@@ -128,10 +150,7 @@ def _differentiated(derivative: sp.Derivative, board: Board) -> sp.Expr:
 
 
 def _write_out(s: OpenSum) -> Rewrite | None:
-    count = s.span.high - s.span.low + 1
-    if not (count.is_Integer and count <= FEW_TERMS):
-        return None
-    return Rewrite(sp.Add(*(s.summand.subs(s.n, s.span.low + i) for i in range(count))), "write out the terms")
+    return Rewrite(term_by_term(s.summand, s.span), "write out the terms") if has_at_most(s.span, FEW_TERMS) else None
 
 
 def _multiply_out(s: OpenSum) -> Rewrite | None:

@@ -21,7 +21,7 @@ from qsym.methods.discrete import modes
 from qsym.methods.discrete.spectrum import Spectrum, spectrum
 from qsym.methods.discrete.stepping import Law, Stepping, fits, put
 from qsym.proof.board import Board, Working
-from qsym.proof.derivation import Omitted
+from qsym.proof.derivation import Equations, Omitted
 from qsym.proof.step import Statement, Step, listed
 
 MOST_COINCIDENCES = 3  # more than these are ruled out by conditions, and not worked out as cases
@@ -160,8 +160,9 @@ class Formula:
             onward.append(board.deduce(statement, "induction step", by=[*involved, *recurrences]))
         board.say("At step {} they give the right law, and they obey the equations of one step", self.first)
         board.say("too:" if len(onward) <= MOST_SHOWN else "too.")
-        board.show(*starts, *onward) if len(onward) <= MOST_SHOWN else board.put(Omitted((*starts, *onward)))
-        return [*starts, *onward]
+        checks = (*starts, *onward)
+        board.put(Equations(checks) if len(onward) <= MOST_SHOWN else Omitted(checks))
+        return list(checks)
 
     def _early_values(self, definitions: list[Step]) -> list[Step]:
         """The terms of each sequence as far as the base of the induction needs them."""

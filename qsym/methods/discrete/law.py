@@ -13,7 +13,7 @@ from qsym.methods.common.conclusion import by, conclude, definitions_in, expande
 from qsym.methods.common.kolmogorov import step_symbol
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import once
-from qsym.methods.common.pieces import settled
+from qsym.methods.common.pieces import listed_total
 from qsym.methods.discrete.formula import Formula, collected
 from qsym.methods.discrete.stepping import FEW_STEPS, MOST_WRITTEN_OUT, Law, Stepping, fits
 from qsym.models.query import Mean, Measure, Query, StateProbability
@@ -75,22 +75,16 @@ class AfterSteps(Measures):
         board, at = self.board, self.at
         stepping = Stepping(board, self.chain, self.graph(), whole=self.closed_graph() is not None)
         is_numeric = not any(x.free_symbols for row in stepping.rows for x in row.values())
-        if at.is_Integer and (at <= FEW_STEPS or not stepping.whole or (at <= 2 * FEW_STEPS and not is_numeric)):
-            self._equations(stepping, step_symbol(board))
+        is_near = at.is_Integer and (at <= FEW_STEPS * (1 if is_numeric else 2) or not stepping.whole)
+        if not (is_near or (is_numeric and at.is_Integer and at <= MOST_SQUARED_STEPS)):
+            return self._by_formula(stepping)
+        self._equations(stepping, step_symbol(board))
+        if is_near:
             board.section("Step by step")
-            return self._record(
-                stepping.law_after(int(at), show_last=False),
-                "Put in the law of the step before:" if at else "No step has been taken, so",
-            )
-        if at.is_Integer and at <= MOST_SQUARED_STEPS and is_numeric:
-            self._equations(stepping, step_symbol(board))
-            if len(stepping.rows) <= MOST_SQUARED:
-                return self._record(stepping.by_powers(int(at)))
-            return self._record(
-                stepping.law_after(int(at), show_last=False),
-                "Put in the law of the step before:" if at else "No step has been taken, so",
-            )
-        return self._by_formula(stepping)
+        elif len(stepping.rows) <= MOST_SQUARED:
+            return self._record(stepping.by_powers(int(at)))
+        words = "Put in the law of the step before:" if at else "No step has been taken, so"
+        return self._record(stepping.law_after(int(at), show_last=False), words)
 
     def _equations(self, stepping: Stepping, n: sp.Symbol) -> None:
         self.board.recall((self, "equations"), lambda: stepping.present(n))
@@ -153,13 +147,8 @@ class AfterSteps(Measures):
         return Working(board, board.deduce(step.statement, "substitution", by=[step])).box()
 
     def total(self, function: sp.Expr) -> sp.Expr:
-        variables, states = self.chain.variables, self.graph().states
-        terms = (
-            settled(function.xreplace(dict(zip(variables, map(sp.Integer, states[i]), strict=True))), self.board)
-            * step.statement.left
-            for i, step in self.law().items()
-        )
-        return sp.Add(*terms)
+        probabilities = {self.graph().states[i]: step.statement.left for i, step in self.law().items()}
+        return listed_total(function, self.chain.variables, probabilities, self.board)
 
     def work_out(self, working: Working) -> None:
         self.law()

@@ -9,7 +9,7 @@ import sympy as sp
 
 from qsym.algebra.span import Span
 from qsym.methods.birth_death.line import require_positive
-from qsym.methods.common.pieces import Piece, pieces, settled
+from qsym.methods.common.pieces import Piece, pieces, settled_span
 from qsym.models.chain import Chain
 from qsym.models.structure.flows import indicator
 from qsym.models.structure.steps import step_rate
@@ -52,7 +52,7 @@ class Corridor:
 
 def corridor(board: Board, chain: Chain, event: sp.Basic, start: sp.Expr) -> Corridor:
     """The start may be one of the ends, so that a formula which holds there too needs no special case."""
-    n, _, _ = span = Span(*(settled(part, board) for part in chain.spans[0]))
+    n, _, _ = span = settled_span(chain, board)
     labels = sp.Tuple(step_rate(chain, 1), step_rate(chain, -1))
     marks = _up_to_targets(board, pieces(indicator(event), span, board), start)
     parts = [part for mark in marks for part in _labelled(board, mark, labels)]

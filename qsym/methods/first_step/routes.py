@@ -38,8 +38,7 @@ class FirstStep(Method):
 
     @once
     def answer(self, query: Query) -> Step:
-        if not isinstance(query, Hit | TimeTo):
-            raise UnsupportedError("first-step analysis answers only `hit` and `time_to`")
+        assert isinstance(query, Hit | TimeTo)
         require_start(self.model.chain)
         chain, board = self.model.chain, self.board
         if not (is_walk(chain) or is_renewal(chain)):

@@ -11,7 +11,7 @@ from qsym.errors import UnsupportedError
 from qsym.methods.birth_death.line import require_positive
 from qsym.methods.common.chances import require_probabilities
 from qsym.methods.common.conclusion import by
-from qsym.methods.common.pieces import pieces, settled
+from qsym.methods.common.pieces import pieces, settled, settled_span
 from qsym.methods.first_step.question import Question, slope
 from qsym.models.chain import Chain
 from qsym.models.structure.flows import indicator
@@ -26,7 +26,7 @@ class RunPassage(Question):
 
     def __init__(self, board: Board, chain: Chain, event: Boolean, start: sp.Expr) -> None:
         super().__init__(board, chain, event)
-        n, low, high = Span(*(settled(part, board) for part in chain.spans[0]))
+        n, low, high = settled_span(chain, board)
         self.n, self.low, self.start = n, low, start
         self.ends_at_bottom = not board.decide(sp.Not(event.subs(n, low)))
         above = pieces(indicator(event), Span(n, low + 1, high), board)

@@ -15,7 +15,7 @@ from qsym.errors import NoAnswerError, UnsupportedError
 from qsym.methods.birth_death.shortcuts import BirthDeath
 from qsym.methods.common.conclusion import conclude
 from qsym.methods.common.pieces import Piece, settled
-from qsym.methods.common.summation import FEW_TERMS, summed, tidy_condition
+from qsym.methods.common.summation import FEW_TERMS, has_at_most, summed, term_by_term, tidy_condition
 from qsym.methods.first_step.question import infinite
 from qsym.methods.first_step.walk import WalkPassage
 from qsym.models.model import Model
@@ -90,16 +90,14 @@ class VaryingWalk(WalkPassage):
             raise _out_of_reach()
         low, high = (way.start, self.near.state - self.side)[:: self.side]
         levels = Span(n, low, high)
-        if self.side < 0 and len(way.inner) > 1 and (high - low).is_Integer and high - low < FEW_TERMS:
+        if self.side < 0 and len(way.inner) > 1 and has_at_most(levels, FEW_TERMS):
             return self._by_stationary_law(levels)
         return self._by_weights(levels)
 
     def _by_weights(self, levels: Span) -> Step:
-        board, (n, low, high) = self.board, levels
-        up, down = self._labels()
-        if self.far.kind == "wall" and not board.facts.is_zero(
-            (up, down)[self.side < 0].subs(n, self.far.state) - self.far.back
-        ):
+        board, n, (up, down) = self.board, self.n, self._labels()
+        towards = up if self.side > 0 else down
+        if self.far.kind == "wall" and not board.facts.is_zero(towards.subs(n, self.far.state) - self.far.back):
             raise _out_of_reach()
         first, last = (self.far.state, self.near.state - self.side)[:: self.side]
         weight = self._product(up.subs(n, n - 1) / down, first + 1, Span(n, first, last))
@@ -112,7 +110,6 @@ class VaryingWalk(WalkPassage):
         board.say("The chain gets there level by level. Give the states weights that balance the flow across each cut:")
         board.show(board.given(Statement(w, weight, (Span(n, first, last),)), "definition"))
         behind = Span(j, first, n) if self.side > 0 else Span(j, n, last)
-        towards = (up, down)[self.side < 0]
         board.say(
             f"Until it first moves from {{}} to {{}}, the chain spends a mean {self.time_word} {{}} in state {{}}, "
             "and in the states behind it in proportion to their weights. Add these up, for each level on the way:",
@@ -120,9 +117,8 @@ class VaryingWalk(WalkPassage):
         )
         inside = board.facts.given(*levels.conditions)
         level = product([textbook(1 / (towards * weight), inside, split=False), sp.Sum(weight.subs(n, j), behind)])
-        count = high - low + 1
-        is_short = count.is_Integer and count <= FEW_TERMS
-        total = sp.Add(*(level.subs(n, low + i) for i in range(count))) if is_short else summed(level, levels)
+        is_short = has_at_most(levels, FEW_TERMS)
+        total = term_by_term(level, levels) if is_short else summed(level, levels)
         step = board.cite(Statement(self.mean_time, total), "mean times in the states")
         return self.summed_up(step) if is_short else Working(board, step).box()
 

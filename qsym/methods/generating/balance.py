@@ -13,14 +13,14 @@ from qsym.errors import LimitError, UnsupportedError
 from qsym.language.spelling import spell
 from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations
 from qsym.methods.common.names import state_name
-from qsym.methods.common.pieces import Piece, pieces
+from qsym.methods.common.pieces import FEW_STATES, Piece, pieces
+from qsym.methods.common.summation import has_at_most
 from qsym.models.chain import Transition
 from qsym.models.structure.repeating import Phase, Place, Strip
 from qsym.models.structure.steps import step_of
 from qsym.proof.board import Board
 from qsym.proof.step import Step
 
-FEW_STATES = 3
 MOST_EQUATIONS = 40
 MOST_PHASES = 8
 
@@ -101,7 +101,7 @@ def _of_piece(piece: Piece, steps: list[sp.Expr]) -> Iterator[Flows]:
 
     n, low, _ = piece.span
     varies = piece.value.has(n)
-    if piece.count.is_Integer and piece.count <= (MOST_EQUATIONS if varies else FEW_STATES):
+    if has_at_most(piece.span, MOST_EQUATIONS if varies else FEW_STATES):
         yield from (flows(low + i) for i in range(piece.count))
     elif varies:
         counts = ", ".join(sorted(map(spell, piece.count.free_symbols)))

@@ -14,7 +14,7 @@ from qsym.methods.common.names import probability
 from qsym.methods.common.summation import require_convergence, summed, work_out_sums
 from qsym.methods.generating.balance import MOST_EQUATIONS, Balance
 from qsym.methods.generating.chains import RepeatingChain
-from qsym.methods.generating.sums import gathered
+from qsym.methods.generating.forms import gathered
 from qsym.models.laws import Erlang, Indexed
 from qsym.models.model import Model
 from qsym.models.queue import Queue

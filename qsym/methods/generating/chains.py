@@ -13,18 +13,19 @@ from qsym.algebra.formal import Formal
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.methods.common import names
+from qsym.methods.common.beginning import no_such_state
 from qsym.methods.common.method import once
 from qsym.methods.common.pieces import settled
 from qsym.methods.generating.balance import Balance, balance
+from qsym.methods.generating.field import Field
 from qsym.methods.generating.geometric import GeometricLaw, Tail, climbs_by_one, geometric_law, geometric_tail
 from qsym.methods.generating.inversion import has_law, over_the_poles
+from qsym.methods.generating.limits import slope_at_one
 from qsym.methods.generating.means import ByGeneratingFunction
-from qsym.methods.generating.roots import Field
-from qsym.methods.generating.sums import Sequence, sequences, summed_equations
-from qsym.methods.generating.transform import Solver, Transforms, slope_at_one
+from qsym.methods.generating.sums import Levels, sequences, summed_equations
+from qsym.methods.generating.transform import Transforms, TransformSolver
 from qsym.models.query import Mean, Query
 from qsym.models.structure.repeating import FarOut, Phase, Strip, overload
-from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 
 
@@ -85,16 +86,16 @@ class RepeatingChain(ByGeneratingFunction):
         if strip.is_numbered and self.is_plain:
             _ = strip.recurrent  # refuses a chain with several steady states
 
-    def parts(self) -> dict[Phase, Sequence]:
+    def parts(self) -> dict[Phase, Levels]:
         return sequences(self.strip, self.balance(), self.z)
 
     @property
-    def whole(self) -> Sequence:
+    def whole(self) -> Levels:
         """The probabilities of the levels."""
         parts, function = list(self.parts().values()), Quantity("P", [], [self.z])
         if parts[0].function == function or (climbs_by_one(self.strip) and self.is_plain):
             return parts[0]
-        return Sequence(Quantity("p", [self.strip.level]), self.strip.span, function)
+        return Levels(Quantity("p", [self.strip.level]), self.strip.span, function)
 
     def summed(self) -> list[Step]:
         return summed_equations(self.board, self.strip, self.balance(), self.parts())
@@ -117,7 +118,7 @@ class RepeatingChain(ByGeneratingFunction):
         found, parts = self.balance(), list(self.parts().values())
         if climbs_by_one(strip) and self.is_plain:
             return geometric_law(board, strip, found, self.whole, self.tail())
-        transforms = Solver(board, strip, found, parts, self.whole).solve(summed)
+        transforms = TransformSolver(board, strip, found, parts, self.whole).solve(summed)
         function = transforms.steps[self.whole.function]
         if self.is_lecture and len(parts) == 1 and not has_law(transforms.field, function, self.z):
             over_the_poles(board, self.whole, function)
@@ -132,7 +133,7 @@ class RepeatingChain(ByGeneratingFunction):
     def field(self) -> Field:
         return Field(self.board, self.law().field.root)
 
-    def sequences(self) -> list[Sequence]:
+    def sequences(self) -> list[Levels]:
         return list(dict.fromkeys([self.whole, *self.parts().values()]))
 
     def known(self) -> dict[Quantity, Step]:
@@ -190,5 +191,5 @@ class RepeatingChain(ByGeneratingFunction):
         if not board.decide(self.chain.contains(state)):
             board.section(text("The probability {}", quantity))
             board.say("The chain has no such state:")
-            return Working(board, board.given(Statement(quantity, sp.S.Zero), "no such state")).box()
+            return no_such_state(board, quantity)
         return self.single_probability(quantity)

@@ -16,9 +16,11 @@ from qsym.methods.common.kolmogorov import Flows
 from qsym.methods.common.names import probability
 from qsym.methods.common.summation import work_out_sums
 from qsym.methods.generating.balance import Balance
+from qsym.methods.generating.field import Field
+from qsym.methods.generating.forms import linear_terms
 from qsym.methods.generating.laws import put_in_law
-from qsym.methods.generating.roots import Field, between, least_root, name_root, sample_roots
-from qsym.methods.generating.sums import Sequence, linear_terms
+from qsym.methods.generating.roots import between, least_root, name_root, sample_roots
+from qsym.methods.generating.sums import Levels
 from qsym.methods.generating.unknowns import Unknowns, at_level, instances
 from qsym.models.structure.repeating import Strip, is_upward
 from qsym.proof.board import Board, Working
@@ -49,7 +51,7 @@ def climbs_by_one(strip: Strip) -> bool:
     return len(strip.phases) == 1 and rises == {1}
 
 
-def geometric_tail(board: Board, strip: Strip, found: Balance, part: Sequence, summed: Step) -> Tail:
+def geometric_tail(board: Board, strip: Strip, found: Balance, part: Levels, summed: Step) -> Tail:
     field, ratio = _ratio(board, strip, part, summed)
     n, low, _ = list(found.equations)[-1].over[0]
     constant = Quantity(unused_name("AKD", board.symbols))
@@ -63,7 +65,7 @@ def geometric_tail(board: Board, strip: Strip, found: Balance, part: Sequence, s
     return Tail(field, formula)
 
 
-def geometric_law(board: Board, strip: Strip, found: Balance, part: Sequence, shape: Tail) -> GeometricLaw:
+def geometric_law(board: Board, strip: Strip, found: Balance, part: Levels, shape: Tail) -> GeometricLaw:
     (*boundary, _), field, tail = found.equations, shape.field, shape.formula
     (constant,) = tail.statement.right.atoms(Quantity)
     board.section("State probabilities")
@@ -95,7 +97,7 @@ def geometric_law(board: Board, strip: Strip, found: Balance, part: Sequence, sh
     return _normalised(field, strip, found, part, base, law)
 
 
-def _start(part: Sequence, formula: Step, tail: Step) -> Quantity | None:
+def _start(part: Levels, formula: Step, tail: Step) -> Quantity | None:
     """The probability that a formula starts from, and so says nothing about."""
     return None if formula is tail else part.at(formula.statement.over[0].low)
 
@@ -109,7 +111,7 @@ def _covers(board: Board, formula: Step, level: sp.Expr) -> bool:
     return all(board.facts.holds(condition.subs(span.variable, level)) for condition in span.conditions)
 
 
-def _ratio(board: Board, strip: Strip, part: Sequence, summed: Step) -> tuple[Field, sp.Expr]:
+def _ratio(board: Board, strip: Strip, part: Levels, summed: Step) -> tuple[Field, sp.Expr]:
     """The reciprocal of the one root outside the unit disc."""
     z, kernel = part.z, linear_terms(summed.statement.left)[part.function]
     if not board.require(sp.Add(*(jump.rate for jump in strip.jumps if jump.step == 1)) > 0):
@@ -203,7 +205,7 @@ def _put_in(field: Field, formula: Step, values: list[Step]) -> Step:
 
 
 def _normalised(
-    field: Field, strip: Strip, found: Balance, part: Sequence, base: Quantity, law: list[Step]
+    field: Field, strip: Strip, found: Balance, part: Levels, base: Quantity, law: list[Step]
 ) -> GeometricLaw:
     board = field.board
     if ranged := [step for step in law if step.statement.over and step.rule == "substitution"]:

@@ -12,8 +12,9 @@ from qsym.algebra.factored import product
 from qsym.algebra.partial_fractions import Fraction, divisors, partial_fractions, poles
 from qsym.algebra.span import Span
 from qsym.errors import LimitError, UnsupportedError
-from qsym.methods.generating.roots import Field
-from qsym.methods.generating.sums import Sequence, in_powers_of
+from qsym.methods.generating.field import Field
+from qsym.methods.generating.forms import in_powers_of
+from qsym.methods.generating.sums import Levels
 from qsym.proof.board import Board
 from qsym.proof.step import Statement, Step
 
@@ -43,7 +44,7 @@ def _first_coefficients(board: Board, polynomial: sp.Expr, z: sp.Symbol, last: i
     return found
 
 
-def coefficient_rule(field: Field, part: Sequence, function: Step, level: int) -> Statement:
+def coefficient_rule(field: Field, part: Levels, function: Step, level: int) -> Statement:
     """What a probability is, by the earlier ones if the generating function is a quotient, or else by Taylor."""
     value, z = function.statement.right, part.z
     if not is_quotient(value, z):
@@ -73,7 +74,7 @@ def has_law(field: Field, function: Step, z: sp.Symbol) -> bool:
     )
 
 
-def invert(field: Field, part: Sequence, function: Step) -> Step:
+def invert(field: Field, part: Levels, function: Step) -> Step:
     """The formula for the probabilities, from the first that the polynomial part leaves alone."""
     board, z, n = field.board, part.z, part.span.variable
     if not has_law(field, function, z):
@@ -147,7 +148,7 @@ def _geometric_terms(
         yield sign * (low * own + high) / (sign * (own - other)), own, 1
 
 
-def over_the_poles(board: Board, part: Sequence, function: Step) -> None:
+def over_the_poles(board: Board, part: Levels, function: Step) -> None:
     """Show the law as a sum over poles that have no closed form."""
     z, n, i = part.z, part.span.variable, variable(unused_name("ijm", board.symbols))
     top, bottom = sp.fraction(sp.together(function.statement.right))

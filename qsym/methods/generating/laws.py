@@ -7,33 +7,30 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity
 from qsym.algebra.size import size
 from qsym.algebra.span import Span
-from qsym.methods.common.conclusion import MOST_REFERENCES, by
+from qsym.methods.common.conclusion import references
 from qsym.methods.common.pieces import pieces
-from qsym.methods.common.summation import require_convergence, summed, work_out_sums
-from qsym.methods.generating.sums import Sequence
+from qsym.methods.common.summation import require_convergence, summed, term_by_term, work_out_sums
+from qsym.methods.generating.sums import Levels
 from qsym.proof.board import Board, Working
-from qsym.proof.step import Step, text
+from qsym.proof.step import Step
 
 LONGEST_FIRST_TERM = 12
 
 
-def sums_of(value: sp.Expr, part: Sequence) -> list[sp.Sum]:
+def sums_of(value: sp.Expr, part: Levels) -> list[sp.Sum]:
     return sorted((series for series in value.atoms(sp.Sum) if series.has(part.term)), key=sp.default_sort_key)
 
 
-def put_in_law(working: Working, part: Sequence, law: list[Step], kept: Quantity | None = None) -> None:
+def put_in_law(working: Working, part: Levels, law: list[Step], kept: Quantity | None = None) -> None:
     """Split each sum where the law changes its form, and put in the formulas. `kept` is what they are in terms of."""
     board, ranged = working.board, [step for step in law if step.statement.over]
     split, written, used = {}, {}, []
     for series in sums_of(working.value, part):
-        factor, shares = (
-            series.function.xreplace({part.term: sp.S.One}),
-            _shares(board, Span(*series.limits[0]), ranged),
-        )
+        factor = series.function.xreplace({part.term: sp.S.One})
         split[series] = written[series] = sp.S.Zero
-        for span, step in shares:
+        for span, step in _shares(board, Span(*series.limits[0]), ranged):
             if step is None:
-                terms = sp.Add(*(series.function.subs(span.variable, i) for i in range(span.low, span.high + 1)))
+                terms = term_by_term(series.function, span)
                 split[series], written[series] = split[series] + terms, written[series] + terms
                 continue
             require_convergence(factor * step.statement.right.xreplace({kept: sp.S.One}), span, board)
@@ -54,11 +51,10 @@ def put_in_law(working: Working, part: Sequence, law: list[Step], kept: Quantity
 
 
 def _substitute(working: Working, value: sp.Expr, used: list[Step]) -> None:
-    is_few = len(used) <= MOST_REFERENCES and not working.board.omitted.intersection(used)
-    working.then(value, "substitution", by(*used) if is_few else text("put in the probabilities"), used)
+    working.then(value, "substitution", references(working.board, used, "put in the probabilities"), used)
 
 
-def _from_first(formula: Step, part: Sequence) -> sp.Expr:
+def _from_first(formula: Step, part: Levels) -> sp.Expr:
     """A geometric tail whose first term is long keeps that as a letter, so that the sums stay short."""
     (n, low, _), value = formula.statement.over[0], formula.statement.right
     first, power = value.as_independent(n, as_Add=False)
@@ -66,7 +62,7 @@ def _from_first(formula: Step, part: Sequence) -> sp.Expr:
     return part.at(low) * power if is_long and power.subs(n, low) == 1 else value
 
 
-def formula_for(board: Board, single: Quantity, part: Sequence, law: list[Step]) -> tuple[sp.Expr, list[Step]]:
+def formula_for(board: Board, single: Quantity, part: Levels, law: list[Step]) -> tuple[sp.Expr, list[Step]]:
     """What the law says of one probability, and where it says so."""
     if (level := part.level_of(single)) is not None:
         single = part.at(level := _pinned(board, level, law))

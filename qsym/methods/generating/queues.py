@@ -9,15 +9,16 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity
 from qsym.errors import UnsupportedError
 from qsym.methods.common import names
+from qsym.methods.common.beginning import by_theorem
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import once
 from qsym.methods.elementary import line_or_list
 from qsym.methods.generating.batches import EndlessBatches
 from qsym.methods.generating.chains import RepeatingChain
-from qsym.methods.generating.means import WithRoot
+from qsym.methods.generating.field import Field
 from qsym.methods.generating.opening import present_queue
-from qsym.methods.generating.roots import Field
 from qsym.methods.generating.stages import ArrivalStages, Customers, ServiceStages
+from qsym.methods.generating.with_root import WithRoot
 from qsym.models.model import Model
 from qsym.models.query import Mean, Measure, Query
 from qsym.models.queue import Queue
@@ -65,15 +66,18 @@ class QueueMeasures(WithRoot):
         present_queue(self.board, self.given, self.queue, self.expansion)
 
     def usual_queries(self) -> list[Query]:
-        solver = self.inner.stages if isinstance(self.inner, Customers) else self.inner
-        if isinstance(solver, RepeatingChain):
-            solver.is_lecture = True
+        self._lecture()
         blocking = ["P_block"] * (self.queue.room != sp.oo)
         return [Measure(name) for name in ("P0", *blocking, "throughput", "utilisation", "L", "Lq", "W", "Wq")]
 
-    def field(self) -> Field | None:
+    def _lecture(self) -> None:
+        """A page with the usual measures shows more of the law than they need."""
         solver = self.inner.stages if isinstance(self.inner, Customers) else self.inner
-        return solver.field() if isinstance(solver, WithRoot) else None
+        if isinstance(solver, RepeatingChain):
+            solver.is_lecture = True
+
+    def field(self) -> Field | None:
+        return self.inner.field() if isinstance(self.inner, WithRoot) else None
 
     def level_function(self) -> tuple[sp.Symbol, Step]:
         assert isinstance(self.inner, WithRoot)
@@ -222,7 +226,7 @@ class ErlangService(QueueMeasures):
         return [] if is_by_stages else super().averaged(query)
 
     def usual_queries(self) -> list[Query]:
-        super().usual_queries()
+        self._lecture()
         return [Measure(name) for name in ("P0", "throughput", "utilisation", "Wq", "W", "Lq", "L")]
 
     @once
@@ -283,6 +287,6 @@ class ErlangArrivals(QueueMeasures):
             *(1 / r, listed(lucky, "or")),
         )
         share = Statement(names.WAITING, 1 - r * sp.Add(*map(chain.whole.at, lucky)))
-        working = Working(board, board.cite(share, "ratio of flows", "ratio of flows"))
+        working = by_theorem(board, share, "ratio of flows")
         chain.work_out(working)
         return working.box()

@@ -10,14 +10,14 @@ from qsym.algebra.atoms import Quantity, Statistic, unused_name, variable
 from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.methods.common import names
+from qsym.methods.common.beginning import by_theorem, no_such_state
 from qsym.methods.common.conclusion import by
 from qsym.methods.common.method import once
 from qsym.methods.common.summation import summed, work_out_sums
 from qsym.methods.generating.chains import RepeatingChain
+from qsym.methods.generating.field import Field, tidy_function
 from qsym.methods.generating.means import ByGeneratingFunction
-from qsym.methods.generating.roots import Field
-from qsym.methods.generating.sums import Sequence
-from qsym.methods.generating.transform import tidy_function
+from qsym.methods.generating.sums import Levels
 from qsym.models.chain import Chain
 from qsym.models.laws import Erlang
 from qsym.models.model import Model
@@ -43,13 +43,13 @@ class Customers(ByGeneratingFunction):
         board.meanings[Statistic("E", k)] = text("mean number of stages")
 
     @property
-    def part(self) -> Sequence:
-        return Sequence(Quantity("p", [self.span.variable]), self.span, Quantity("Q", [], [self.stages.z]))
+    def part(self) -> Levels:
+        return Levels(Quantity("p", [self.span.variable]), self.span, Quantity("Q", [], [self.stages.z]))
 
     def field(self) -> Field:
         return self.stages.field()
 
-    def sequences(self) -> list[Sequence]:
+    def sequences(self) -> list[Levels]:
         return [self.part]
 
     def total(self, function: sp.Expr) -> sp.Expr:
@@ -64,7 +64,7 @@ class Customers(ByGeneratingFunction):
         if level == self.span.variable:
             return self.whole_law(self.part)
         if not board.decide(level >= 0):
-            return Working(board, board.given(Statement(self.part.at(level), sp.S.Zero), "no such state")).box()
+            return no_such_state(board, self.part.at(level))
         return self.single_probability(self.part.at(level))
 
     def _name_the_law(self) -> None:
@@ -139,7 +139,7 @@ class ArrivalStages(Customers):
             *(arrival, 1 / service),
         )
         idle = Statement(self.part.at(0), 1 - arrival / service)
-        working = Working(board, board.cite(idle, "Little's law", "Little's law"))
+        working = by_theorem(board, idle, "Little's law")
         working.then(textbook(working.value, board.facts), "abbreviation")
         return working.box()
 

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Unknown
-from qsym.algebra.factored import product
-from qsym.algebra.facts import Facts, facts
-from qsym.algebra.size import size
 from qsym.algebra.span import Span
-from qsym.algebra.textbook import textbook
 from qsym.methods.common.kolmogorov import Flows
 from qsym.methods.common.names import probability
 from qsym.methods.generating.balance import Balance
+from qsym.methods.generating.forms import gathered
 from qsym.models.structure.repeating import Phase, Strip, is_upward
 from qsym.proof.board import Board
 from qsym.proof.derivation import Omitted
@@ -23,8 +20,8 @@ from qsym.proof.step import Statement, Step, listed, text
 
 
 @dataclass(frozen=True)
-class Sequence:
-    """Probabilities by level, and the name of their generating function."""
+class Levels:
+    """A sequence of probabilities, one for each level, and the name of their generating function."""
 
     term: Quantity
     span: Span
@@ -60,18 +57,18 @@ class Sequence:
         return sp.Sum(self.term * self.z**n, (n, low, anchor - 1)) + sp.sign(offset) * between
 
 
-def sequences(strip: Strip, found: Balance, z: sp.Symbol) -> dict[Phase, Sequence]:
+def sequences(strip: Strip, found: Balance, z: sp.Symbol) -> dict[Phase, Levels]:
     """One for each phase that lasts. If it holds all the states, its generating function is P(z)."""
     result = {}
     for phase, first in found.first.items():
         is_whole = len(found.first) == 1 and not found.extras
         function = Quantity("P", [], [z]) if is_whole else Quantity("F", phase if len(found.first) > 1 else [], [z])
         term = probability(strip.chain, strip.far_state(phase))
-        result[phase] = Sequence(term, strip.span._replace(low=first), function)
+        result[phase] = Levels(term, strip.span._replace(low=first), function)
     return result
 
 
-def summed_equations(board: Board, strip: Strip, found: Balance, parts: dict[Phase, Sequence]) -> list[Step]:
+def summed_equations(board: Board, strip: Strip, found: Balance, parts: dict[Phase, Levels]) -> list[Step]:
     """For each phase, an equation with the generating functions on the left and the boundary on the right."""
     z, n = next(iter(parts.values())).z, strip.level
     definitions = [board.given(part.definition, "definition") for part in parts.values()]
@@ -136,7 +133,7 @@ def _added(strip: Strip, states: list[Flows], z: sp.Symbol) -> Statement:
     return Statement(left, sp.Add(*(weighted(flows.inflow(strip.chain), flows) for flows in states)))
 
 
-def _net_flow(strip: Strip, flows: Flows, parts: dict[Phase, Sequence]) -> Iterator[sp.Expr]:
+def _net_flow(strip: Strip, flows: Flows, parts: dict[Phase, Levels]) -> Iterator[sp.Expr]:
     """The flow out less the flow in, times z^n and summed."""
     level, own = strip.split(flows.state)
     z = parts[own].z
@@ -147,40 +144,3 @@ def _net_flow(strip: Strip, flows: Flows, parts: dict[Phase, Sequence]) -> Itera
         (origin, phase), (_, low, high) = strip.split(source), flows.over[0]
         step, part = level - origin, parts[phase]
         yield -rate * z**step * (part.head(high - step + 1) - part.head(low - step))
-
-
-def linear_terms(x: sp.Expr) -> dict[sp.Expr, sp.Expr]:
-    """The coefficient of each unknown, or sum of unknowns, in an expression that is linear in them."""
-    sums = {series: sp.Dummy() for series in x.atoms(sp.Sum) if series.has(Unknown)}
-    x, form = x.xreplace(sums), facts().normal_form()
-    letters = {unknown: sp.Dummy() for unknown in x.atoms(Unknown)}
-    whole = form(x.xreplace(letters))
-    ordered = sorted((sums | letters).items(), key=lambda pair: sp.default_sort_key(pair[0]))
-    weights = ((unknown, whole.coefficients(form.index(letter))) for unknown, letter in ordered)
-    return {unknown: form.expression(powers[1]) for unknown, powers in weights if len(powers) > 1}
-
-
-def combination(terms: Iterable[tuple[sp.Expr, sp.Expr]], known: Facts) -> sp.Expr:
-    """A sum of unknowns with tidy coefficients."""
-    return sp.Add(*(product([textbook(weight, known, split=False), unknown]) for unknown, weight in terms))
-
-
-def in_powers_of(x: sp.Expr, z: sp.Symbol) -> sp.Expr:
-    """The expression as a sum of powers of z, or as a product if that is much shorter."""
-    groups: dict[sp.Expr, sp.Expr] = {}
-    for term in sp.Add.make_args(sp.expand(x)):
-        weight, power = term.as_independent(z, as_Add=False)
-        groups[sp.powsimp(power)] = groups.get(sp.powsimp(power), 0) + weight
-    written = sp.Add(*(product([textbook(weight, facts(), split=False), power]) for power, weight in groups.items()))
-    factored = textbook(x, facts(), split=False)
-    return factored if size(factored) < 0.8 * size(written) else written
-
-
-def gathered(net: sp.Expr, functions: list[Quantity], scale: sp.Expr) -> Statement:
-    """`net = 0`, times the scale, with the functions on the left."""
-    terms, z = linear_terms(net * scale), functions[0].arguments[0]
-    if len(functions) == 1 and terms[functions[0]].subs(z, 0).could_extract_minus_sign():
-        terms = {unknown: -weight for unknown, weight in terms.items()}
-    left = sp.Add(*(product([in_powers_of(terms.pop(f), z), f]) for f in functions if f in terms))
-    right = combination(((unknown, -weight) for unknown, weight in terms.items()), facts())
-    return Statement(left, right if right.has(sp.Sum) else min(textbook(right, facts(), split=False), right, key=size))

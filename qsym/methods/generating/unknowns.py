@@ -11,14 +11,13 @@ from qsym.algebra.factored import product
 from qsym.algebra.linear import Elimination
 from qsym.algebra.ratio import Ratio
 from qsym.errors import UnsupportedError
-from qsym.methods.generating.roots import Field
-from qsym.methods.generating.sums import linear_terms
+from qsym.methods.common.conclusion import MOST_REFERENCES
+from qsym.methods.generating.field import Field
+from qsym.methods.generating.forms import linear_terms
 from qsym.proof.deduction import follows
 from qsym.proof.derivation import Omitted
 from qsym.proof.rewriting import instance
 from qsym.proof.step import Statement, Step, Text, listed, text
-
-MOST_REFERENCES = 5
 
 
 def _height(unknown: Quantity) -> tuple[bool, tuple[tuple[bool, object], ...]]:

@@ -10,16 +10,15 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Label, Quantity, Statistic, Unknown
 from qsym.algebra.facts import Facts, facts
-from qsym.errors import UnsupportedError
 from qsym.methods.common import names
-from qsym.methods.common.conclusion import MOST_REFERENCES, by, expanded
-from qsym.methods.common.method import Method, once
+from qsym.methods.common.conclusion import expanded, references
+from qsym.methods.common.method import LawMethod, once
 from qsym.methods.common.opening import describe
 from qsym.methods.common.product_sums import put_in_results
 from qsym.methods.networks.opening import present
 from qsym.models.model import Model
 from qsym.models.network import Network
-from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.query import Measure, Query
 from qsym.models.structure import routing
 from qsym.models.structure.flows import indicator
 from qsym.proof.board import Board, Working, is_printable
@@ -33,7 +32,7 @@ _AT_A_NODE = {"P0": "probability of nobody", "L": "mean number", "W": "mean time
 _PLACES = {"W": ("L", "there"), "Wq": ("Lq", "waiting")}
 
 
-class NetworkMethod(Method):
+class NetworkMethod(LawMethod):
     def __init__(self, model: Model, board: Board) -> None:
         super().__init__(model, board)
         assert isinstance(model.system, Network)
@@ -47,9 +46,6 @@ class NetworkMethod(Method):
     @abstractmethod
     def law(self) -> object:
         """Derive the stationary law."""
-
-    @abstractmethod
-    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step: ...
 
     @abstractmethod
     def average(self, quantity: Statistic, function: sp.Expr) -> Step:
@@ -67,21 +63,8 @@ class NetworkMethod(Method):
         describe(self.board, self.model)
         present(self.board, self.network)
 
-    def answer(self, query: Query) -> Step:
-        match query:
-            case StateProbability(state):
-                return self.state_probability(state)
-            case Probability(event):
-                return self.probability(event)
-            case Mean(of):
-                return self.mean(of)
-            case Variance(of):
-                return self.variance(of)
-            case Measure(name, None):
-                return self.in_all(name)
-            case Measure(name, str(node)):
-                return self.at_node(name, routing.position(self.network, node))
-        raise UnsupportedError("this query does not apply to a network")
+    def measure(self, name: str, node: str | None) -> Step:
+        return self.in_all(name) if node is None else self.at_node(name, routing.position(self.network, node))
 
     def node_queries(self, *measures: str) -> list[Query]:
         """Those of the measures that say something at each node; of a large network, only L."""
@@ -270,7 +253,8 @@ class NetworkMethod(Method):
         self.board.say(f"The mean numbers {'at' if name == 'L' else 'waiting at'} the nodes add up:")
         total = sp.Add(*(part.statement.left for part in parts))
         working = Working(self.board, self.board.given(Statement(names.OF_MEASURE[name], total), "definition"))
-        working.then(sp.Add(*(part.statement.right for part in parts)), "substitution", references(parts), parts)
+        reason = references(self.board, parts, "by the results above")
+        working.then(sp.Add(*(part.statement.right for part in parts)), "substitution", reason, parts)
         return self.box(working)
 
     def time_in_all(self, name: str) -> Step:
@@ -278,7 +262,3 @@ class NetworkMethod(Method):
         self.heading("The whole network")
         self.board.say(f"The mean time that a customer spends {_PLACES[name][1]} in one round is")
         return self.by_little(names.OF_MEASURE[name], number / flow)
-
-
-def references(steps: list[Step]) -> Text:
-    return by(*steps) if len(steps) <= MOST_REFERENCES else text("by the results above")

@@ -11,6 +11,7 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, Unknown, unused_name
 from qsym.algebra.span import Span
 from qsym.errors import LimitError, NoAnswerError
+from qsym.methods.common.beginning import by_theorem
 from qsym.methods.common.method import once
 from qsym.methods.common.product_sums import line_sum
 from qsym.methods.networks.product_form import GORDON_NEWELL, ClosedNetwork
@@ -154,7 +155,7 @@ class ClosedByConvolution(ClosedNetwork):
         board, k, table = self.board, self.index("k", "j"), self.table()
         x, whole = self.demand(i), self.g(self.population)
         tails = sp.Sum(x**k * self.g(self.population - k), (k, 1, self.population)) / whole
-        working = Working(board, board.cite(Statement(quantity, tails), "Buzen's formula", "Buzen's formula"))
+        working = by_theorem(board, Statement(quantity, tails), "Buzen's formula")
         total = sp.expand(sp.Add(*(x**m * table[-1 - m].statement.right for m in range(1, self.population + 1))))
         working.then(total / whole, "substitution", "by the convolution", table[:-1])
         return self.finish(working)

@@ -11,7 +11,7 @@ from qsym.algebra.atoms import Quantity, Unknown
 from qsym.algebra.span import Span
 from qsym.errors import NoAnswerError
 from qsym.methods.common.method import once
-from qsym.methods.common.pieces import settled
+from qsym.methods.common.pieces import listed_total
 from qsym.methods.networks.product_form import ClosedNetwork
 from qsym.models.chain import Chain, Transition
 from qsym.models.structure import routing
@@ -90,8 +90,7 @@ class ClosedWithFewStates(ClosedNetwork):
         return Working(self.board, self.board.given(Statement(self.g(population), total), "normalisation")).box()
 
     def _sum(self, function: sp.Expr, terms: dict[State, sp.Expr]) -> sp.Expr:
-        values = (function.xreplace(dict(zip(self.counts, state, strict=True))) for state in terms)
-        total = sp.Add(*(settled(value, self.board) * term for value, term in zip(values, terms.values(), strict=True)))
+        total = listed_total(function, self.counts, terms, self.board)
         if total.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
             raise NoAnswerError("this function has no mean: it is undefined in some state")
         return total

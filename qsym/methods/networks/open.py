@@ -14,15 +14,18 @@ from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import NoAnswerError
 from qsym.methods.common import names
+from qsym.methods.common.beginning import by_theorem
+from qsym.methods.common.conclusion import by
 from qsym.methods.common.method import once
 from qsym.methods.common.pieces import settled
 from qsym.methods.common.product_sums import line_sum, nested_sum, parts_under_bounds, tidied
 from qsym.methods.common.summation import work_out_sums
-from qsym.methods.networks.base import ANY_NODE, MOST_NODES_IN_FULL, NetworkMethod, references
+from qsym.methods.networks.base import ANY_NODE, MOST_NODES_IN_FULL, NetworkMethod
 from qsym.methods.networks.lone_queue import LoneQueue, lone_queue, queue_kind
 from qsym.methods.networks.traffic import check_balance, inflow, solve_traffic
 from qsym.models.query import Measure, Query, StateProbability
 from qsym.models.structure import routing
+from qsym.models.structure.flows import indicator
 from qsym.proof.board import Working
 from qsym.proof.derivation import Table
 from qsym.proof.step import Statement, Step, Text, listed, text
@@ -236,7 +239,7 @@ class OpenNetwork(NetworkMethod):
         self.law()
         board, variables = self.board, self.network.variables
         factors = [self.marginal(i) for i in self.visited]
-        factors += [sp.Piecewise((1, sp.Eq(n, 0)), (0, True)) for i, n in enumerate(variables) if i not in self.visited]
+        factors += [indicator(sp.Eq(n, 0)) for i, n in enumerate(variables) if i not in self.visited]
         over = tuple(Span(n, sp.S.Zero, sp.oo) for n in variables if n in state)
         is_state = all(entry in variables or (entry.is_integer and board.decide(entry >= 0)) for entry in state)
         value = sp.Mul(*factors).xreplace(dict(zip(variables, state, strict=True))) if is_state else sp.S.Zero
@@ -307,7 +310,7 @@ class OpenNetwork(NetworkMethod):
         )
         time = names.STAY if name == "W" else names.WAIT
         little = Statement(time, number.statement.left / flow.statement.left)
-        working = Working(board, board.cite(little, "Little's law", "Little's law"))
+        working = by_theorem(board, little, "Little's law")
         shares = (tidied(part.statement.right / flow.statement.right, self.node_facts(i)) for i, part in parts.items())
-        working.then(sp.Add(*shares), "substitution", references([number, flow]), [number, flow])
+        working.then(sp.Add(*shares), "substitution", by(number, flow), [number, flow])
         return self.box(working)

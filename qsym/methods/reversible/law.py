@@ -10,6 +10,7 @@ from qsym.algebra.span import Span
 from qsym.algebra.terms import parts
 from qsym.errors import NoAnswerError
 from qsym.methods.common import names
+from qsym.methods.common.beginning import no_such_state
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import once
 from qsym.methods.common.pieces import settled
@@ -143,15 +144,13 @@ class ReversibleLaw(Measures):
             return Working(board, board.cite(Statement(quantity, value, over), "detailed balance", by=[law])).box()
         if not (all(entry.is_integer for entry in state) and all(map(board.decide, inside))):
             board.say("The chain is never there:")
-            return Working(board, board.given(Statement(quantity, sp.S.Zero), "no such state")).box()
+            return no_such_state(board, quantity)
         board.say("Put the state into the law:")
         step = board.deduce(Statement(quantity, settled(value, board)), "substitution", text("by {}", law), [law])
         return self.finish(step)
 
-    def finish(self, first: Step) -> Step:
-        working = Working(self.board, first)
+    def conclude(self, working: Working) -> None:
         put_in_results(working, self.board.facts)
-        return working.box()
 
     def total(self, function: sp.Expr) -> sp.Expr:
         """The mean of a function, with the law already in it."""
@@ -242,4 +241,4 @@ class ReversibleLaw(Measures):
 
     def work_out(self, working: Working) -> None:
         self._sum_up(working)
-        put_in_results(working, self.board.facts)
+        self.conclude(working)

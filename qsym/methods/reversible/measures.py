@@ -8,13 +8,13 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra.atoms import Quantity, Statistic
 from qsym.errors import NoAnswerError
 from qsym.methods.common import names
+from qsym.methods.common.beginning import by_theorem
 from qsym.methods.common.method import once
-from qsym.methods.common.product_sums import put_in_results, tidied
+from qsym.methods.common.product_sums import tidied
 from qsym.methods.reversible.law import ReversibleLaw
 from qsym.models.query import Mean, Measure, Query
 from qsym.models.structure import flows
 from qsym.models.structure.axes import Axis
-from qsym.proof.board import Working
 from qsym.proof.step import Statement, Step, text
 
 
@@ -86,9 +86,9 @@ class Reversible(ReversibleLaw):
             *(axis.up * (1 - lost), 1 / rate),
         )
         mean = Statement(Statistic("E", function), axis.up * (1 - lost) / rate)
-        working = Working(self.board, self.board.cite(mean, "Little's law", "Little's law"))
+        working = by_theorem(self.board, mean, "Little's law")
         working.then(tidied(axis.up / rate, self.board.facts) * (1 - lost), "simplification", "simplify")
-        put_in_results(working, self.board.facts)
+        self.conclude(working)
         return working.box()
 
     @once

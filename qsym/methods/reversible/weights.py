@@ -14,14 +14,12 @@ from qsym.algebra.span import Span
 from qsym.algebra.textbook import textbook
 from qsym.errors import UnsupportedError
 from qsym.language.spelling import spell
-from qsym.methods.common.pieces import Piece, pieces
+from qsym.methods.common.names import END
+from qsym.methods.common.pieces import BRANCHING, Piece, pieces
 from qsym.models.structure.axes import ADVICE, Axes, Axis, not_reversible, rates_around
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Omitted
 from qsym.proof.step import Statement, Step, listed, text
-
-_BRANCHING = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
-_END = sp.Symbol("end″", integer=True)
 
 
 def require_positive_rates(board: Board, shape: Axes) -> None:
@@ -63,7 +61,7 @@ def _branches(rate: sp.Expr, inside: Facts) -> list[tuple[sp.Expr, Facts]]:
     return found
 
 
-def kolmogorov_criterion(board: Board, shape: Axes) -> list[Step]:
+def kolmogorov_criterion(board: Board, shape: Axes) -> None:
     board.section("Reversibility")
     board.say(
         "Every move changes one count by 1, and can be undone. By Kolmogorov's criterion, such a chain is reversible "
@@ -71,10 +69,11 @@ def kolmogorov_criterion(board: Board, shape: Axes) -> list[Step]:
         "of four neighbouring states, so it is enough to go round the square whose lowest corner is {}.",
         sp.Tuple(*shape.counts),
     )
-    return [_round_the_square(board, shape, *pair) for pair in itertools.combinations(shape.axes, 2)]
+    for first, second in itertools.combinations(shape.axes, 2):
+        _round_the_square(board, shape, first, second)
 
 
-def _round_the_square(board: Board, shape: Axes, first: Axis, second: Axis) -> Step:
+def _round_the_square(board: Board, shape: Axes, first: Axis, second: Axis) -> None:
     rates, reverse = rates_around(first, second), rates_around(second, first)
     one_way, other_way = sp.Mul(*rates), sp.Mul(*reverse)
     if not board.facts.given(*shape.conditions).is_zero(one_way - other_way):
@@ -86,12 +85,11 @@ def _round_the_square(board: Board, shape: Axes, first: Axis, second: Axis) -> S
         *(first.count, listed(rates), second.count, listed(reverse)),
     )
     board.put(Omitted((step,)))
-    return step
 
 
 def _unbalanced(first: Axis, second: Axis, ratio: sp.Expr) -> UnsupportedError:
     plane = f"{first.count} and {second.count}"
-    if ratio.has(*_BRANCHING):
+    if ratio.has(*BRANCHING):
         return UnsupportedError(f"qsym cannot show that the moves of {plane} are reversible. {ADVICE}")
     return not_reversible(
         f"around a square of states in {plane}, the product of the rates one way is {spell(sp.factor(ratio))} times "
@@ -112,7 +110,7 @@ def weights(board: Board, shape: Axes) -> dict[sp.Symbol, sp.Expr]:
     stretches = {}
     for place, axis in enumerate(shape.axes):
         ratio = axis.ratio.xreplace(dict.fromkeys(counts[place + 1 :], sp.S.Zero))
-        if axis.ratio.has(*_BRANCHING) and axis.ratio.has(*(n for n in counts if n != axis.count)):
+        if axis.ratio.has(*BRANCHING) and axis.ratio.has(*(n for n in counts if n != axis.count)):
             raise UnsupportedError(f"the cases in the rates of {axis.count} turn on other variables. {ADVICE}")
         stretches[axis.count] = pieces(ratio, Span(axis.count, sp.S.One, _own_top(shape, axis.count)), board)
         _name_load(board, stretches[axis.count][-1], counts, place + 1)
@@ -166,14 +164,14 @@ def _multiplied(board: Board, shape: Axes, piece: Piece) -> sp.Expr:
         inside = inside.given(*span.conditions)
     ratio = textbook(piece.value, inside.given(n >= low), split=False).subs(n, i)
     factors = sp.Product(ratio, (i, low, n))
-    closed = unrolled(ratio, Span(i, low, _END), inside.given(*Span(_END, low, span.high).conditions))
+    closed = unrolled(ratio, Span(i, low, END), inside.given(*Span(END, low, span.high).conditions))
     if closed is None:
         board.say("The factor {} has no closed form.", factors)
         return factors
     constant = textbook(closed.constant, board.facts, split=False)
-    value = textbook(product([constant ** (n - low + 1), closed.rest.xreplace({_END: n})]), inside, split=False)
+    value = textbook(product([constant ** (n - low + 1), closed.rest.xreplace({END: n})]), inside, split=False)
     if constant.is_number:
-        value = constant ** (n - low + 1) * textbook(closed.rest.xreplace({_END: n}), inside, split=False)
+        value = constant ** (n - low + 1) * textbook(closed.rest.xreplace({END: n}), inside, split=False)
     if not others:
         Working(board, board.deduce(Statement(factors, value, (span,)), "product", "multiply out")).show()
         return value

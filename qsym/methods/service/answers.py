@@ -9,20 +9,16 @@ from qsym.algebra.conditions import essential, plain
 from qsym.algebra.facts import facts
 from qsym.errors import UnsupportedError
 from qsym.methods.common import opening
-from qsym.methods.common.method import measure, once
+from qsym.methods.common.method import once
 from qsym.methods.service.counts import Counts
 from qsym.methods.service.letters import OWN_STAY, OWN_WAIT, SERVICE, power_mean
 from qsym.models.laws import Moments
 from qsym.models.query import (
-    Mean,
     Measure,
-    Probability,
     Query,
     ServiceMoment,
     ServiceVariance,
-    StateProbability,
     TimeTransform,
-    Variance,
 )
 from qsym.models.queue import Queue
 from qsym.models.structure.service import require_transform_of_waits, whole_law_needed
@@ -74,17 +70,7 @@ class SingleServer(Counts):
                 return self.service_variance()
             case TimeTransform(time, s):
                 return self.transform_of(time, s)
-            case StateProbability((count,)):
-                return self.probability(sp.Eq(self.queue.customers, count))
-            case Probability(event):
-                return self.probability(event)
-            case Mean(of):
-                return self.mean(of)
-            case Variance(of):
-                return self.variance(of)
-            case Measure(name, None):
-                return measure(self, name)
-        raise UnsupportedError("this query does not apply to an M/G/1 queue")
+        return super().answer(query)
 
     @once
     def transform_of(self, time: str, point: sp.Expr) -> Step:

@@ -12,18 +12,13 @@ from qsym.algebra.series import falling, in_falling_powers
 from qsym.algebra.span import Span
 from qsym.errors import UnsupportedError
 from qsym.methods.common import names
+from qsym.methods.common.beginning import by_definition, by_theorem
 from qsym.methods.common.conclusion import by
 from qsym.methods.common.method import once
+from qsym.methods.common.names import of_count
+from qsym.methods.common.summation import poisson_term
 from qsym.methods.common.taylor import by_taylor, threshold
-from qsym.methods.service.letters import (
-    OWN_STAY,
-    OWN_WAIT,
-    SERVICE,
-    arrivals_chance,
-    chance,
-    power_mean,
-    service_transform,
-)
+from qsym.methods.service.letters import OWN_STAY, OWN_WAIT, SERVICE, arrivals_chance, power_mean, service_transform
 from qsym.methods.service.lines import put_in, put_in_if_short, tidied
 from qsym.methods.service.transforms import Transforms
 from qsym.models.structure.events import settled_from
@@ -50,7 +45,7 @@ class Counts(Transforms):
         )
         short = (1 - rho) / sp.Add(1, -rho, *(self.rate * term / s for term in terms[1:]))
         limit = sp.Limit(sp.Derivative(short, (s, order)), s, 0)
-        working = self.begin(Statement(mean, (-1) ** order * limit), "moments by transform")
+        working = by_theorem(self.board, Statement(mean, (-1) ** order * limit), "moments by transform")
         value = (-1) ** order * short.diff(s, order).subs(s, 0)
         working.then(tidied(value, board), "differentiation", "differentiate")
         return working.show()
@@ -79,7 +74,7 @@ class Counts(Transforms):
         of_wait = [sp.S.One, names.WAIT, *(step.statement.left for step in waits)]
         of_service = [sp.S.One, *map(self.raw, range(1, order + 1))]
         stay = sp.Add(*(math.comb(order, k) * of_wait[k] * of_service[order - k] for k in range(order + 1)))
-        working = self.begin(Statement(mean, self.rate**order * stay), "moments of a sum")
+        working = by_theorem(self.board, Statement(mean, self.rate**order * stay), "moments of a sum")
         known = {step.statement.left: step.statement.right for step in (first, *waits)}
         value = tidied(working.value.xreplace(known).xreplace({self.raw(1): load.rho / self.rate}), board)
         working.then(value, "substitution", by(load.step, first, *waits), [load.step, first, *waits])
@@ -110,7 +105,7 @@ class Counts(Transforms):
         n, ((value,), known) = self.queue.customers, self._factorial_moments(polynomial)
         self.board.section(text("The mean of {}", polynomial))
         self.board.say("Write it in the falling powers of {}, and take the mean of each term:", n)
-        working = self.begin(Statement(Statistic("E", polynomial), value), "linearity")
+        working = by_theorem(self.board, Statement(Statistic("E", polynomial), value), "linearity")
         return self._in_moments(working, known)
 
     def mean(self, function: sp.Expr) -> Step:
@@ -145,7 +140,7 @@ class Counts(Transforms):
         (mean, square), known = self._factorial_moments(function, function**2)
         self.board.section(text("The variance of {}", function))
         self.board.say("It is the mean of the square less the square of the mean. In the factorial moments,")
-        working = self.begin(Statement(Statistic("Var", function), square - mean**2))
+        working = by_definition(self.board, Statistic("Var", function), square - mean**2)
         return self._in_moments(working, known)
 
     @once
@@ -159,7 +154,7 @@ class Counts(Transforms):
             put_in(working)
             return self._kept(working)
         at = sp.Subs(sp.Derivative(transform.statement.left, (s, count)), s, self.rate)
-        working = self.begin(Statement(arrivals_chance(count), front * at))
+        working = by_definition(self.board, arrivals_chance(count), front * at)
         value = front * f.diff(s, count).subs(s, self.rate)
         working.then(tidied(value, board), "differentiation", by(transform), [transform])
         return self._kept(working)
@@ -180,11 +175,11 @@ class Counts(Transforms):
             "Let {} be the chance of {} arrivals during a service, the mean of {}. Each derivative of {} brings down a "
             "factor {}, so these chances follow from the derivatives at {}. By {}, a departure leaves {} behind "
             "if the one before left nobody and {} arrived, or if it left {} and {} arrived:",
-            *(arrivals_chance(k), k, _poisson(self.rate * SERVICE, k), service_transform(self.s), -SERVICE),
+            *(arrivals_chance(k), k, poisson_term(k, self.rate * SERVICE), service_transform(self.s), -SERVICE),
             *(Statement(self.s, self.rate), move, n, n, i, n + 1 - i),
         )
-        inflow = chance(0) * arrivals_chance(n) + sp.Sum(chance(i) * arrivals_chance(n + 1 - i), (i, 1, n + 1))
-        step = board.given(Statement(inflow, chance(n), (Span(n, sp.S.Zero, sp.oo),)), "balance")
+        inflow = of_count(0) * arrivals_chance(n) + sp.Sum(of_count(i) * arrivals_chance(n + 1 - i), (i, 1, n + 1))
+        step = board.given(Statement(inflow, of_count(n), (Span(n, sp.S.Zero, sp.oo),)), "balance")
         board.show(step)
         return step
 
@@ -200,11 +195,14 @@ class Counts(Transforms):
         chances = [self.arrivals_chance(k) for k in range(count)]
         board.say("Solve {} at {} for its last term:", balance, Statement(n, sp.Integer(count - 1)))
         written = board.deduce(_written_balance(count - 1), "balance", by=[balance])
-        rest = written.statement.right - chance(count) * arrivals_chance(0)
-        solved = Statement(chance(count), (chance(count - 1) - rest) / arrivals_chance(0))
+        rest = written.statement.right - of_count(count) * arrivals_chance(0)
+        solved = Statement(of_count(count), (of_count(count - 1) - rest) / arrivals_chance(0))
         working = Working(board, board.deduce(solved, "solve", by(balance), [written]))
         put_in_if_short(working, *reversed(earlier), *chances)
         return working.box()
+
+    def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
+        return self.probability(sp.Eq(self.queue.customers, *state))
 
     @once
     def probability(self, event: Boolean) -> Step:
@@ -220,7 +218,7 @@ class Counts(Transforms):
         board.section(text("The probability {}", quantity := Statistic("P", event)))
         board.say("Take the other states from 1:" if in_the_tail else "Add up the states that meet the condition:")
         total = sp.Add(*(step.statement.left for step in known))
-        working = self.begin(Statement(quantity, 1 - total if in_the_tail else total))
+        working = by_definition(self.board, quantity, 1 - total if in_the_tail else total)
         put_in_if_short(working, *reversed(known))
         return working.box()
 
@@ -240,10 +238,6 @@ def _require_early(count: int) -> None:
         raise UnsupportedError(f"the formulas past state {LAST_STATE} are too long to derive; qsym eval gives numbers")
 
 
-def _poisson(mean: sp.Expr, count: sp.Symbol) -> sp.Expr:
-    return sp.exp(-mean) * sp.Pow(mean, count, evaluate=False) / sp.factorial(count)
-
-
 def _written_balance(count: int) -> Statement:
-    others = (chance(i) * arrivals_chance(count + 1 - i) for i in range(1, count + 2))
-    return Statement(chance(count), sp.Add(chance(0) * arrivals_chance(count), *others))
+    others = (of_count(i) * arrivals_chance(count + 1 - i) for i in range(1, count + 2))
+    return Statement(of_count(count), sp.Add(of_count(0) * arrivals_chance(count), *others))

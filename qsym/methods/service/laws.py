@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.approximate import approximate
-from qsym.algebra.atoms import Quantity, Statistic, Unknown, unused_name
+from qsym.algebra.atoms import Quantity, Statistic, unused_name
 from qsym.algebra.factored import product
 from qsym.algebra.facts import Facts
 from qsym.algebra.integrals import integrability
@@ -20,15 +20,16 @@ from qsym.algebra.points import points
 from qsym.algebra.terms import convergence
 from qsym.errors import QsymError, UnsupportedError
 from qsym.language.spelling import spell
+from qsym.methods.common.beginning import by_definition
 from qsym.methods.common.integration import work_out_integrals
-from qsym.methods.common.summation import summed, tidy_condition, work_out_sums
+from qsym.methods.common.summation import short_sums_written_out, summed, tidy_condition, work_out_sums
 from qsym.methods.service.letters import SERVICE, power_mean, service_transform
 from qsym.methods.service.lines import put_in, tidied
 from qsym.models.laws import Density, Indexed, Listed, Moments
 from qsym.models.structure.service import infinite_moment, series_ratios, whole_law_needed, wrong_total
 from qsym.proof.board import Board, Working
 from qsym.proof.derivation import Table
-from qsym.proof.step import Statement, Step, Text, text
+from qsym.proof.step import Statement, Step, text
 
 Function = Callable[[sp.Expr], sp.Expr]
 LONGEST_TABLE = 20
@@ -60,9 +61,6 @@ class ServiceLaw(ABC):
     def compare(self, mean: Step, variance: Step) -> None:  # noqa: B027
         """Say how the spread compares with that of an exponential time."""
 
-    def begin(self, quantity: Unknown, value: sp.Expr, reason: Text | str = "definition") -> Working:
-        return Working(self.board, self.board.given(Statement(quantity, value), "definition", reason))
-
 
 class KnownByMoments(ServiceLaw):
     def __init__(self, board: Board, law: Moments) -> None:
@@ -77,7 +75,7 @@ class KnownByMoments(ServiceLaw):
         if order > 2:
             raise whole_law_needed(f"E[S^{order}]")
         self.board.say("The model gives it:")
-        return self.begin(power_mean(SERVICE, order), (self.law.mean, self.law.square)[order - 1], ())
+        return by_definition(self.board, power_mean(SERVICE, order), (self.law.mean, self.law.square)[order - 1], ())
 
     def transform(self, s: sp.Symbol) -> Working:
         raise whole_law_needed("the transform of the service time")
@@ -97,7 +95,7 @@ class Explicit(ServiceLaw):
 
     def moment(self, order: int) -> Working:
         self.require_finite(order)
-        working = self.begin(power_mean(SERVICE, order), self.mean_of(lambda x: x**order))
+        working = by_definition(self.board, power_mean(SERVICE, order), self.mean_of(lambda x: x**order))
         self.work_out(working)
         _require_closed(working.value)
         return working
@@ -119,7 +117,7 @@ class Explicit(ServiceLaw):
 
     def transform(self, s: sp.Symbol) -> Working:
         self._say_how()
-        working = self.begin(service_transform(s), self.mean_of(lambda x: sp.exp(-s * x)))
+        working = by_definition(self.board, service_transform(s), self.mean_of(lambda x: sp.exp(-s * x)))
         self.work_out(working)
         return working
 
@@ -128,8 +126,8 @@ class Explicit(ServiceLaw):
         board, condition = self.board, self.finiteness(0)
         if condition is not None and not board.require(tidy_condition(condition, board)):
             raise wrong_total(sp.oo)
-        working = self.begin(
-            Statistic("P", sp.Lt(SERVICE, sp.oo, evaluate=False)), self.mean_of(lambda _: sp.S.One), ()
+        working = by_definition(
+            self.board, Statistic("P", sp.Lt(SERVICE, sp.oo, evaluate=False)), self.mean_of(lambda _: sp.S.One), ()
         )
         self.work_out(working)
         _require_closed(working.value)
@@ -154,13 +152,6 @@ def _not_shown_to_be_one(total: sp.Expr, facts: Facts) -> QsymError:
 def _require_closed(value: sp.Expr) -> None:
     if is_open(value):
         raise UnsupportedError(f"qsym finds no closed form for {spell(value)}; with values, qsym eval gives numbers")
-
-
-def _term_by_term(series: sp.Sum) -> sp.Expr:
-    k, low, high = series.limits[0]
-    if not ((count := high - low + 1).is_Integer and count <= NEAR):
-        return series
-    return sp.Add(*(series.function.subs(k, low + i) for i in range(count)))
 
 
 def is_open(value: sp.Expr) -> bool:
@@ -226,8 +217,7 @@ class IndexedValues(Explicit):
         series = working.value
         working.then(summed(series.function, self.law.over), "constant factors", "take out what is constant")
         work_out_sums(working)
-        short = {x: _term_by_term(x) for x in working.value.atoms(sp.Sum)}
-        working.then(working.value.xreplace(short), "write out the terms", "add up the terms")
+        working.then(short_sums_written_out(working.value, NEAR), "write out the terms", "add up the terms")
         put_in(working)
 
 

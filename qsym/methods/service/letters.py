@@ -37,11 +37,6 @@ def generating_function(z: sp.Expr) -> Quantity:
     return Quantity("P", [], [z])
 
 
-def chance(count: sp.Expr | int) -> Quantity:
-    """P_n."""
-    return Quantity("P", [count])
-
-
 def arrivals_chance(count: sp.Expr | int) -> Quantity:
     """a_k, the chance of so many arrivals during a service."""
     return Positive("a", [count])

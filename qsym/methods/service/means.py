@@ -10,8 +10,9 @@ from qsym.algebra.factored import product
 from qsym.errors import InputError, NoAnswerError
 from qsym.language.spelling import spell
 from qsym.methods.common import names
+from qsym.methods.common.beginning import by_definition, by_theorem
 from qsym.methods.common.conclusion import by
-from qsym.methods.common.method import once
+from qsym.methods.common.method import QueueMethod, once
 from qsym.methods.service.letters import EMPTY, RESIDUAL, VARIATION
 from qsym.methods.service.lines import put_in
 from qsym.methods.service.moments import ServiceTime
@@ -27,7 +28,7 @@ class Load:
     step: Step
 
 
-class MeanValues(ServiceTime):
+class MeanValues(ServiceTime, QueueMethod):
     @property
     def rate(self) -> sp.Expr:
         return self.queue.arrivals.rate
@@ -86,7 +87,7 @@ class MeanValues(ServiceTime):
             "and the mean number in it is the share {} of the time for which it is busy:",
             *(self.rate, self.raw(1), names.UTILISATION),
         )
-        working = self.begin(Statement(names.UTILISATION, self.rate * self.raw(1)), "Little's law")
+        working = by_theorem(self.board, Statement(names.UTILISATION, self.rate * self.raw(1)), "Little's law")
         working.then(load.rho, "substitution", by(load.step), [load.step])
         return working.box()
 
@@ -95,7 +96,7 @@ class MeanValues(ServiceTime):
         busy = self.utilisation()
         self.board.section("An empty system")
         self.board.say("The server is idle only when nobody is there. Whatever the law of service,")
-        working = self.begin(Statement(EMPTY, 1 - names.UTILISATION))
+        working = by_definition(self.board, EMPTY, 1 - names.UTILISATION)
         put_in(working, busy)
         return working.box()
 
@@ -104,7 +105,7 @@ class MeanValues(ServiceTime):
         busy = self.utilisation()
         self.board.section("Probability of waiting")
         self.board.say("An arrival waits if the server is busy, and Poisson arrivals see time averages (PASTA):")
-        working = self.begin(Statement(names.WAITING, names.UTILISATION), "PASTA")
+        working = by_theorem(self.board, Statement(names.WAITING, names.UTILISATION), "PASTA")
         put_in(working, busy)
         return working.box()
 
@@ -193,7 +194,7 @@ class MeanValues(ServiceTime):
         known = [self.wait(), *self.moments(1)]
         self.board.section("Mean time in the system")
         self.board.say("A customer waits, and is then served:")
-        working = self.begin(Statement(names.STAY, names.WAIT + self.raw(1)))
+        working = by_definition(self.board, names.STAY, names.WAIT + self.raw(1))
         put_in(working, *known)
         return working.box()
 
@@ -202,7 +203,7 @@ class MeanValues(ServiceTime):
         wait = self.wait()
         self.board.section("Mean number waiting")
         self.board.say("By Little's law, it is the rate of arrivals times the mean wait:")
-        working = self.begin(Statement(names.QUEUE_LENGTH, self.rate * names.WAIT), "Little's law")
+        working = by_theorem(self.board, Statement(names.QUEUE_LENGTH, self.rate * names.WAIT), "Little's law")
         put_in(working, wait)
         return working.box()
 
@@ -211,6 +212,6 @@ class MeanValues(ServiceTime):
         known = [self.queue_length(), self.utilisation()]
         self.board.section("Mean number in the system")
         self.board.say("To those who wait, add the mean number in service:")
-        working = self.begin(Statement(names.LENGTH, names.QUEUE_LENGTH + names.UTILISATION))
+        working = by_definition(self.board, names.LENGTH, names.QUEUE_LENGTH + names.UTILISATION)
         put_in(working, *known)
         return working.box()

@@ -10,6 +10,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Statistic, parameter, unused_name
 from qsym.errors import NoAnswerError
+from qsym.methods.common.beginning import by_definition
 from qsym.methods.common.conclusion import by
 from qsym.methods.common.method import Method, once
 from qsym.methods.service import laws, stages
@@ -64,12 +65,6 @@ class ServiceTime(Method):
         return parameter(
             unused_name(wishes, {*self.queue.parameters, *self.queue.variables, *self.board.abbreviations})
         )
-
-    def begin(self, statement: Statement, theorem: str = "") -> Working:
-        """A calculation that starts from a theorem, or without one from a definition."""
-        if theorem:
-            return Working(self.board, self.board.cite(statement, theorem, theorem))
-        return Working(self.board, self.board.given(statement, "definition", "definition"))
 
     @contextmanager
     def _law_alone(self) -> Iterator[None]:
@@ -132,7 +127,7 @@ class ServiceTime(Method):
         self.board.section("The variance of the service time")
         self.board.say("The variance is the mean of the square less the square of the mean:")
         with self._law_alone():
-            working = self.begin(Statement(Statistic("Var", SERVICE), self.raw(2) - self.raw(1) ** 2))
+            working = by_definition(self.board, Statistic("Var", SERVICE), self.raw(2) - self.raw(1) ** 2)
             put_in(working, *known)
             variance = working.box()
             if known:

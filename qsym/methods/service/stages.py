@@ -9,6 +9,7 @@ import sympy as sp
 from qsym.algebra.atoms import Positive, Statistic, parameter, unused_name, variable
 from qsym.algebra.factored import product
 from qsym.algebra.span import Span
+from qsym.methods.common.beginning import by_definition, by_theorem
 from qsym.methods.common.integration import work_out_integrals
 from qsym.methods.common.summation import summed
 from qsym.methods.service.laws import Explicit, Function, ServiceLaw
@@ -116,7 +117,7 @@ class InSeries(ServiceLaw):
         mean = Statistic("E", function(self.stage))
         if mean not in self._of_stage:
             self.board.say("The time {} of one stage is exponential with rate {}, so", self.stage, self.rate)
-            working = self.begin(mean, exponential_mean(function, self.rate, self.board), ())
+            working = by_definition(self.board, mean, exponential_mean(function, self.rate, self.board), ())
             work_out_integrals(working)
             self._of_stage[mean] = working.show()
         return self._of_stage[mean]
@@ -133,7 +134,7 @@ class InSeries(ServiceLaw):
         else:
             self.board.say("The means of the stages add up:")
         value = r * two[0] + r * (r - 1) * one**2 if two else r * one
-        working = self._cited(Statement(power_mean(SERVICE, order), value), "mean of a sum")
+        working = by_theorem(self.board, Statement(power_mean(SERVICE, order), value), "mean of a sum")
         put_in(working, *stages)
         return working
 
@@ -142,7 +143,9 @@ class InSeries(ServiceLaw):
         stage = self.of_stage(lambda x: sp.exp(-s * x))
         self.board.say("The transform of the sum is the product of these, and its derivatives at 0 give the moments:")
         derivative = sp.Limit(sp.Derivative(stage.statement.right**self.count, (s, order)), s, 0)
-        working = self._cited(Statement(power_mean(SERVICE, order), (-1) ** order * derivative), "moments by transform")
+        working = by_theorem(
+            self.board, Statement(power_mean(SERVICE, order), (-1) ** order * derivative), "moments by transform"
+        )
         rising = sp.Mul(*(self.count + i for i in range(order)))
         working.then(rising / self.rate**order, "differentiation", "differentiate")
         put_in(working)
@@ -151,7 +154,9 @@ class InSeries(ServiceLaw):
     def transform(self, s: sp.Symbol) -> Working:
         stage = self.of_stage(lambda x: sp.exp(-s * x))
         self.board.say("The stages are independent, so their transforms multiply:")
-        working = self._cited(Statement(service_transform(s), stage.statement.left**self.count), "independence")
+        working = by_theorem(
+            self.board, Statement(service_transform(s), stage.statement.left**self.count), "independence"
+        )
         working.then(stage.statement.right**self.count, "substitution", "put it in", [stage])
         return working
 
@@ -161,6 +166,3 @@ class InSeries(ServiceLaw):
         ratio = Statement(variance.statement.left / square, 1 / self.count)
         self.board.show(self.board.deduce(ratio, "substitution", by=[mean, variance]))
         self.board.say("so stages in series lower the variance, and very many of them make the time all but constant.")
-
-    def _cited(self, statement: Statement, theorem: str) -> Working:
-        return Working(self.board, self.board.cite(statement, theorem, theorem))

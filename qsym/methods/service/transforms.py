@@ -8,11 +8,14 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic, unused_name, variable
 from qsym.algebra.factored import product
+from qsym.methods.common.beginning import by_definition, by_theorem
 from qsym.methods.common.conclusion import by
 from qsym.methods.common.method import once
+from qsym.methods.common.names import of_count
+from qsym.methods.common.summation import poisson_term
 from qsym.methods.service import letters
 from qsym.methods.service.laws import is_open
-from qsym.methods.service.letters import EMPTY, chance, generating_function, service_transform
+from qsym.methods.service.letters import EMPTY, generating_function, service_transform
 from qsym.methods.service.lines import put_in
 from qsym.methods.service.means import MeanValues
 from qsym.proof.board import Working
@@ -49,7 +52,7 @@ class Transforms(MeanValues):
         board.say(
             "This is a Markov chain. The number rises and falls by single steps, so departures leave behind the same "
             "law that arrivals find, and by PASTA that is the law {} of the time averages.",
-            chance(n),
+            of_count(n),
         )
         return step
 
@@ -66,10 +69,10 @@ class Transforms(MeanValues):
         board.section("The generating function of the number in the system")
         during = self._arrivals_during_a_service()
         board.say("The generating function that we seek is")
-        board.show(definition := board.given(Statement(whole, sp.Sum(chance(n) * z**n, (n, 0, sp.oo))), "definition"))
+        board.show(definition := board.given(Statement(whole, sp.Sum(of_count(n) * z**n, (n, 0, sp.oo))), "definition"))
         board.say("Taking one customer away, if there is one, lowers each power but the first:")
         fewer = Statistic("E", z ** sp.Max(n - 1, 0))
-        working = self.begin(Statement(fewer, EMPTY + sp.Sum(chance(n) * z ** (n - 1), (n, 1, sp.oo))))
+        working = by_definition(self.board, fewer, EMPTY + sp.Sum(of_count(n) * z ** (n - 1), (n, 1, sp.oo)))
         working.then(EMPTY + (whole - EMPTY) / z, "shift of index", by(definition), [definition])
         lowered = working.show()
         board.say(
@@ -91,7 +94,7 @@ class Transforms(MeanValues):
             "and by the exponential series its generating function is",
             *(sp.And(sp.Gt(z, 0, evaluate=False), z < 1), x, mean),
         )
-        series = sp.Sum(z**k * sp.exp(-mean) * sp.Pow(mean, k, evaluate=False) / sp.factorial(k), (k, 0, sp.oo))
+        series = sp.Sum(z**k * poisson_term(k, mean), (k, 0, sp.oo))
         fixed = board.deduce(Statement(series, sp.exp(product([-self.rate, x, 1 - z]))), "exponential series")
         board.show(fixed)
         board.say(
@@ -165,7 +168,7 @@ class Transforms(MeanValues):
             _above_zero(s),
         )
         at = sp.Subs(generating_function(z), z, 1 - s / rate)
-        working = self.begin(Statement(letters.stay_transform(s), at), "first come first served")
+        working = by_theorem(self.board, Statement(letters.stay_transform(s), at), "first come first served")
         working.then(product([1 - load.rho, s, service, 1 / below]), "substitution", by(count), [count, positive])
         return working.box()
 
@@ -178,7 +181,7 @@ class Transforms(MeanValues):
             "The stay is the wait {} and an independent service time. So its transform is the product of theirs, and",
             letters.OWN_WAIT,
         )
-        working = self.begin(Statement(letters.wait_transform(s), whole / service), "independence")
+        working = by_theorem(self.board, Statement(letters.wait_transform(s), whole / service), "independence")
         working.then(stay.statement.right / service, "substitution", by(stay), [stay])
         return working.box()
 

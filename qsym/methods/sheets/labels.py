@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import sympy as sp
 
-from qsym.algebra.atoms import Label, Quantity, Statistic, unused_name
+from qsym.algebra.atoms import Label, Quantity, Statistic
 from qsym.language.units import TimePower, Unit, units_in
 from qsym.methods.common import names
-from qsym.methods.common.figures import as_written, handy, measured
+from qsym.methods.common.figures import as_written, handy, measured, unit_name
 from qsym.methods.worked.data import as_a_time
 from qsym.models import query as q
 from qsym.models.chain import Chain
@@ -42,10 +42,6 @@ def _given(symbol: sp.Symbol, value: sp.Expr) -> Statement:
     if not symbols_in(value) and (time := as_a_time(symbol, value)) is not None:
         return time
     return Statement(symbol, stated(value)) if units_in(value) or not value.is_number else datum(symbol, value, None)
-
-
-def unit_name(unit: TimePower) -> str:
-    return str(unit).replace("^2", "²").replace("^3", "³")
 
 
 def unit_words(unit: TimePower | None) -> Text:
@@ -104,7 +100,7 @@ def _quantity(query: q.Query, model: Model) -> sp.Expr:
             letter = Quantity("P", [0]) if name == "P0" and is_line else names.OF_MEASURE[name]
             return Quantity(letter.name, [*letter.index, *([Label(node)] if node else [])], time)
         case q.DelayedWait(node):
-            return Quantity("W", [Label("d"), *([Label(node)] if node else [])])
+            return names.delayed_wait(node)
         case q.StateProbability(state):
             return Quantity("P", system.label(state) if isinstance(system, Chain) else state, time)
         case q.Probability(event):
@@ -112,7 +108,7 @@ def _quantity(query: q.Query, model: Model) -> sp.Expr:
         case q.Mean(of) | q.Variance(of):
             return Statistic("E" if isinstance(query, q.Mean) else "Var", _as_read(of, model))
         case q.Tail(name, t, relation):
-            return Statistic("P", sp.Rel(customers_time(name, model), stated(t), relation, evaluate=False))
+            return Statistic("P", sp.Rel(names.own_time(name, model.parameters), stated(t), relation, evaluate=False))
         case q.ServiceMoment(order):
             return Statistic("E", _SERVICE**order)
         case q.ServiceVariance():
@@ -120,12 +116,6 @@ def _quantity(query: q.Query, model: Model) -> sp.Expr:
         case q.TimeTransform(name, s):
             return Quantity("B*" if name == "S" else "W*", _TIMES[name].index, [stated(s)])
     return Label(spell_query(query))
-
-
-def customers_time(name: str, model: Model) -> sp.Expr:
-    """The time whose mean is W or W_q, by the letter that a derivation gives it."""
-    letter = unused_name("TV", model.parameters)
-    return names.named(letter, "q") if name == "Wq" else names.named(letter)
 
 
 def _as_read(x: sp.Basic, model: Model) -> sp.Basic:

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import sympy as sp
 
-from qsym.methods.common import opening
-from qsym.methods.sheets.labels import customers_time, data, label, stated, unit_name
-from qsym.methods.worked.data import plural, sized_aside
+from qsym.methods.common import names, opening
+from qsym.methods.common.figures import unit_name
+from qsym.methods.sheets.labels import data, label, stated
+from qsym.methods.worked.data import plural
 from qsym.models import laws
 from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
 from qsym.models.model import Kendall, Model
@@ -16,6 +17,7 @@ from qsym.models.network import Network, Node
 from qsym.models.parts import symbols_in
 from qsym.models.problems.posing import Posed
 from qsym.models.problems.problem import Problem, problem
+from qsym.models.problems.sizes import sized_aside
 from qsym.models.query import InUnit, Query, ServiceMoment, Tail, measures_in
 from qsym.models.queue import Queue
 from qsym.models.reading.values import Values, specialise
@@ -71,7 +73,7 @@ def state_data(board: Board, posed: Posed) -> None:
         sentences.say("Find {}.", listed(_wanted(own, query) for query in own.written.queries))
         for name in sorted({query.time for query in asked if isinstance(query, Tail)}):
             meaning = "wait" if name == "Wq" else "time in the system"
-            sentences.say("Here {} is a customer's {}.", customers_time(name, model), meaning)
+            sentences.say("Here {} is a customer's {}.", names.own_time(name, model.parameters), meaning)
     for block in (block for section in sentences.derivation(()).sections for block in section.blocks):
         board.put(block)
 

@@ -9,6 +9,7 @@ from typing import Literal
 
 from qsym import progress
 from qsym.limits import limited
+from qsym.methods.common.opening import describe
 from qsym.methods.common.wording import worded
 from qsym.methods.sheets.answers import Answer, answers_after, short_answers
 from qsym.methods.sheets.labels import datum
@@ -17,7 +18,7 @@ from qsym.methods.sheets.variants import Variant
 from qsym.methods.worked.formulas import Formulas
 from qsym.methods.worked.solutions import question_on, solution_on
 from qsym.proof.board import Board
-from qsym.proof.derivation import Derivation, Paragraph, Section
+from qsym.proof.derivation import Derivation, Section
 from qsym.proof.step import listed, text
 
 Show = Literal["questions", "answers", "solutions"]
@@ -67,8 +68,7 @@ class Sheets:
         for part, variant in enumerate(sheet, 1):
             if len(sheet) > 1:
                 board.section(worded(variant.model.title, variant.model.values) or text("Part {}", part))
-            if variant.model.description:
-                board.put(Paragraph(worded(variant.model.description, variant.model.values)))
+            describe(board, variant.model)
             if self.with_data or show == "solutions":
                 state_model(board, variant.model)
             for posed in variant.questions:

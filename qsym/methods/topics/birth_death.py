@@ -8,6 +8,7 @@ from qsym.algebra.atoms import Positive, Quantity, parameter, variable
 from qsym.algebra.span import Span
 from qsym.methods.birth_death.equations import cut_equations
 from qsym.methods.birth_death.line import line_of
+from qsym.methods.common.names import of_count
 from qsym.methods.topics.page import Page
 from qsym.models.chain import Chain, Transition
 from qsym.models.reading.directives import NO_MODEL, directives_for
@@ -32,10 +33,6 @@ def _death(state: sp.Expr | int) -> Positive:
     return Positive("mu", [state])
 
 
-def _chance(state: sp.Expr | int) -> Quantity:
-    return Quantity("P", [state])
-
-
 WEIGHT = sp.Product(_birth(i - 1) / _death(i), (i, 1, n))
 
 
@@ -58,34 +55,34 @@ def write(page: Page) -> None:
 def _product(page: Page, cut: Step) -> Step:
     page.section("The product form")
     page.say("Each cut {} gives one probability from the one before:", cut)
-    page.prove(_chance(n), _birth(n - 1) / _death(n) * _chance(n - 1), "solve", LATER, by=[cut]).show()
-    page.say("Starting from {}, the first two are", _chance(0))
+    page.prove(of_count(n), _birth(n - 1) / _death(n) * of_count(n - 1), "solve", LATER, by=[cut]).show()
+    page.say("Starting from {}, the first two are", of_count(0))
     steps: list[Step] = []
     for state in (1, 2):
         weight = sp.Mul(*(_birth(k) / _death(k + 1) for k in range(state)))
-        steps.append(page.deduce(Statement(_chance(state), weight * _chance(0)), "substitution", by=[cut, *steps]))
+        steps.append(page.deduce(Statement(of_count(state), weight * of_count(0)), "substitution", by=[cut, *steps]))
     page.show(*steps)
     page.say("and by induction, with the empty product taken as 1,")
-    law = page.deduce(Statement(_chance(n), _chance(0) * WEIGHT, (STATES,)), "induction", by=[cut])
+    law = page.deduce(Statement(of_count(n), of_count(0) * WEIGHT, (STATES,)), "induction", by=[cut])
     page.box(law)
     return law
 
 
 def _normalise(page: Page, law: Step) -> None:
     page.section("Normalisation, and when there is a steady state")
-    page.say("Only {} is still unknown. Write {} for the sum of the products,", _chance(0), TOTAL)
+    page.say("Only {} is still unknown. Write {} for the sum of the products,", of_count(0), TOTAL)
     total = page.define(TOTAL, sp.Sum(WEIGHT, STATES)).show()
     page.say("and suppose that it is finite. The probabilities add up to one:")
-    whole = page.given(Statement(sp.Sum(_chance(n), STATES), sp.S.One), "normalisation")
+    whole = page.given(Statement(sp.Sum(of_count(n), STATES), sp.S.One), "normalisation")
     page.show(whole)
-    page.say("With {} and {}, the left side is a multiple of {}:", law, total, _chance(0))
-    page.show(scaled := page.deduce(Statement(TOTAL * _chance(0), sp.S.One), "substitution", by=[whole, law, total]))
+    page.say("With {} and {}, the left side is a multiple of {}:", law, total, of_count(0))
+    page.show(scaled := page.deduce(Statement(TOTAL * of_count(0), sp.S.One), "substitution", by=[whole, law, total]))
     page.say("So")
-    page.prove(_chance(0), 1 / TOTAL, "solve", by=[scaled]).box()
+    page.prove(of_count(0), 1 / TOTAL, "solve", by=[scaled]).box()
     page.say(
         "If {} is infinite, no choice of {} makes the probabilities add up to one, and there is no steady state. "
         "The ratio of two neighbouring terms of {} is",
-        *(TOTAL, _chance(0), total),
+        *(TOTAL, of_count(0), total),
     )
     with page.supposing(n >= 0):
         page.prove(WEIGHT.subs(n, n + 1) / WEIGHT, _birth(n) / _death(n + 1), "cancel").show()

@@ -7,6 +7,7 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, parameter, variable
 from qsym.algebra.span import Span
 from qsym.methods.common.integration import work_out_integrals
+from qsym.methods.common.names import of_count
 from qsym.methods.topics.page import Page, put_in, queue
 from qsym.models.laws import Erlang
 from qsym.models.model import Model
@@ -21,10 +22,6 @@ TITLE = "Burke's theorem"
 rate, mu, s, t = map(parameter, ("lambda", "mu", "s", "t"))
 n = variable("n")
 STATES = Span(n, sp.S.Zero, sp.oo)
-
-
-def _chance(state: sp.Expr | int) -> Quantity:
-    return Quantity("P", [state])
 
 
 def write(page: Page) -> None:
@@ -45,16 +42,16 @@ def write(page: Page) -> None:
 
 def _law(page: Page) -> tuple[Step, Step]:
     page.section("What a departure leaves behind")
-    page.say("Write {} for the long-run probability of {} customers.", _chance(n), n)
+    page.say("Write {} for the long-run probability of {} customers.", of_count(n), n)
     page.say("The flow across the cut between two neighbouring states balances,")
-    cut = page.given(Statement(rate * _chance(n - 1), mu * _chance(n), (STATES._replace(low=sp.S.One),)), "cut")
+    cut = page.given(Statement(rate * of_count(n - 1), mu * of_count(n), (STATES._replace(low=sp.S.One),)), "cut")
     page.show(cut)
     page.say("so the probabilities are geometric,")
-    powers = Statement(_chance(n), sp.Pow(rate / mu, n, evaluate=False) * _chance(0), (STATES,))
+    powers = Statement(of_count(n), sp.Pow(rate / mu, n, evaluate=False) * of_count(0), (STATES,))
     page.show(law := page.deduce(powers, "induction", by=[cut]))
     page.say("and they add up to one only if")
-    whole = page.given(Statement(sp.Sum(_chance(n), STATES), sp.S.One), "normalisation")
-    page.show(empty := page.deduce(Statement(_chance(0), 1 - rate / mu), "geometric series", by=[whole, law]))
+    whole = page.given(Statement(sp.Sum(of_count(n), STATES), sp.S.One), "normalisation")
+    page.show(empty := page.deduce(Statement(of_count(0), 1 - rate / mu), "geometric series", by=[whole, law]))
     page.say(
         "Arrivals find this law, by PASTA. Each step up from a state is matched by a step back down to it, "
         "so departures leave the same law behind."
@@ -80,7 +77,7 @@ def _gap(page: Page, empty: Step) -> None:
         "an arrival; as arrivals have no memory, that takes a whole gap. "
         "So the time between departures has the transform"
     )
-    working = page.argue(gap, (1 - _chance(0)) * service + _chance(0) * arrival * service, "total expectation")
+    working = page.argue(gap, (1 - of_count(0)) * service + of_count(0) * arrival * service, "total expectation")
     put_in(working, service * (rate / mu + (1 - rate / mu) * arrival), empty)
     put_in(working, mu / (mu + s) * (rate / mu + (1 - rate / mu) * rate / (rate + s)), *transforms)
     working.then(rate / (rate + s), "simplification", text("the bracket holds the factor {}", mu + s))
@@ -100,7 +97,7 @@ def _reversal(page: Page, law: Step) -> None:
         "Each step down becomes a step up, so the reversed chain steps up from {} at the rate",
         n,
     )
-    backwards = page.argue(Quantity("r", [n]), mu * _chance(n + 1) / _chance(n), "time reversal", STATES)
+    backwards = page.argue(Quantity("r", [n]), mu * of_count(n + 1) / of_count(n), "time reversal", STATES)
     put_in(backwards, rate, law).show()
     page.say(
         "and in the same way down at the rate {}. The reversed film shows an M/M/1 queue too. "

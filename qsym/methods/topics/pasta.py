@@ -6,6 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, parameter, variable
 from qsym.algebra.span import Span
+from qsym.methods.common.names import of_count
 from qsym.methods.topics.page import Page, put_in, queue
 from qsym.models.chain import Chain, Transition
 from qsym.proof.derivation import Figure
@@ -18,10 +19,6 @@ rate, mu, h, t = map(parameter, ("lambda", "mu", "h", "t"))
 STATES = Span(n, sp.S.Zero, sp.oo)
 
 
-def _share(state: sp.Expr | int) -> Quantity:
-    return Quantity("P", [state])
-
-
 def _found(state: sp.Expr | int) -> Quantity:
     return Quantity("a", [state])
 
@@ -32,7 +29,7 @@ def write(page: Page) -> None:
         "The other is the share {} of the arrivals who find {} there before them. Balance equations give the first, "
         "but whether a customer waits or is lost depends on the second. They agree if the arrivals are Poisson, "
         "and need not otherwise.",
-        *(_share(n), n, _found(n), n),
+        *(of_count(n), n, _found(n), n),
     )
     _theorem(page)
     _clockwork(page)
@@ -50,7 +47,7 @@ def _theorem(page: Page) -> None:
         *(coming(n), h, n),
     )
     seen, every = Quantity("a", [n], [h]), STATES._replace(variable=j)
-    bayes = page.argue(seen, coming(n) * _share(n) / sp.Sum(coming(j) * _share(j), every), "Bayes's rule").show()
+    bayes = page.argue(seen, coming(n) * of_count(n) / sp.Sum(coming(j) * of_count(j), every), "Bayes's rule").show()
     page.say(
         "The state is made by the arrivals and services of the past. A Poisson stream has no memory, so its future is "
         "independent of those, as long as the system cannot foresee it. The chance is the same in every state:"
@@ -58,12 +55,12 @@ def _theorem(page: Page) -> None:
     soon = 1 - sp.exp(-rate * h)
     same = page.argue(coming(n), soon, "independent increments", STATES).show()
     page.say("It cancels, and the shares of time add up to one:")
-    whole = page.given(Statement(sp.Sum(_share(j), every), sp.S.One), "normalisation")
-    working = page.prove(seen, _share(n) / sp.Sum(_share(j), every), "cancel", STATES, by=[bayes, same])
-    working.then(_share(n), "normalisation", "normalisation", [whole])
+    whole = page.given(Statement(sp.Sum(of_count(j), every), sp.S.One), "normalisation")
+    working = page.prove(seen, of_count(n) / sp.Sum(of_count(j), every), "cancel", STATES, by=[bayes, same])
+    working.then(of_count(n), "normalisation", "normalisation", [whole])
     equal = working.show()
     page.say("As {} shrinks, the instant becomes the one just before an arrival:", h)
-    put_in(page.define(_found(n), sp.Limit(seen, h, 0), STATES), _share(n), equal).box()
+    put_in(page.define(_found(n), sp.Limit(seen, h, 0), STATES), of_count(n), equal).box()
     page.say("Nothing was assumed about the service times, the number of servers or the room.")
 
 
@@ -76,7 +73,7 @@ def _clockwork(page: Page) -> None:
         *(gap, service < gap),
     )
     with page.supposing(service < gap):
-        working = page.define(_share(0), sp.Integral(1, (t, service, gap)) / gap, reason="time average")
+        working = page.define(of_count(0), sp.Integral(1, (t, service, gap)) / gap, reason="time average")
         working.then(1 - service / gap, "integration", "integrate")
         working.show()
     page.say(
@@ -97,20 +94,20 @@ def _two_machines(page: Page) -> None:
     rules = (Transition((n,), (n + 1,), (2 - n) * rate), Transition((n,), (n - 1,), mu))
     page.put(Figure(Chain((Span(n, sp.S.Zero, sp.Integer(2)),), rules), text("Two machines and one repairer.")))
     page.say("The flows across the two cuts balance, and the shares of time add up to one:")
-    equations = [page.given(Statement((2 - k) * rate * _share(k), mu * _share(k + 1)), "cut") for k in (0, 1)]
-    equations.append(page.given(Statement(sp.Add(*map(_share, range(3))), sp.S.One), "normalisation"))
+    equations = [page.given(Statement((2 - k) * rate * of_count(k), mu * of_count(k + 1)), "cut") for k in (0, 1)]
+    equations.append(page.given(Statement(sp.Add(*map(of_count, range(3))), sp.S.One), "normalisation"))
     page.show(*equations)
     page.say("So")
     total = mu**2 + 2 * rate * mu + 2 * rate**2
     shares = [
-        page.deduce(Statement(_share(k), x / total), "solve", by=equations)
+        page.deduce(Statement(of_count(k), x / total), "solve", by=equations)
         for k, x in enumerate((mu**2, 2 * rate * mu))
     ]
     page.show(*shares)
     page.say("Failures meet each state in proportion to its share of time and to their rate in it:")
-    flows = [(2 - k) * rate * _share(k) for k in (0, 1)]
+    flows = [(2 - k) * rate * of_count(k) for k in (0, 1)]
     found = put_in(page.argue(_found(0), flows[0] / sum(flows), "ratio of flows"), mu / (rate + mu), *shares).show()
     page.say("A machine that fails finds the repairer free more often than an onlooker does, since")
     excess = rate * mu * (2 * rate + mu) / ((rate + mu) * total)
-    page.prove(_found(0) - _share(0), excess, "subtract", by=[shares[0], found]).show()
+    page.prove(_found(0) - of_count(0), excess, "subtract", by=[shares[0], found]).show()
     page.say("is positive. What it finds, {}, is the time average of the system with one machine fewer.", found)

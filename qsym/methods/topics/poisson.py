@@ -5,11 +5,16 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic, parameter, variable
+from qsym.algebra.span import Span
 from qsym.methods.common.integration import work_out_integrals
+from qsym.methods.common.summation import poisson_term
 from qsym.methods.topics.page import Page, chance, mean, put_in
-from qsym.methods.transient.one_way import poisson_process
+from qsym.methods.transient.line import OneWayLine
+from qsym.methods.transient.one_way import ByInduction
+from qsym.models.chain import Chain, Transition
 from qsym.models.model import Model
 from qsym.models.reading.writing import directives_of
+from qsym.proof.board import Board
 from qsym.proof.derivation import Figure
 from qsym.proof.step import Step, text
 
@@ -21,7 +26,7 @@ first, second = variable("N1"), variable("N2")
 
 
 def write(page: Page) -> None:
-    process = poisson_process(page, rate, n)
+    process = poisson_process(page, rate)
     page.say(
         "Arrivals form a Poisson process of rate {} if they come one at a time, at that rate, and whatever has "
         "happened before. Their number {} since the time 0 is then a chain that starts at 0 and only ever steps up: "
@@ -38,8 +43,12 @@ def write(page: Page) -> None:
     _splitting(page, law)
 
 
-def _poisson(count: sp.Expr, average: sp.Expr) -> sp.Expr:
-    return sp.Pow(average, count, evaluate=False) * sp.exp(-average) / sp.factorial(count)
+def poisson_process(board: Board, rate: sp.Expr) -> ByInduction:
+    """The count n of arrivals up to the time t."""
+    arrival = Transition((n,), (n + 1,), rate)
+    chain = Chain((Span(n, sp.S.Zero, sp.oo),), (arrival,), start=(((sp.S.Zero,), sp.S.One),))
+    board.symbols |= {n, *rate.free_symbols}
+    return ByInduction(Model(chain, at=t), board, OneWayLine(n, sp.S.Zero, sp.oo, 1, rate))
 
 
 def _gaps(page: Page, law: Step) -> None:
@@ -65,13 +74,13 @@ def _merging(page: Page, law: Step) -> None:
         "For a total of {}, the first must bring some number {} and the second the rest. By {},",
         *(a, b, first, second, t, n, k, law),
     )
-    both = sp.Sum(_poisson(k, a * t) * _poisson(n - k, b * t), (k, 0, n))
+    both = sp.Sum(poisson_term(k, a * t) * poisson_term(n - k, b * t), (k, 0, n))
     working = page.argue(chance(first + second, "==", n), both, "independence")
     with page.supposing(n >= 0):
         terms = sp.Sum(sp.binomial(n, k) * a**k * b ** (n - k), (k, 0, n))
         front = t**n * sp.exp(-(a + b) * t) / sp.factorial(n)
         working.then(front * terms, "constant factors", "take out what is constant")
-        working.then(_poisson(n, (a + b) * t), "binomial theorem", "binomial theorem")
+        working.then(poisson_term(n, (a + b) * t), "binomial theorem", "binomial theorem")
     working.box()
     page.say("Counts in separate intervals stay independent, so the merged stream is Poisson, and the rates add up.")
 
@@ -89,8 +98,10 @@ def _splitting(page: Page, law: Step) -> None:
     choices = sp.binomial(i + j, i) * p**i * (1 - p) ** j
     with page.supposing(p < 1, i >= 0, j >= 0):
         working = page.argue(joint, choices * Quantity("P", [i + j], [t]), "binomial law")
-        put_in(working, choices * _poisson(i + j, rate * t), law)
-        working.then(_poisson(i, p * rate * t) * _poisson(j, (1 - p) * rate * t), "regroup", "cancel and regroup")
+        put_in(working, choices * poisson_term(i + j, rate * t), law)
+        working.then(
+            poisson_term(i, p * rate * t) * poisson_term(j, (1 - p) * rate * t), "regroup", "cancel and regroup"
+        )
         working.box()
     page.say(
         "This is the product of the Poisson law of {} with the mean {} and that of {} with the mean {}. "

@@ -12,14 +12,15 @@ from qsym.algebra.size import size
 from qsym.algebra.span import Span
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.methods.common import names
+from qsym.methods.common.conclusion import by
 from qsym.methods.common.kolmogorov import time_symbol
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import once
 from qsym.methods.common.opening import start_in_words
 from qsym.models.model import Model
-from qsym.models.query import Mean, Measure, Probability, Query, StateProbability, Variance
+from qsym.models.query import Measure, Query
 from qsym.proof.board import Board, Working
-from qsym.proof.step import Statement, Step, Text, listed, text
+from qsym.proof.step import Statement, Step, Text
 
 LONGEST_FACT = 30
 
@@ -62,9 +63,7 @@ class AtTime(Measures):
                     f"there is no formula for {name} at a given time: ask for the probability of the states in which "
                     "an arrival is turned away or waits, as in P(n >= 2)"
                 )
-            case Measure() | StateProbability() | Probability() | Mean() | Variance():
-                return super().answer(query)
-        raise UnsupportedError("this query does not apply to a chain at a given time")
+        return super().answer(query)
 
     def stamped(self, quantity: Unknown) -> sp.Expr:
         """The quantity with its time: L(t), E[n(t)], P(X(t) = up)."""
@@ -90,7 +89,14 @@ class AtTime(Measures):
 
     def put_in_moments(self, working: Working, mean: Step, square: Step) -> None:
         value = square.statement.right - mean.statement.right**2
-        working.then(value, "substitution", text("by {}", listed([mean, square])), [mean, square])
+        working.then(value, "substitution", by(mean, square), [mean, square])
+
+    def record(self, solution: list[Step]) -> None:
+        """Box the solution, unless it is only the way to the law at another time."""
+        if self.always:
+            self.board.show(*solution)
+        else:
+            self.board.box(*solution)
 
     def at_the_time(self, general: Step, over: tuple[Span, ...] = ()) -> Step:
         """A result for every t, at the time that is asked about."""

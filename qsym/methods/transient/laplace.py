@@ -10,14 +10,14 @@ from qsym.algebra.atoms import Quantity, Unknown, unused_name
 from qsym.algebra.size import size
 from qsym.errors import UnsupportedError
 from qsym.methods.common import names
-from qsym.methods.common.conclusion import by
+from qsym.methods.common.conclusion import references
 from qsym.methods.common.graphs import flows_of
 from qsym.methods.common.kolmogorov import Flows
 from qsym.methods.common.method import once
 from qsym.methods.common.opening import start_in_words
 from qsym.methods.transient import poles
 from qsym.methods.transient.inversion import Inversion
-from qsym.methods.transient.listed_states import MOST_REFERENCES, ListedStates
+from qsym.methods.transient.listed_states import ListedStates
 from qsym.methods.transient.resolvent import transforms
 from qsym.models.structure import flows
 from qsym.proof.board import Working, is_printable
@@ -219,8 +219,7 @@ class ByLaplace(ListedStates):
         combination = sp.Add(*(w * step.statement.left for w, step in zip(weights, starred, strict=True)))
         transform = Working(board, board.cite(Statement(total, combination), "linearity", by=[definition]))
         value = sp.Add(*(w * value for w, value in zip(weights, self.solved, strict=True)))
-        is_brief = len(used) <= MOST_REFERENCES and not board.omitted.intersection(used)
-        reason, inversion = by(*used) if is_brief else text("put in the transforms"), self.inversion()
+        reason, inversion = references(board, used, "put in the transforms"), self.inversion()
         transform.then(
             inversion.factorised(board.facts.expand(value)), "substitution", reason, [*used, *inversion.names]
         )

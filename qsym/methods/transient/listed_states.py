@@ -10,11 +10,11 @@ import sympy as sp
 from qsym.algebra.roots import OverRoots
 from qsym.algebra.size import size
 from qsym.errors import LimitError
-from qsym.methods.common.conclusion import by
+from qsym.methods.common.conclusion import references
 from qsym.methods.common.graphs import flows_of, generator_matrix, require_positive_rates
 from qsym.methods.common.kolmogorov import forward_equations, generator
 from qsym.methods.common.method import once
-from qsym.methods.common.pieces import settled
+from qsym.methods.common.pieces import listed_total
 from qsym.methods.transient.at_time import AtTime
 from qsym.methods.transient.modes import gathered
 from qsym.models.query import Measure, Query, StateProbability
@@ -23,12 +23,11 @@ from qsym.models.structure.graph import Graph
 from qsym.models.structure.states import list_states
 from qsym.proof.board import Working
 from qsym.proof.derivation import Omitted
-from qsym.proof.step import Statement, Step, text
+from qsym.proof.step import Statement, Step
 
 MOST_STATES = 30
 MOST_WRITTEN_OUT = 6
 EXAMPLES = 3
-MOST_REFERENCES = 5
 MOST_MULTIPLIED_OUT = 60
 
 
@@ -81,10 +80,6 @@ class ListedStates(AtTime):
             Statement(self.t, sp.S.Zero),
         )
 
-    def record(self, solution: list[Step]) -> None:
-        """Box the solution, unless it is only the way to the law at another time."""
-        self.board.show(*solution) if self.always else self.board.box(*solution)
-
     @once
     def law(self) -> list[Step]:
         solution = self.solution()
@@ -119,17 +114,14 @@ class ListedStates(AtTime):
         return [*(StateProbability(tuple(map(sp.Integer, state))) for state in states), *[Measure("L")] * counts]
 
     def total(self, function: sp.Expr) -> sp.Expr:
-        terms = []
-        for state in self.graph().states:
-            value = function.xreplace(dict(zip(self.chain.variables, map(sp.Integer, state), strict=True)))
-            terms.append(settled(value, self.board) * self.p(state, self.time))
-        return sp.Add(*terms)
+        probabilities = {state: self.p(state, self.time) for state in self.graph().states}
+        return listed_total(function, self.chain.variables, probabilities, self.board)
 
     def work_out(self, working: Working) -> None:
         pairs = zip(self.solution(), self.law(), strict=True)
         used = {step: general.statement.right for general, step in pairs if working.value.has(step.statement.left)}
         value = working.value.xreplace({step.statement.left: general for step, general in used.items()})
-        reason = by(*used) if len(used) <= MOST_REFERENCES else text("put in the probabilities")
+        reason = references(self.board, list(used), "put in the probabilities")
         tidy = gathered(value, self.t, self.signs)
         working.then(tidy.xreplace({self.t: self.time}), "substitution", reason, list(used))
 

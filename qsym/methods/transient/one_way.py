@@ -7,24 +7,22 @@ from __future__ import annotations
 
 import sympy as sp
 
-from qsym.algebra.atoms import Quantity, parameter, unused_name, variable
+from qsym.algebra.atoms import Quantity, unused_name, variable
 from qsym.algebra.factored import product
 from qsym.algebra.span import Span
+from qsym.methods.common.beginning import no_such_state
 from qsym.methods.common.conclusion import by, conclude
 from qsym.methods.common.kolmogorov import Flows, forward_equations
 from qsym.methods.common.method import once
-from qsym.methods.common.pieces import Piece, pieces
+from qsym.methods.common.pieces import pieces
 from qsym.methods.common.summation import require_convergence, summed, work_out_sums
 from qsym.methods.transient.at_time import AtTime
 from qsym.methods.transient.line import OneWayLine
 from qsym.methods.transient.modes import decay
-from qsym.models.chain import Chain, Transition
 from qsym.models.model import Model
 from qsym.models.query import Mean, Query, StateProbability, Variance
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step, Text, text
-
-FEW_STATES = 3
 
 
 class ByInduction(AtTime):
@@ -137,7 +135,7 @@ class ByInduction(AtTime):
         )
         over = (line.between(line.start, line.last), *self.always)
         step = board.cite(Statement(self.p((n,)), self.pattern(n), over), "induction", by=[first, slope])
-        board.show(step) if self.always else board.box(step)
+        self.record([step])
         return step
 
     @once
@@ -172,7 +170,7 @@ class ByInduction(AtTime):
             for c in self.line.between(self.line.start, self.line.end).conditions
         ):
             self.board.say("From its start the chain never gets there:")
-            return Working(self.board, self.board.given(Statement(quantity, sp.S.Zero), "no such state")).box()
+            return no_such_state(self.board, quantity)
         if last and not self.board.decide(sp.Ne(state[0], self.line.end)):
             self.board.say("This is the last state:")
             return Working(
@@ -185,13 +183,8 @@ class ByInduction(AtTime):
     def total(self, function: sp.Expr) -> sp.Expr:
         line = self.line
         spans = [line.between(line.start, line.last), *[line.between(line.end, line.end)] * line.is_cut_off]
-        return sp.Add(*(self._piece_total(piece) for span in spans for piece in pieces(function, span, self.board)))
-
-    def _piece_total(self, piece: Piece) -> sp.Expr:
-        n, low, _ = piece.span
-        if piece.count.is_Integer and piece.count <= FEW_STATES:
-            return sp.Add(*(piece.at(low + i) * self.p((low + i,), self.time) for i in range(piece.count)))
-        return self._by_steps(piece.value * self.p((n,), self.time), piece.span)
+        parts = (piece for span in spans for piece in pieces(function, span, self.board))
+        return sp.Add(*(piece.total(lambda n: self.p((n,), self.time), self._by_steps) for piece in parts))
 
     def _by_steps(self, summand: sp.Expr, span: Span) -> sp.Expr:
         """The sum over the number of steps taken, or still to take, so that a series has its usual form."""
@@ -242,12 +235,3 @@ class ByInduction(AtTime):
 
     def put_in_moments(self, working: Working, mean: Step, square: Step) -> None:
         conclude(working)
-
-
-def poisson_process(board: Board, rate: sp.Expr, n: sp.Symbol | None = None) -> ByInduction:
-    """The count of arrivals up to the time t: ask it for `law()`, `mean(n)` or `variance(n)`, with its `n`."""
-    n = variable("n") if n is None else n
-    arrival = Transition((n,), (n + 1,), rate)
-    chain = Chain((Span(n, sp.S.Zero, sp.oo),), (arrival,), start=(((sp.S.Zero,), sp.S.One),))
-    board.symbols |= {n, *rate.free_symbols}
-    return ByInduction(Model(chain, at=parameter("t")), board, OneWayLine(n, sp.S.Zero, sp.oo, 1, rate))

@@ -11,8 +11,7 @@ from qsym.methods.common.opening import state_start
 from qsym.models.network import Network, Node
 from qsym.models.parts import formulas_in, symbols_in
 from qsym.models.problems.problem import Problem
-from qsym.models.problems.sizes import left_open
-from qsym.models.query import Least
+from qsym.models.problems.sizes import sized_aside
 from qsym.models.reading.values import specialise
 from qsym.models.references import resolve
 from qsym.models.structure.kinds import needs_start
@@ -25,15 +24,6 @@ _WORDS = {"ms": "millisecond", "s": "second", "min": "minute", "h": "hour", "d":
 
 def plural(unit: str) -> str:
     return f"{_WORDS.get(unit, unit)}s"
-
-
-def sized_aside(problem: Problem) -> Problem:
-    """The problem without the values that all its queries set aside."""
-    first = problem.queries[0]
-    is_sizing = isinstance(first, Least) and all(
-        getattr(query, "size", None) == first.size for query in problem.queries
-    )
-    return left_open(problem, first) if is_sizing and isinstance(first, Least) else problem
 
 
 def kendall_name(problem: Problem) -> str | None:

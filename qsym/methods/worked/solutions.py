@@ -17,19 +17,19 @@ from qsym.methods.common.figures import ANSWER_DIGITS, as_written, measured, rou
 from qsym.methods.common.wording import worded
 from qsym.methods.worked import sizing
 from qsym.methods.worked.arithmetic import ARITHMETIC, Arithmetic, meaning_of, outcome_lines, record_derivations
-from qsym.methods.worked.data import kendall_name, sized_aside, state_data
+from qsym.methods.worked.data import kendall_name, state_data
 from qsym.methods.worked.formulas import Formulas, with_letters
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.problems.posing import Posed
 from qsym.models.problems.problem import Problem
-from qsym.models.problems.sizes import left_open
-from qsym.models.query import InUnit, Least, Query, StateProbability, measures_in, query_symbols
+from qsym.models.problems.sizes import left_open, sized_aside
+from qsym.models.query import InUnit, Least, Query, StateProbability, measures_in
 from qsym.models.reading.query_reader import specialise_query
 from qsym.models.reading.writing import directives_of
 from qsym.models.references import resolve
 from qsym.models.wording import spell_query
-from qsym.numeric.problems import solved
+from qsym.numeric.problems import as_number, solved
 from qsym.numeric.sizing import Sizing
 from qsym.proof.board import Board
 from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph, Table
@@ -41,7 +41,7 @@ MANY_ALTERNATIVES = 3
 
 @dataclass(frozen=True)
 class Answer:
-    """For an answer key or a comparison. The value is exact, in its unit; there is none for a formula."""
+    """For a comparison. The value is exact, in its unit; there is none for a formula."""
 
     quantity: sp.Expr
     meaning: Text
@@ -53,25 +53,23 @@ class Answer:
         return () if self.value is None else (measured(rounded(self.value).number, self.unit),)
 
 
-def solutions_on(board: Board, questions: Sequence[Posed], formulas: Formulas | None = None) -> list[list[Answer]]:
+def solutions_on(board: Board, questions: Sequence[Posed], formulas: Formulas) -> None:
     """Each question under its own heading, with its solution. Formulas that the board lacks are derived aside."""
-    formulas, key = formulas or Formulas(), []
     for number, posed in enumerate(questions, 1):
         question_on(board, posed, number if len(questions) > 1 else None)
-        key.append(solution_on(board, posed, formulas))
-    return key
+        solution_on(board, posed, formulas)
 
 
-def question_on(board: Board, posed: Posed, number: int | None = None) -> None:
+def question_on(board: Board, posed: Posed, number: int | None) -> None:
     question, values = posed.question, posed.problem.written.values
     heading = "Question" if number is None else f"Question {number}"
     board.section(text("{}: {}", heading, worded(question.title, values)) if question.title else heading, level=2)
     board.put(Paragraph(worded(question.text, values) or text("Find {}.", listed(question.find))))
 
 
-def solution_on(board: Board, posed: Posed, formulas: Formulas | None = None) -> list[Answer]:
-    """The answers to the question's own problem; none if it has none, which the solution then says."""
-    formulas, question = formulas or Formulas(), posed.question
+def solution_on(board: Board, posed: Posed, formulas: Formulas) -> None:
+    """A problem that has no answer gets the reason in its place."""
+    question = posed.question
     with at(question.place):
         board.put(Paragraph((RunIn("Solution."),)))
         if posed.before is not None:
@@ -83,19 +81,16 @@ def solution_on(board: Board, posed: Posed, formulas: Formulas | None = None) ->
             columns.insert(0, ("before the change", _before(posed.before, answers)))
             columns[1] = (columns[1][0] if question.compare else "after it", answers)
         _side_by_side(board, columns)
-        return answers
 
 
-def answers_on(
-    board: Board, problem: Problem, formulas: Formulas | None = None, *, with_unit: bool = True
-) -> list[Answer]:
+def answers_on(board: Board, problem: Problem, formulas: Formulas, *, with_unit: bool = True) -> list[Answer]:
     """The data, and the working for each query of a problem."""
     given, problem = problem.model.system, with_letters(problem)
     if isinstance(given, Network) and isinstance(lettered := problem.model.system, Network) and given != lettered:
         _explain_letters(board, given, lettered)
     state_data(board, problem, with_unit=with_unit)
     board.turn_to(directives_of(sized_aside(problem).model))
-    solution = _Solution(board, problem, formulas or Formulas())
+    solution = _Solution(board, problem, formulas)
     answers = [solution.answer(query) for query in problem.queries]
     record_derivations(board)
     return answers
@@ -107,8 +102,9 @@ def has_number(problem: Problem, query: Query) -> bool:
         return False
     problem = sized_aside(replace(problem, queries=(query,)))
     values = resolve(problem.values)
-    needed = problem.model.parameters | query_symbols(query)
-    return symbols_in(tuple(values.get(symbol, symbol) for symbol in needed)) <= {getattr(query, "size", None)}
+    needed = problem.model.letters([query])
+    sought = {query.size} if isinstance(query, Least) else set()
+    return symbols_in(tuple(values.get(symbol, symbol) for symbol in needed)) <= sought
 
 
 def at_its_size(problem: Problem, least: Least, size: int) -> Problem:
@@ -184,7 +180,7 @@ def _before(problem: Problem, answers: list[Answer]) -> list[Answer]:
     if not all(has_number(problem, query) for query in problem.queries):
         return []
     try:
-        found = [sp.Integer(x.size) if isinstance(x, Sizing) else x for x in solved(problem)]
+        found = list(map(as_number, solved(problem)))
     except NoAnswerError:
         return []
     return [replace(answer, value=value) for answer, value in zip(answers, found, strict=True)]

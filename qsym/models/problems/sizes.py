@@ -22,6 +22,14 @@ def left_open(problem: Problem, least: Least) -> Problem:
     return replace(problem, model=model, queries=(least,), values=values)
 
 
+def sized_aside(problem: Problem) -> Problem:
+    """The problem without the value of a size that all its queries look for."""
+    first, *others = problem.queries
+    if isinstance(first, Least) and all(isinstance(query, Least) and query.size == first.size for query in others):
+        return left_open(problem, first)
+    return problem
+
+
 def _with_servers(model: Model, least: Least) -> Model:
     system, old = model.system, model.kendall
     if isinstance(system, Network):
