@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from qsym.algebra.facts import Facts
+from qsym.algebra.series import polynomial_sum
 from qsym.algebra.span import Span
 
 
@@ -32,7 +33,7 @@ def unrolled(factor: sp.Expr, span: Span, facts: Facts) -> Unrolled | None:
         if i not in written.free_symbols:
             constant *= written**power
         elif i not in root.free_symbols and exponent.is_polynomial(i):
-            rest *= root ** sp.factor(power * sp.summation(exponent, span))
+            rest *= root ** sp.factor(power * polynomial_sum(exponent, span))
         elif root == i and exponent.is_Rational:
             rest *= (sp.factorial(high) / sp.factorial(low - 1)) ** (exponent * power)
         elif written.is_polynomial(i) and sp.degree(written, i) == 1:

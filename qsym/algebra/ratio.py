@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from functools import cache, lru_cache
 from typing import Any
 
@@ -9,14 +10,21 @@ import flint
 
 Polynomial = Any  # flint.fmpz_mpoly, whose stubs are too narrow for mixed arithmetic
 
+FEW_POWERS = 50
+
 
 @cache
 def _ring(size: int) -> Any:
     return flint.fmpz_mpoly_ctx.get(("x", size), "lex")
 
 
+@cache
+def _one(size: int) -> Polynomial:
+    return _ring(size).constant(1)
+
+
 def _ring_with(generator: int) -> Any:
-    return _ring(max(16, 1 << generator.bit_length()))
+    return _ring(max(8, 1 << generator.bit_length()))
 
 
 def _widened(polynomial: Polynomial, ring: Any) -> Polynomial:
@@ -26,11 +34,11 @@ def _widened(polynomial: Polynomial, ring: Any) -> Polynomial:
 class Ratio:
     """A quotient of polynomials in numbered generators. The ring grows as generators are taken."""
 
-    __slots__ = ("_generators", "_hash", "bottom", "top")
+    __slots__ = ("_degrees", "_generators", "_hash", "bottom", "top")
 
     def __init__(self, top: Polynomial, bottom: Polynomial | None = None) -> None:
         if bottom is None:
-            bottom = top.context().constant(1)
+            bottom = _one(top.context().nvars())
         elif bottom.is_zero():
             raise ZeroDivisionError
         elif not bottom.is_one():
@@ -39,7 +47,15 @@ class Ratio:
                 top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
         self._hash: int | None = None
+        self._degrees: list[int] | None = None
         self._generators: list[int] | None = None
+
+    @staticmethod
+    def _coprime(top: Polynomial, bottom: Polynomial) -> Ratio:
+        """A quotient that is known to be in lowest terms, with a positive leading coefficient below."""
+        ratio = Ratio(top)
+        ratio.bottom = bottom
+        return ratio
 
     @staticmethod
     @lru_cache(maxsize=256)
@@ -48,6 +64,7 @@ class Ratio:
         return Ratio(ring.constant(numerator), ring.constant(denominator))
 
     @staticmethod
+    @lru_cache(maxsize=256)
     def generator(index: int) -> Ratio:
         return Ratio(_ring_with(index).gen(index))
 
@@ -63,7 +80,7 @@ class Ratio:
         return Ratio(a + c, b) if b == d else Ratio(a * d + c * b, b * d)
 
     def __neg__(self) -> Ratio:
-        return self * -1
+        return Ratio._coprime(-self.top, self.bottom)
 
     def __sub__(self, other: Ratio | int) -> Ratio:
         return self + -other
@@ -78,7 +95,11 @@ class Ratio:
 
     def __pow__(self, exponent: int) -> Ratio:
         top, bottom = (self.top, self.bottom) if exponent >= 0 else (self.bottom, self.top)
-        return Ratio(top ** abs(exponent), bottom ** abs(exponent))
+        if bottom.is_zero():
+            raise ZeroDivisionError
+        if bottom.leading_coefficient() < 0:
+            top, bottom = -top, -bottom
+        return Ratio._coprime(top ** abs(exponent), bottom ** abs(exponent))
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
@@ -108,14 +129,21 @@ class Ratio:
     @property
     def generators(self) -> list[int]:
         if self._generators is None:
-            degrees = zip(self.top.degrees(), self.bottom.degrees(), strict=True)
-            self._generators = [i for i, (above, below) in enumerate(degrees) if above > 0 or below > 0]
+            degrees = self._top_degrees()
+            if not self.bottom.is_constant():
+                degrees = list(map(max, degrees, map(int, self.bottom.degrees())))
+            self._generators = [i for i, degree in enumerate(degrees) if degree > 0]
         return self._generators
 
     def degree(self, generator: int) -> int:
         """The degree of the numerator."""
-        degrees = self.top.degrees()
-        return int(degrees[generator]) if generator < len(degrees) else min(0, int(degrees[0]))
+        degrees = self._top_degrees()
+        return degrees[generator] if generator < len(degrees) else min(0, degrees[0])
+
+    def _top_degrees(self) -> list[int]:
+        if self._degrees is None:
+            self._degrees = list(map(int, self.top.degrees()))
+        return self._degrees
 
     def terms(self) -> list[tuple[dict[int, int], int]]:
         """The numerator's terms, as (generator -> power, coefficient)."""
@@ -128,26 +156,21 @@ class Ratio:
         """The numerator's coefficients in one generator, lowest first, each over the denominator."""
         if self.degree(generator) <= 0:
             return [self]
-        groups: list[dict[tuple[int, ...], int]] = [{} for _ in range(self.degree(generator) + 1)]
-        for powers, coefficient in self.top.terms():
-            groups[powers[generator]][(*powers[:generator], 0, *powers[generator + 1 :])] = coefficient
-        return [Ratio(self.top.context().from_dict(group), self.bottom) for group in groups]
+        return [Ratio(part, self.bottom) for part in _by_powers(self.top, generator)]
 
     def substitute(self, generator: int, value: Ratio) -> Ratio:
         if generator not in self.generators:
             return self
         top, bottom, above, below = self._beside(value)
-        degree = max(top.degrees()[generator], bottom.degrees()[generator])
+        sides = _by_powers(top, generator), _by_powers(bottom, generator)
+        degree = max(map(len, sides)) - 1
 
-        def cleared(polynomial: Polynomial) -> Polynomial:
+        def cleared(coefficients: list[Polynomial]) -> Polynomial:
             """The polynomial at above/below, times below to the degree."""
-            total = polynomial.context().constant(0)
-            for power, coefficient in enumerate(Ratio(polynomial).coefficients(generator)):
-                if coefficient:
-                    total += coefficient.top * above**power * below ** (degree - power)
-            return total
+            terms = (c * above**power * below ** (degree - power) for power, c in enumerate(coefficients) if c)
+            return sum(terms, top.context().constant(0))
 
-        return Ratio(cleared(top), cleared(bottom))
+        return Ratio(*map(cleared, sides))
 
     def remainder(self, divisor: Ratio, generator: int) -> Ratio:
         """What is left of the numerator on division in one generator, over the same denominator."""
@@ -160,6 +183,21 @@ class Ratio:
         """The numeric content as (numerator, denominator), and the irreducible factors with signed powers."""
         (above, tops), (below, bottoms) = _factored(self.numerator), _factored(self.denominator)
         return (above, below), tops + [(factor, -power) for factor, power in bottoms]
+
+
+def _by_powers(polynomial: Polynomial, generator: int) -> list[Polynomial]:
+    """The coefficients in one generator, lowest first."""
+    ring = polynomial.context()
+    x, zero, coefficients = ring.gen(generator), ring.constant(0), []
+    while not polynomial.is_zero():
+        polynomial, lowest = divmod(polynomial, x)
+        coefficients.append(lowest)
+        if len(coefficients) == FEW_POWERS and not polynomial.is_zero():  # each division is a pass over all terms
+            groups: dict[int, dict[tuple[int, ...], int]] = defaultdict(dict)
+            for powers, c in polynomial.terms():
+                groups[int(powers[generator])][(*powers[:generator], 0, *powers[generator + 1 :])] = c
+            return coefficients + [ring.from_dict(groups[k]) if k in groups else zero for k in range(max(groups) + 1)]
+    return coefficients
 
 
 @lru_cache(maxsize=4096)

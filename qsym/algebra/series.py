@@ -10,6 +10,7 @@ import sympy as sp
 from qsym.algebra.facts import Facts
 from qsym.algebra.normal import NormalForm
 from qsym.algebra.ratio import Ratio
+from qsym.algebra.span import Span
 from qsym.algebra.terms import in_powers, step_ratio, value_at
 
 
@@ -79,3 +80,10 @@ def in_falling_powers(polynomial: sp.Expr, n: sp.Symbol, offset: sp.Expr = sp.S.
         for k in range(len(values))
     }
     return {k: weight for k, weight in weights.items() if weight != 0}
+
+
+def polynomial_sum(polynomial: sp.Expr, span: Span) -> sp.Expr:
+    """The sum of a polynomial over a span: falling powers add up as ordinary powers integrate."""
+    n, low, high = span
+    weights = in_falling_powers(polynomial, n) if polynomial.has(n) else {0: polynomial}
+    return sp.Add(*(w * (falling(high + 1, k + 1) - falling(low, k + 1)) / (k + 1) for k, w in weights.items()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -18,6 +19,12 @@ class Span(NamedTuple):
     @property
     def conditions(self) -> tuple[Boolean, ...]:
         """What it means for the variable to lie in the span."""
-        lower = () if self.low == -sp.oo else (self.variable >= self.low,)
-        upper = () if self.high == sp.oo else (self.variable <= self.high,)
-        return lower + upper
+        return _conditions(*self)
+
+
+@lru_cache(maxsize=1024)
+def _conditions(variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> tuple[Boolean, ...]:
+    """SymPy tries to decide each comparison that it builds, which is slow."""
+    lower = () if low == -sp.oo else (variable >= low,)
+    upper = () if high == sp.oo else (variable <= high,)
+    return lower + upper

@@ -9,7 +9,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Unknown, unused_name, variable
 from qsym.algebra.factored import product
-from qsym.algebra.series import falling, in_falling_powers, lowered, named_series
+from qsym.algebra.series import falling, in_falling_powers, lowered, named_series, polynomial_sum
 from qsym.algebra.span import Span
 from qsym.algebra.terms import Term, convergence, limit_at_infinity, parts, summands
 from qsym.algebra.textbook import textbook
@@ -176,7 +176,7 @@ def _powers(s: OpenSum) -> Rewrite | None:
     if s.term.kernel != 1 or s.span.high == sp.oo:
         return None
     rule = ("count the terms", "arithmetic series", "sum of powers")[min(s.term.degree, 2)]
-    return Rewrite(textbook(sp.summation(s.summand, s.span), s.board.facts, split=False), rule)
+    return Rewrite(textbook(polynomial_sum(s.summand, s.span), s.board.facts, split=False), rule)
 
 
 def _start_at_zero(s: OpenSum) -> Rewrite | None:
