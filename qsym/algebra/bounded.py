@@ -91,6 +91,14 @@ def _substitute(formula: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Ba
 
 def is_undefined(formula: sp.Basic) -> bool:
     """Whether a formula holds a division by zero, or a number that is not real."""
+    if _is_real_polynomial(formula):  # as most are; SymPy is slow to see it
+        return False
     if formula.has(sp.nan, sp.zoo, sp.I):
         return True
     return isinstance(formula, sp.Expr) and formula.is_extended_real is False
+
+
+def _is_real_polynomial(formula: sp.Basic) -> bool:
+    if formula.is_Add or formula.is_Mul:
+        return all(map(_is_real_polynomial, formula.args))
+    return bool(formula.is_Rational or (formula.is_Symbol and formula.is_real))

@@ -48,14 +48,6 @@ class Polynomials:
         common = above.gcd(below)
         return above / common, below / common
 
-    def homogenised(self, polynomials: Sequence[Element]) -> list[Element]:
-        """Put back the first generator, which was set to 1."""
-        degree = max(polynomial.total_degree() for polynomial in polynomials)
-        return [
-            self.context.from_dict({(degree - sum(powers), *powers[1:]): c for powers, c in polynomial.terms()})
-            for polynomial in polynomials
-        ]
-
     def is_negative(self, polynomial: Element, positive: Sequence[sp.Expr]) -> bool:
         """The sign of a polynomial that keeps one sign wherever the given expressions are all positive."""
         if all(x.is_positive for x in self.generators) and min(polynomial.coeffs()) > 0:
@@ -90,6 +82,14 @@ def written_out(polynomials: Sequence[Element], generators: Sequence[sp.Expr]) -
     if not are_independent(generators):  # their powers may combine
         return [sp.Add(*(sp.Mul(*factors) for factors in terms)) for terms in sums]
     return _assembled(sums)
+
+
+def lcm(elements: Sequence[Element], one: Element) -> Element:
+    multiple = one
+    for element in elements:
+        if element != one and multiple % element != 0:
+            multiple = multiple * (element / multiple.gcd(element))
+    return multiple
 
 
 def are_independent(generators: Sequence[sp.Expr]) -> bool:

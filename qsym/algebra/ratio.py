@@ -23,12 +23,18 @@ def _one(size: int) -> Polynomial:
     return _ring(size).constant(1)
 
 
+@cache
+def _generators(size: int) -> tuple[Polynomial, ...]:
+    return tuple(_ring(size).gens())
+
+
 def _ring_with(generator: int) -> Any:
-    return _ring(max(8, 1 << generator.bit_length()))
+    return _ring(max(16, 1 << generator.bit_length()))
 
 
 def _widened(polynomial: Polynomial, ring: Any) -> Polynomial:
-    return polynomial if polynomial.context() is ring else polynomial.project_to_context(ring)
+    own = polynomial.context()
+    return polynomial if own is ring else polynomial.compose(*_generators(ring.nvars())[: own.nvars()], ctx=ring)
 
 
 class Ratio:

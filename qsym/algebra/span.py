@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
+
+from qsym.algebra.affine import compared
 
 
 class Span(NamedTuple):
@@ -19,12 +20,6 @@ class Span(NamedTuple):
     @property
     def conditions(self) -> tuple[Boolean, ...]:
         """What it means for the variable to lie in the span."""
-        return _conditions(*self)
-
-
-@lru_cache(maxsize=1024)
-def _conditions(variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> tuple[Boolean, ...]:
-    """SymPy tries to decide each comparison that it builds, which is slow."""
-    lower = () if low == -sp.oo else (variable >= low,)
-    upper = () if high == sp.oo else (variable <= high,)
-    return lower + upper
+        lower = () if self.low is sp.S.NegativeInfinity else (compared(sp.Ge, self.variable, self.low),)
+        upper = () if self.high is sp.oo else (compared(sp.Le, self.variable, self.high),)
+        return lower + upper

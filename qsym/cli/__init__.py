@@ -39,6 +39,6 @@ def main() -> None:
       qsym check homework.tex --model M/M/1
     """
     # SymPy makes many small objects and few cycles, so collecting often, or on the way out, only costs time.
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(500_000, 20, 20)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the sparse solvers gain nothing from threads

@@ -14,6 +14,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra import bounded
+from qsym.algebra.affine import compared
 from qsym.algebra.atoms import parameter
 from qsym.errors import InputError
 from qsym.language.names import INFINITY, is_greek, moment_name
@@ -90,12 +91,15 @@ def standing_names(phrase: Phrase) -> set[str]:
 
 
 def require_written(digits: float) -> None:
-    DIGITS.require(digits, "a number is too large")
+    if digits > 1:  # no limit is lower, and most numbers are spared a look at the environment
+        DIGITS.require(digits, "a number is too large")
 
 
 def exact_decimal(text: str) -> sp.Rational:
     mantissa, _, exponent = text.lower().partition("e")
     require_written(len(mantissa) + abs(float(exponent or 0)))
+    if text.isdecimal():
+        return sp.Integer(int(text))
     return sp.Rational(*Fraction(text).as_integer_ratio())
 
 
@@ -126,7 +130,8 @@ class _Reader:
         if phrase.kind != "comparison":
             raise InputError(f"{quoted(phrase.text)} is not a condition, such as `n < K`")
         sides = pairwise(map(self.number, phrase.parts))
-        return sp.And(*(_RELATIONS[sign](*pair) for sign, pair in zip(phrase.marks, sides, strict=True)))
+        links = [compared(_RELATIONS[sign], *pair) for sign, pair in zip(phrase.marks, sides, strict=True)]
+        return sp.And(*links) if links[1:] else links[0]
 
     def number(self, phrase: Phrase) -> sp.Expr:
         if is_condition(phrase):
@@ -137,6 +142,8 @@ class _Reader:
             value = sp.zoo
         except (TypeError, ValueError):  # SymPy's ways of refusing, say, the remainder of an infinite number
             value = sp.nan
+        if value.is_Symbol:
+            return value
         if bounded.is_undefined(value):
             fault = "is undefined: it divides by zero" if value.has(sp.zoo) else "is not a real number"
             raise InputError(f"{quoted(phrase.text)} {fault}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 INFINITY = frozenset({"inf", "Inf", "INF", "infinity", "Infinity", "infty", "oo", "∞"})
 
@@ -16,6 +17,7 @@ def _greek_name(letter: str) -> str:
 _GREEK = {ord(letter): _greek_name(letter) for letter in "αβγδεζηθικλμνξοπρςστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ"}
 
 
+@lru_cache(maxsize=4096)
 def canonical(name: str) -> str:
     name = unicodedata.normalize("NFKC", name.strip()).translate(_GREEK).replace("{", "").replace("}", "")
     name = re.sub(r"^([lL])amda(?![a-z])", r"\1ambda", name)

@@ -8,9 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate
 from pathlib import Path
-from typing import Literal
-
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from typing import TYPE_CHECKING, Any, Literal
 
 from qsym.errors import InputError
 from qsym.language.names import canonical
@@ -18,10 +16,16 @@ from qsym.language.numerals import with_decimal_points
 from qsym.language.places import quoted
 from qsym.limits import DEPTH, LENGTH
 
+if TYPE_CHECKING:
+    from lark import Lark, Tree, UnexpectedInput
+
 Form = Literal["formula", "transition", "span"]
 
 _SIGNS = str.maketrans("−–—‐‑‒×·⋅∙•∗÷∕⁄⩽⩾≦≧∶➔➜⇒’‘“”", "------******///≤≥≤≥:→→→''\"\"", "\u200b\ufeff\u2061")
 _STYLED = re.compile("[\U0001d400-\U0001d7ff\uff01-\uff5eℎ]")  # the italics of an equation editor, and wide forms
+# The terminals of the grammar that say something; the others are punctuation.
+_MARKS = {"RELATION", "SIGN", "TIMES", "OVER", "PER", "MOD", "SUPERSCRIPT"}
+_MARKS |= {"FUNCTION", "NUMBER", "PERCENTAGE", "FRACTION", "NAME"}
 _TOO_DEEP = "the nesting is too deep"
 _EXAMPLES = {
     "transition": "a transition reads like `n -> n+1 : lambda if n < K`",
@@ -49,16 +53,23 @@ class Phrase:
         return self.parts if self.kind == "round" else (self,)
 
     def walk(self) -> list[Phrase]:
-        return [self, *(phrase for part in self.parts for phrase in part.walk())]
+        phrases = [self]
+        for part in self.parts:
+            phrases += part.walk()
+        return phrases
 
 
 def plain(text: str) -> str:
     """Text with typographic signs put as the grammar knows them."""
+    if text.isascii():
+        return text.strip()
     text = _STYLED.sub(lambda letter: unicodedata.normalize("NFKC", letter[0]), text)
     return unicodedata.normalize("NFC", text).translate(_SIGNS).strip()
 
 
 def parse(text: str, form: Form) -> Phrase:
+    from lark import UnexpectedInput  # a Kendall string needs no grammar
+
     _require_size(text)
     states, colon, label = plain(text).partition(":") if form == "transition" else ("", "", plain(text))
     text = states + colon + with_decimal_points(label)
@@ -67,7 +78,7 @@ def parse(text: str, form: Form) -> Phrase:
     except UnexpectedInput as error:
         example = f"; {_EXAMPLES[form]}" if form in _EXAMPLES else ""
         raise InputError(_complaint(text, error) + example) from None
-    return _phrase(tree, text, DEPTH.most)
+    return _phrase(tree, text, DEPTH.most)[0]
 
 
 def _require_size(text: str) -> None:
@@ -82,19 +93,33 @@ def parse_formula(text: str) -> Phrase:
 
 @cache
 def _parser() -> Lark:
+    from lark import Lark
+
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=["formula", "transition", "span"], propagate_positions=True)
+    return Lark(grammar, parser="lalr", start=["formula", "transition", "span"], keep_all_tokens=True)
 
 
-def _phrase(tree: Tree[Token], text: str, room: int) -> Phrase:
+def _phrase(tree: Tree[Any], text: str, room: int) -> tuple[Phrase, int, int]:
+    """The phrase, with where it starts and ends. To have lark keep those places would double the time of parsing."""
     if room < 0:
         raise DEPTH.passed(_TOO_DEEP)
-    parts = tuple(_phrase(child, text, room - 1) for child in tree.children if isinstance(child, Tree))
-    marks = tuple(str(child) for child in tree.children if isinstance(child, Token))
-    return Phrase(str(tree.data), text[tree.meta.start_pos : tree.meta.end_pos], parts, marks)
+    parts, marks = [], []
+    places: list[int] = []
+    for child in tree.children:
+        if isinstance(child, str):
+            token: Any = child
+            start, end = token.start_pos, token.end_pos
+            marks += [str(token)] * (token.type in _MARKS)
+        else:
+            part, start, end = _phrase(child, text, room - 1)
+            parts.append(part)
+        places += start, end
+    return Phrase(str(tree.data), text[places[0] : places[-1]], tuple(parts), tuple(marks)), places[0], places[-1]
 
 
 def _complaint(text: str, error: UnexpectedInput) -> str:
+    from lark import UnexpectedCharacters, UnexpectedToken
+
     if not text:
         return "nothing is written"
     if isinstance(error, UnexpectedCharacters):

@@ -92,6 +92,8 @@ def with_units(phrase: Phrase, letters: Container[str], parameters: Container[st
 
     The `parameters` are never units.
     """
+    if not any(part.name in WORDS or part.kind == "unit" for part in phrase.walk()):
+        return phrase
     return _Marker(letters, parameters).marked(phrase)
 
 

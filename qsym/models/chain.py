@@ -51,17 +51,17 @@ class Chain:
     servers: sp.Expr | None = None  # may be infinite
     conditions: tuple[Boolean, ...] = ()  # on the parameters, beyond their being positive
 
-    @property
+    @cached_property
     def variables(self) -> tuple[sp.Symbol, ...]:
         return tuple(span.variable for span in self.spans)
 
-    @property
+    @cached_property
     def parameters(self) -> frozenset[sp.Symbol]:
         parts = [self.where, self.customers, self.servers, *self.conditions]
         parts += [bound for span in self.spans for bound in (span.low, span.high)]
         parts += [part for state, chance in self.start for part in (*state, chance)]
         parts += [part for t in self.transitions for part in (*t.source, *t.target, t.rate, t.guard)]
-        return symbols_in(tuple(parts)) - set(self.variables)
+        return symbols_in(tuple(set(parts))) - set(self.variables)
 
     def contains(self, state: tuple[sp.Expr, ...]) -> Boolean:
         """The condition for a state to lie in the state space."""

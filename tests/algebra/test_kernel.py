@@ -77,7 +77,7 @@ def test_each_weight_of_a_complete_graph_sums_its_spanning_trees():
 
 
 def test_a_reversible_graph_needs_no_elimination(monkeypatch):
-    monkeypatch.delattr(kernel, "_by_elimination")
+    monkeypatch.delattr(kernel, "by_elimination")
     states = [state for state in itertools.product(range(13), repeat=2) if sum(state) <= 12]
     moves = [{(i + 1, j): a, (i, j + 1): b, (i - 1, j): i * c, (i, j - 1): j * p} for i, j in states]
     weights = null_vector([{states.index(to): rate for to, rate in row.items() if to in states} for row in moves])
@@ -87,3 +87,36 @@ def test_a_reversible_graph_needs_no_elimination(monkeypatch):
 def test_an_answer_with_millions_of_terms_is_refused():
     with pytest.raises(LimitError, match="12 states"):
         null_vector(complete_graph(12))
+
+
+def stages_of_service(stages, room):
+    states = [(0, 0), *itertools.product(range(1, room + 1), range(stages))]
+    moves = [{(n + 1, k): a, (n, k + 1) if k + 1 < stages else (n - 1, 0): b + k * c} for n, k in states]
+    return [{states.index(to): rate for to, rate in row.items() if to in states} for row in moves]
+
+
+def batches(room):
+    return [
+        {j: rate for j, rate in {n + 1: a, n + 3: 1 - p, n - 1: b}.items() if 0 <= j <= room} for n in range(room + 1)
+    ]
+
+
+def reversed_arcs(arcs):
+    return [{i: row[j] for i, row in enumerate(arcs) if j in row} for j in range(len(arcs))]
+
+
+@pytest.mark.parametrize(
+    "arcs", [stages_of_service(2, 4), stages_of_service(3, 2), reversed_arcs(stages_of_service(2, 3)), batches(5)]
+)
+def test_a_recurrence_gives_what_elimination_gives(arcs, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(kernel, "by_recurrence", lambda *_: None)
+        eliminated = null_vector(arcs)
+    monkeypatch.delattr(kernel, "by_elimination")
+    assert null_vector(arcs) == eliminated
+    assert imbalance(arcs, eliminated) == {0}
+
+
+def test_rows_of_different_degrees_keep_their_powers():
+    arcs = [{1: a * b, 2: a**2}, {0: a, 2: b}, {0: 1 / a, 1: 2 / b}]
+    assert imbalance(arcs, null_vector(arcs)) == {0}

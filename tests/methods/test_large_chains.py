@@ -10,7 +10,7 @@ from flint import arb, ctx, fmpq
 from support.closed_forms import assert_agrees, chain_file
 
 import qsym
-from qsym.algebra import kernel
+from qsym.algebra import bareiss, kernel
 from qsym.algebra.atoms import Quantity, parameter
 from qsym.algebra.packed import Packed, Terms
 from qsym.algebra.polynomials import Polynomials
@@ -71,7 +71,7 @@ def test_formulas_for_a_network_written_as_a_chain(tmp_path):
 
 
 def test_a_product_form_needs_no_large_elimination(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernel, "MOST_EXACT_OPERATIONS", 10)
+    monkeypatch.setattr(bareiss, "MOST_EXACT_OPERATIONS", 10)
     law = laws.stationary_law(closed_network(tmp_path, 9))
     p, x, y = sp.symbols("p x y")
     assert sp.cancel(law[6, 3, 0] / law[9, 0, 0]) == (p * x / y) ** 3 / 4

@@ -6,7 +6,7 @@ import sympy as sp
 from support.brute_force import BruteForce
 
 import qsym.numeric.chain
-from qsym.algebra import kernel
+from qsym.algebra import budget
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.models.query import MEASURES
 from qsym.models.reading.load import load
@@ -140,7 +140,7 @@ def test_irrational_rates_give_sure_digits():
 def test_a_chain_too_large_for_exact_work_gets_floats(monkeypatch):
     model = chain("n -> n+2 : 1", "n -> n-1 : 5", state="n in 0..90")
     exact = ask(model, "P(90)")
-    monkeypatch.setattr(kernel, "MOST_WORK", 0)
+    monkeypatch.setattr(budget, "MOST_WORK", 0)
     assert ask(model, "P(90)").is_Float
     assert_close(ask(model, "P(90)"), exact)
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.affine import is_whole
 from qsym.algebra.bounded import is_undefined, substitute
 from qsym.algebra.span import Span
 from qsym.errors import InputError
@@ -135,14 +136,13 @@ def _check_start(chain: Chain) -> None:
             raise InputError(f"the start, {spell_state(chain, state)}, is not a state of the chain")
         if is_undefined(chance) or chance.is_negative:
             raise InputError(f"the probability of starting in {spell_state(chain, state)} is negative or undefined")
-    total = sp.cancel(sp.Add(*(chance for _, chance in chain.start)))
-    if chain.start and total != 1:
+    if chain.start and (total := sp.cancel(sp.Add(*(chance for _, chance in chain.start)))) != 1:
         raise InputError(f"the probabilities of `start` add up to {spell(total)}, not 1")
 
 
 def _check_move(rule: Transition) -> None:
     for entry in (*rule.source, *rule.target):
-        if is_fractional(entry) or entry.is_infinite:
+        if not is_whole(entry) and (is_fractional(entry) or entry.is_infinite):
             raise InputError(f"states are whole numbers, which {spell(entry)} is not")
     if is_undefined(rule.guard):
         raise InputError("the condition is undefined: it divides by zero")
@@ -163,9 +163,17 @@ def _check_rate(chain: Chain, rule: Transition) -> None:
 def _is_plainly_negative(chain: Chain, rate: sp.Expr) -> bool:
     if rate.free_symbols.isdisjoint(chain.variables):
         return bool(rate.is_negative)
+    if _is_product_of_counts(chain, rate):
+        return False
     from_below = {
         span.variable: span.low + sp.Dummy(integer=True, nonnegative=True) for span in chain.spans if span.low != -sp.oo
     }
     # -n*mu is negative wherever it is not zero. A rate such as (1 - K)*n*mu may be zero throughout.
     positive_state = {variable: value + 1 for variable, value in from_below.items()}
     return bool(substitute(rate, from_below).is_nonpositive and substitute(rate, positive_state).is_negative)
+
+
+def _is_product_of_counts(chain: Chain, rate: sp.Expr) -> bool:
+    """Such as n*mu, which is the commonest rate that depends on the state."""
+    counts = [span.variable for span in chain.spans if span.low.is_nonnegative]
+    return all(factor in counts or (factor.is_Atom and factor.is_positive) for factor in sp.Mul.make_args(rate))

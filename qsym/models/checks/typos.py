@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import islice, product
 
 import sympy as sp
 
+from qsym.algebra.compiled import compiled
 from qsym.errors import InputError
 from qsym.language.places import enumerated
 from qsym.language.spelling import spell
 from qsym.models.chain import Chain, Transition
+from qsym.models.parts import symbols_in
 from qsym.models.wording import spell_state
 
 
@@ -56,7 +59,7 @@ def refuse_stray_rules(chain: Chain, declared: Collection[str]) -> None:
 
 def _stray_letter(chain: Chain, rule: Transition, declared: Collection[str]) -> str | None:
     """`k -> k+1` where the variable is n. But `c -> c+1` is a rule for one state, if c has a meaning elsewhere."""
-    letters = (sp.Tuple(*rule.source).free_symbols & sp.Tuple(*rule.target).free_symbols) - set(chain.variables)
+    letters = (symbols_in(rule.source) - set(chain.variables)) & symbols_in(rule.target)
     if not letters:
         return None
     meant = [chain.where, chain.servers, *(bound for span in chain.spans for bound in (span.low, span.high))]
@@ -70,7 +73,7 @@ def _stray_letter(chain: Chain, rule: Transition, declared: Collection[str]) -> 
 
 
 def _stray_source(chain: Chain, rule: Transition) -> str | None:
-    if chain.contains(rule.source) != sp.false:
+    if _may_be_state(chain, rule.source):
         return None
     return f"{spell_state(chain, rule.source)} is never a state, since {_extent(chain)}"
 
@@ -78,11 +81,30 @@ def _stray_source(chain: Chain, rule: Transition) -> str | None:
 def _stray_target(chain: Chain, rule: Transition) -> str | None:
     """A move out of the state space is how a model turns arrivals away: `K -> K+1`, or a step made elsewhere too."""
     step = rule.move
-    if all(entry in (-1, 0, 1) for entry in step) or chain.contains(rule.target) != sp.false:
+    if all(entry in (-1, 0, 1) for entry in step) or _may_be_state(chain, rule.target):
         return None
-    if any(other.move == step and chain.contains(other.target) != sp.false for other in chain.transitions):
+    if any(other.move == step and _may_be_state(chain, other.target) for other in chain.transitions):
         return None
     return f"{spell_state(chain, rule.target)} is never a state, since {_extent(chain)}"
+
+
+def _may_be_state(chain: Chain, state: tuple[sp.Expr, ...]) -> bool:
+    return _has_corner(chain, state) or chain.contains(state) != sp.false
+
+
+def _has_corner(chain: Chain, state: tuple[sp.Expr, ...]) -> bool:
+    """Whether some state of this form has its variables at the ends of their ranges. It spares SymPy's slow logic."""
+    choices = []
+    for entry, (variable, low, high) in zip(state, chain.spans, strict=True):
+        if entry == variable:
+            choices.append([end.p for end in (low, high) if end.is_Integer])
+        else:
+            is_inside = entry.is_Integer and low.is_Integer and high.is_Integer and low.p <= entry.p <= high.p
+            choices.append([entry.p] if is_inside else [])
+    if isinstance(chain.where, sp.Or):  # a list of states, too long to compile for each rule
+        return False
+    holds = compiled(chain.where, chain.variables)
+    return any(holds(corner) is True for corner in islice(product(*choices), 16))
 
 
 def _extent(chain: Chain) -> str:

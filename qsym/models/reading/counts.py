@@ -51,6 +51,8 @@ def thresholds(formulas: Iterable[sp.Basic], variables: Collection[sp.Symbol]) -
     """The symbols that are compared with a state: c in `n < c` and in `min(n, c)`, but neither in `n*mu < lambda`."""
     found: set[sp.Symbol] = set()
     for part in {part for formula in formulas for part in formula.atoms(Relational, sp.Min, sp.Max, sp.Mod)}:
+        if part.free_symbols.issubset(variables):
+            continue
         compared = {symbol for a, b in combinations(part.args, 2) for symbol in _offsets(a - b, variables)}
         # In max(lambda - n, 0) it is a rate that is cut off.
         is_cap = isinstance(part, sp.Min | sp.Max)

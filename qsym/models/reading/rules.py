@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.affine import compared
 from qsym.algebra.bounded import substitute
 from qsym.algebra.span import Span
 from qsym.errors import InputError
@@ -27,6 +29,9 @@ def read_state(phrase: Phrase, variables: Sequence[sp.Symbol], scope: Scope) -> 
 
 def normalised(rule: Transition, variables: Sequence[sp.Symbol]) -> Transition:
     """Say a rule in terms of the state that it leaves: `n+1 -> n : (n+1)*mu` is `n -> n-1 : n*mu`."""
+    if all(entry == v or entry.is_Integer for v, entry in zip(variables, rule.source, strict=True)):
+        fixed = {v: entry for v, entry in zip(variables, rule.source, strict=True) if entry.is_Integer}
+        return _in_terms_of(rule, fixed) if fixed else rule
     actual = {variable: sp.Dummy(integer=True) for variable in variables}
     written: dict[sp.Symbol, sp.Expr] = {}  # each variable as the rule uses it, in terms of the actual state
     source, ties = [], []
@@ -41,10 +46,15 @@ def normalised(rule: Transition, variables: Sequence[sp.Symbol]) -> Transition:
     written |= {v: entry for v, entry in zip(variables, source, strict=True) if v not in written and entry != v}
     back = {dummy: variable for variable, dummy in actual.items()}
     meaning = {variable: value.xreplace(back) for variable, value in written.items() if value != actual[variable]}
-    target = tuple(substitute(entry, meaning) for entry in rule.target)
-    guard = substitute(rule.guard, meaning)
-    guard = sp.And(guard, *(tie.xreplace(back) for tie in ties)) if guard is not sp.nan else guard
-    return Transition(tuple(source), target, substitute(rule.rate, meaning), guard, rule.place)
+    rule = _in_terms_of(replace(rule, source=tuple(source)), meaning)
+    if rule.guard is sp.nan:
+        return rule
+    return replace(rule, guard=sp.And(rule.guard, *(tie.xreplace(back) for tie in ties)))
+
+
+def _in_terms_of(rule: Transition, meaning: dict[sp.Symbol, sp.Expr]) -> Transition:
+    *target, rate, guard = (substitute(part, meaning) for part in (*rule.target, rule.rate, rule.guard))
+    return Transition(rule.source, tuple(target), rate, guard, rule.place)
 
 
 def _solved(
@@ -64,10 +74,11 @@ def boxed(spans: Sequence[Span], where: Boolean) -> tuple[tuple[Span, ...], Bool
     variables = {span.variable for span in spans}
     box: list[Span] = []
     for span in spans:
-        for bound, limit in ((span.low, span.variable >= span.low), (span.high, span.variable <= span.high)):
+        for bound, relation in ((span.low, sp.Ge), (span.high, sp.Le)):
             if bound.free_symbols & (variables - {earlier.variable for earlier in box}):
                 raise InputError(f"the bounds of {span.variable} may use only the variables that come before it")
-            where &= limit if bound.free_symbols & variables else sp.true
+            if bound.free_symbols & variables:
+                where &= compared(relation, span.variable, bound)
         box.append(Span(span.variable, -_greatest(-span.low, box), _greatest(span.high, box)))
     return tuple(_tightened(span, box, where) for span in box), where
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from sympy.utilities.iterables import strongly_connected_components
 
-from qsym.algebra.kernel import is_strongly_connected
+from qsym.algebra.sparsity import is_strongly_connected
 from qsym.errors import NoAnswerError
 from qsym.language.places import enumerated
 from qsym.models.chain import Chain

@@ -12,7 +12,7 @@ import heapq
 from flint import acb, arb, ctx
 
 from qsym import progress
-from qsym.algebra.kernel import elimination_order
+from qsym.algebra.sparsity import elimination_order
 from qsym.errors import LimitError
 from qsym.models.structure.classes import classify
 from qsym.models.structure.graph import Graph

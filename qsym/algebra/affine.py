@@ -1,0 +1,36 @@
+"""Formulas such as n + 1 or K - 2i, which make up most of a model and need none of SymPy's slow reasoning."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+
+def is_whole(x: sp.Expr) -> bool:
+    """Whether a formula is plainly an integer."""
+    slopes = _slopes(x)
+    return slopes is not None and all(symbol.is_integer for symbol in slopes)
+
+
+def compared(relation: type[Relational], left: sp.Expr, right: sp.Expr) -> Boolean:
+    """`relation(left, right)`, with no attempt to decide it where one integer of any sign can tip it either way."""
+    first, second = _slopes(sp.S(left)), _slopes(sp.S(right))
+    if first is not None and second is not None:
+        for symbol in first | second:
+            is_free = symbol.is_integer and symbol.is_nonnegative is symbol.is_nonpositive is symbol.is_even is None
+            if is_free and abs(first.get(symbol, 0) - second.get(symbol, 0)) == 1:
+                return relation(left, right, evaluate=False)
+    return relation(left, right)
+
+
+def _slopes(x: sp.Expr) -> dict[sp.Symbol, int] | None:
+    """The coefficients of the symbols, if the formula is an integer plus integer multiples of real symbols."""
+    slopes: dict[sp.Symbol, int] = {}
+    for term in sp.Add.make_args(x):
+        if not term.is_Integer:
+            slope, symbol = term.as_coeff_Mul()
+            if not (slope.is_Integer and symbol.is_Symbol and symbol.is_real):
+                return None
+            slopes[symbol] = slopes.get(symbol, 0) + slope.p
+    return slopes
