@@ -1,1 +1,1 @@
-"""What `import qsym` offers. A file whose first words name a function holds it; the others serve several."""
+"""What `import qsym` offers: a file for each function, and some for what they share."""

@@ -1,12 +1,15 @@
 """From a derivation to a page. Each part imports only from those listed before it.
 
-formula     an expression as notation, and that as LaTeX, Typst, MathML or Unicode
-style       what the user may choose
-svg         the frame and the lettering of a picture in SVG
-diagram     the picture of a model
-page        a derivation as parts in no particular format, and their fit to the paper
-plot        the picture of some curves
-templating  the sandbox that fills the templates
-formats     whole documents, and pieces for those of others
-report      what `check` found
+markup       anyone's words, made safe for HTML or Typst
+spreadsheet  the same for CSV
+typesetting  pdflatex and Typst
+formula      an expression as notation, and that as LaTeX, Typst, MathML or Unicode; or as source for a program
+style        what the user may choose
+svg          the frame and the lettering of a picture in SVG
+diagram      the picture of a model
+page         a derivation as parts in no particular format, and their fit to the paper
+plot         the picture of some curves
+templating   the sandbox that fills the templates
+formats      whole documents, and pieces for those of others
+report       what `check` found
 """

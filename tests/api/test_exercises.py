@@ -4,11 +4,10 @@ import csv
 import itertools
 
 import pytest
-from click.testing import CliRunner
+from support.commands import run
 from support.typesetting import pdflatex_log
 
 import qsym
-from qsym.cli import main
 
 SHOP = """
 title = "A shop"
@@ -131,7 +130,7 @@ def test_answer_that_is_a_formula(tmp_path):
     "arguments", [["--answers", "--solutions"], ["--seed", "1"], ["--variants", "0"], ["-o", "a.md", "--key", "a.md"]]
 )
 def test_command_refuses(shop, arguments):
-    assert CliRunner().invoke(main, ["exercises", str(shop()), *arguments]).exit_code == 2
+    run("exercises", str(shop()), *arguments, status=2)
 
 
 @pytest.mark.tex

@@ -6,11 +6,10 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from click.testing import CliRunner
+from support.commands import run
 from support.typesetting import pdflatex_log
 
 import qsym
-from qsym.cli import main
 from qsym.models.query import MEASURES
 from qsym.render.spreadsheet import spreadsheet
 
@@ -154,7 +153,7 @@ def test_plot_holds_the_numbers_and_stops_at_a_gap():
 @pytest.mark.parametrize("name", ["table.csv", "table.md", "table.html", "plot.svg", "plot.md", "plot.html"])
 def test_command_writes_by_the_ending(name, tmp_path):
     arguments = [name.partition(".")[0], "M/M/1/K", "L", "--over", "rho=1,2", "--for", "K=1,2", "-o", tmp_path / name]
-    assert CliRunner().invoke(main, list(map(str, arguments))).exit_code == 0
+    run(*map(str, arguments))
     assert ("<svg" if name == "plot.svg" else "1.42857" if "table" in name else "svg") in (tmp_path / name).read_text()
 
 

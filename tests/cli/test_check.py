@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from support.commands import run
+from support.typesetting import words_of
 
 import qsym
 from qsym.checker.verdicts import VERDICTS, Finding, Report
@@ -104,7 +105,7 @@ def test_text_stays_text_in_messages_and_html():
 
 
 @pytest.mark.parametrize("route", [pytest.param("tex", marks=pytest.mark.tex), "typst"])
-def test_text_stays_text_on_paper(route, monkeypatch, words_of):
+def test_text_stays_text_on_paper(route, monkeypatch):
     monkeypatch.setenv("QSYM_PDF", route)
     Path("report.pdf").write_bytes(pages.pdf([marked_up()], {}))
     assert '\\input{other} #panic("x") $ % & ^^M' in words_of("report.pdf")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 import sympy as sp
 from support.commands import run
+from support.typesetting import words_of
 
 import qsym
 
@@ -71,7 +72,7 @@ def test_a_book_is_in_the_order_of_its_files(course):
 
 
 @pytest.mark.parametrize("route", [pytest.param("tex", marks=pytest.mark.tex), "typst"])
-def test_a_book_follows_its_plan(route, course, monkeypatch, words_of):
+def test_a_book_follows_its_plan(route, course, monkeypatch):
     monkeypatch.setenv("QSYM_PDF", route)
     Path("derivations/book.toml").write_text(PLAN)
     qsym.build(formats=["latex", "html"])

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 import sympy as sp
 from support.commands import run
+from support.typesetting import pdflatex, words_of
 
 import qsym
 from qsym.render.formula.python_text import python_text
@@ -90,14 +91,14 @@ def test_sympy_reads_what_a_model_leaves_open():
 
 
 @pytest.mark.tex
-def test_a_package_keeps_a_paper_in_step(bank, pdflatex, words_of):
+def test_a_package_keeps_a_paper_in_step(bank):
     run("export", bank, "mean_wait=Wq in min", "queue=Lq", "tail=P(n >= j)", "--set", "j=2", "-o", "bank.sty")
     run("export", "M/M/c/K", "lost=P_block", "-o", "other.sty")
     body = r"\section{\qsymvalue{mean_wait}} \qsymvalue{queue}, \qsymvalue{tail}, "
     body += r"\qsymvalue{lambda}, \qsymconditions{queue}"
     body += r"\[\qsymformula{lost}\] \[\qsymdefinitions{lost}\] \qsymdefinitions{mean_wait}"
     assert pdflatex(PAPER % ("bank,other", body)).returncode == 0
-    assert "3.2 min 1.067, 0.5333, 20/h, ρ < 1" in words_of("paper.pdf")
+    assert "3.2 min 1.067, 0.5333, 20/h, ρ < 1" in words_of("notes.pdf")
     for misuse in (r"\qsymvalue{qeue}", r"\qsymvalue{lost}"):
         assert "There is no value named" in pdflatex(PAPER % ("bank,other", misuse)).stdout
 

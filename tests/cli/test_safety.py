@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 from support.commands import run
+from support.typesetting import words_of
 
 MATRIX = ",up,down\nup,-a,a\ndown,1,-1\n"
 WORDS = r'=1+1 R&D <b>x</b> #read("note.txt") \input{note.txt} 100% {a} *b* [c](d) << 6*7 >>'
@@ -46,7 +47,7 @@ def model():
 
 
 @pytest.mark.parametrize("route", [pytest.param("tex", marks=pytest.mark.tex), "typst"])
-def test_text_stays_text_on_paper(route, model, words_of, monkeypatch):
+def test_text_stays_text_on_paper(route, model, monkeypatch):
     monkeypatch.setenv("QSYM_PDF", route)
     run("derive", model, "-o", "a.pdf")
     words = words_of("a.pdf").replace(" ", "")

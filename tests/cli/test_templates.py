@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from support.commands import run
+from support.typesetting import words_of
 
 import qsym
 
@@ -20,7 +21,7 @@ At << parameter("../bank.toml", "lambda") >> the wait is << value("../bank.toml"
 
 
 @pytest.mark.tex
-def test_latex_notes_find_their_files_beside_the_template(bank, words_of):
+def test_latex_notes_find_their_files_beside_the_template(bank):
     Path("week").mkdir()
     Path("week/notes.tex.j2").write_text(NOTES)
     Path("week/greeting.tex").write_text("Good morning.")

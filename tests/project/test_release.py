@@ -1,16 +1,15 @@
 """What users were promised: the names, flags and keys of a release, and that its model files still open.
 
-To promise something new, add it to released/interface.json. Nothing is ever taken out, and no file there is edited.
+To promise something new, add it to tests/released/interface.json. Nothing there is changed or taken out.
 """
 
-import ast
 import inspect
 import json
 import tomllib
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
+from support.commands import run
 
 import qsym
 from qsym.cli import main
@@ -18,7 +17,6 @@ from qsym.cli import main
 RELEASED = Path(__file__).parents[1] / "released"
 PROMISED = json.loads((RELEASED / "interface.json").read_text(encoding="utf-8"))
 ANSWERS = tomllib.loads((RELEASED / "answers.toml").read_text(encoding="utf-8"))
-LAYERS = ["algebra", "language", "models", "proof", "numeric", "methods", "checker", "render", "api", "cli"]
 
 
 def test_public_names_are_those_promised():
@@ -28,9 +26,8 @@ def test_public_names_are_those_promised():
 @pytest.mark.parametrize("name", PROMISED["functions"])
 def test_function_keeps_its_arguments(name):
     parameters = inspect.signature(getattr(qsym, name)).parameters.values()
-    assert [f"{parameter.name}: {parameter.kind.description}" for parameter in parameters] == PROMISED["functions"][
-        name
-    ]
+    found = [f"{parameter.name}: {parameter.kind.description}" for parameter in parameters]
+    assert found == PROMISED["functions"][name]
 
 
 @pytest.mark.parametrize("name", PROMISED["classes"])
@@ -56,7 +53,7 @@ def test_json_keeps_its_keys(arguments, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("a.txt").write_text("1/2 + 1/3 = 5/6\n")
     ((top, keys),) = PROMISED["json"][arguments[0]].items()
-    assert set(keys) <= json.loads(CliRunner().invoke(main, [*arguments, "--json"]).stdout)[top][0].keys()
+    assert set(keys) <= json.loads(run(*arguments, "--json").stdout)[top][0].keys()
 
 
 def test_every_released_file_has_answers():
@@ -67,12 +64,3 @@ def test_every_released_file_has_answers():
 def test_released_model_file_gives_the_same_answers(name):
     numbers = qsym.evaluate(RELEASED / "models" / name, *ANSWERS[name])
     assert {number.query: number.value for number in numbers} == pytest.approx(ANSWERS[name], rel=1e-9)
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_downward(layer):
-    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in (Path(qsym.__file__).parent / layer).rglob("*.py"))
-    modules = {node.module or "" for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    used = {module.split(".")[1] for module in modules if module.startswith("qsym.")}
-    assert layer in used
-    assert used.isdisjoint(LAYERS[LAYERS.index(layer) + 1 :])

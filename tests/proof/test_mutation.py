@@ -9,9 +9,11 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from support.course import PAGES, derived
+from support.course import PAGES, ROOT
 from support.mutants import KINDS, has_same_value, planted
 
+from qsym.methods.notes import notes
+from qsym.models.reading.load import load
 from qsym.patience import within
 from qsym.proof.verifier import judge_step
 
@@ -21,7 +23,8 @@ SECONDS = 3  # of processor time; a search for a counterexample can take far lon
 @pytest.mark.parametrize("page", PAGES)
 def test_every_false_mutant_is_refused(page):
     generator = random.Random(page)
-    steps = [step for step in derived(page).steps if step.status in ("proved", "tested")]
+    derivation = notes(load(ROOT / "derivations" / f"{page}.toml"))
+    steps = [step for step in derivation.steps if step.status in ("proved", "tested")]
     accepted, refused = [], 0
     for number, step in enumerate(steps):
         for kind in KINDS if os.environ.get("QSYM_MUTANTS") == "all" else [KINDS[number % len(KINDS)]]:

@@ -1,1 +1,1 @@
-"""From an expression to its notation, and from that to LaTeX, Typst, MathML or Unicode."""
+"""From an expression to its notation, and to LaTeX, Typst, MathML or Unicode; or to source for SymPy or Python."""

@@ -1,11 +1,11 @@
 """Both back ends compile, and draw the same picture."""
 
 import re
-import subprocess
 from dataclasses import replace
 
 import pytest
 from support.diagram_chains import closed_cycle, example
+from support.typesetting import pdflatex_log
 
 from qsym.proof.derivation import Figure
 from qsym.render.diagram import draw, tikz, typst
@@ -40,12 +40,8 @@ def test_both_decline_together():
 def test_tikz_compiles_within_the_width(tmp_path):
     body = "".join(rf"\sbox0{{{tikz(figure)}}}\typeout{{width=\the\wd0}}\box0" + "\n" for figure in figures())
     preamble = r"\documentclass[12pt]{article}\usepackage{tikz}\usetikzlibrary{arrows.meta}"
-    (tmp_path / "a.tex").write_text(rf"{preamble}\begin{{document}}{body}\end{{document}}", encoding="utf-8")
-    run = subprocess.run(
-        ["pdflatex", "-interaction=nonstopmode", "a.tex"], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert run.returncode == 0, run.stdout
-    widths = [float(width) for width in re.findall(r"width=([\d.]+)pt", run.stdout)]
+    log = pdflatex_log(rf"{preamble}\begin{{document}}{body}\end{{document}}", tmp_path)
+    widths = [float(width) for width in re.findall(r"width=([\d.]+)pt", log)]
     assert widths == pytest.approx([d.bounds.width * d.scale for d in map(draw, figures())], abs=1)
     assert max(widths) <= TEX_POINTS_IN_160_MM
 

@@ -1,0 +1,60 @@
+"""Imports point one way: down through the layers, and never round in a circle."""
+
+import ast
+from functools import cache
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+import qsym
+
+PACKAGE = Path(qsym.__file__).parent
+# From the bottom up.
+LAYERS = {
+    "qsym": "errors progress patience limits algebra language models proof numeric methods checker render api cli "
+    "__main__",
+    "qsym.render": "markup spreadsheet typesetting formula style svg diagram page plot templating formats report",
+}
+
+
+@cache
+def modules():
+    paths = {path.relative_to(PACKAGE.parent).with_suffix(""): path for path in PACKAGE.rglob("*.py")}
+    return {".".join(name.parts).removesuffix(".__init__"): path for name, path in paths.items()}
+
+
+def imported(nodes):
+    names = set()
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            inner = (f"{node.module}.{alias.name}" for alias in node.names)
+            names |= {name if name in modules() else node.module for name in inner}
+    return names & modules().keys()
+
+
+@cache
+def tree(module):
+    return ast.parse(modules()[module].read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_point_downward(package):
+    """Those inside a function count too."""
+    inside = {name: name.split(".")[package.count(".") + 1] for name in modules() if name.startswith(package + ".")}
+    order = LAYERS[package].split()
+    assert set(inside.values()) == set(order)
+    upward = [
+        (name, used)
+        for name, layer in inside.items()
+        for used in imported(ast.walk(tree(name))) & inside.keys()
+        if order.index(inside[used]) > order.index(layer)
+    ]
+    assert upward == []
+
+
+def test_no_modules_import_each_other():
+    graph = {name: imported(tree(name).body) for name in modules()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
