@@ -4,11 +4,11 @@ import random
 
 import pytest
 import sympy as sp
+from support.specimens import unicode
 
 from qsym.algebra.atoms import parameter
 from qsym.algebra.facts import facts
 from qsym.algebra.textbook import textbook
-from qsym.render.formula.unicode import unicode
 
 lam, mu, rho, a = map(parameter, ["lambda", "mu", "rho", "a"])
 K, N = parameter("K", integer=True), parameter("N", integer=True)

@@ -14,7 +14,7 @@ PACKAGE = Path(qsym.__file__).parent
 LAYERS = {
     "qsym": "errors progress patience limits algebra language models proof numeric methods checker render api cli "
     "__main__",
-    "qsym.render": "markup spreadsheet typesetting formula style svg diagram page plot templating formats report",
+    "qsym.render": "markup spreadsheet typesetting formula style svg diagram page plot blame templating formats report",
 }
 
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 import sympy as sp
 from support.formula_reader import read, samples
-from support.specimens import K, L, N, P, a, c, lam, mu, n, rho, t
+from support.specimens import K, L, N, P, a, c, lam, mu, n, rho, t, unicode
 
 from qsym.algebra.atoms import CDOTS, DELTA_T, Label, LittleO, Quantity, Statistic, parameter
 from qsym.algebra.span import Span
@@ -14,7 +14,6 @@ from qsym.render.formula.arrange import arrange
 from qsym.render.formula.breaking import extent, lines
 from qsym.render.formula.latex import latex, write
 from qsym.render.formula.slashes import displayed, in_text, on_one_line
-from qsym.render.formula.unicode import unicode
 
 HEAD = sp.Sum(a**n / sp.factorial(n), (n, 0, c - 1))
 

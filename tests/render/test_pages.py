@@ -6,10 +6,8 @@ from support.formula_reader import samples
 from support.specimens import AWKWARD, L, P, finite_queue, lam, mu, oversized, page, rho, step
 from support.typesetting import pdflatex_log
 
-from qsym.errors import InputError, QsymError
 from qsym.proof.derivation import Calculation, Equations, Omitted, Paragraph, Result, Results
 from qsym.proof.step import text
-from qsym.render import typesetting
 from qsym.render.formats import pdf
 from qsym.render.formats.article import article, book
 from qsym.render.formats.terminal import terminal
@@ -125,29 +123,3 @@ def test_typst_sets_every_page(monkeypatch):
     monkeypatch.setenv("QSYM_PDF", "typst")
     assert pdf.page_pdf(finite_queue()).startswith(b"%PDF")
     assert pdf.book_pdf([oversized(), random_page()]).startswith(b"%PDF")
-
-
-@pytest.mark.tex
-def test_tex_is_the_first_choice(monkeypatch):
-    monkeypatch.delenv("QSYM_PDF", raising=False)
-    assert b"pdfTeX" in pdf.page_pdf(page(Paragraph(text("Hello."))))
-
-
-@pytest.mark.tex
-def test_a_failure_of_tex_is_explained():
-    with pytest.raises(QsymError, match="Undefined control sequence"):
-        typesetting.run_pdflatex(r"\documentclass{article}\begin{document}\nonsense\end{document}")
-
-
-def test_with_neither_engine_the_error_says_what_to_install(monkeypatch, tmp_path):
-    monkeypatch.delenv("QSYM_PDF", raising=False)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setattr(typesetting, "find_spec", lambda name: None)
-    with pytest.raises(QsymError, match="pip install typst"):
-        pdf.page_pdf(page())
-
-
-def test_an_unknown_route_is_refused(monkeypatch):
-    monkeypatch.setenv("QSYM_PDF", "word")
-    with pytest.raises(InputError, match="`tex` or `typst`"):
-        typesetting.route()

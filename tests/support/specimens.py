@@ -1,4 +1,4 @@
-"""Derivations written by hand, to be printed. Nothing checks their steps."""
+"""Derivations made up to be printed. Nothing checks their steps."""
 
 import sympy as sp
 
@@ -20,12 +20,17 @@ from qsym.proof.derivation import (
     Table,
 )
 from qsym.proof.step import Statement, Step, text
+from qsym.render.formats.lone_formula import lone_formula
 
 lam, mu, rho, a, t = map(parameter, ["lambda", "mu", "rho", "a", "t"])
 c, K, N = (parameter(name, integer=True) for name in "cKN")
 n = variable("n")
 L = Quantity("L")
 AWKWARD = r"""R&D: 100% of #1 {costs} $5 \undefined ~_^ "q" <b> | [x] @a *b* `c` // é ñ Ørsted λ 中文 🙂"""
+
+
+def unicode(formula):
+    return lone_formula(formula, "unicode")
 
 
 def P(index, *arguments):

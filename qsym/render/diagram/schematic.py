@@ -65,7 +65,7 @@ class Schematic:
 
     def servers(self, left: float, count: sp.Expr) -> float:
         """Servers side by side, between a fork and a join. Returns the right end."""
-        rows, right = server_rows(count), left + servers_width(count)
+        rows, right = _server_rows(count), left + servers_width(count)
         middle, heights = (left + right) / 2, [1j * PITCH * ((rows - 1) / 2 - row) for row in range(rows)]
         start = left + FORK * (rows > 1)
         self.wire(left, start)
@@ -80,7 +80,7 @@ class Schematic:
         return right
 
 
-def server_rows(count: sp.Expr) -> int:
+def _server_rows(count: sp.Expr) -> int:
     return int(count) if count.is_Integer and count <= MOST_SERVERS else MOST_SERVERS
 
 
@@ -90,7 +90,7 @@ def servers_width(count: sp.Expr) -> float:
 
 def servers_reach(count: sp.Expr) -> float:
     """How far servers and buffer extend above and below the wire."""
-    return max(BUFFER_HEIGHT / 2, RADIUS + PITCH * (server_rows(count) - 1) / 2)
+    return max(BUFFER_HEIGHT / 2, RADIUS + PITCH * (_server_rows(count) - 1) / 2)
 
 
 def servers_label(count: sp.Expr, rate: sp.Expr) -> Label:

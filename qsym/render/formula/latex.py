@@ -1,4 +1,4 @@
-"""Formulas in LaTeX. Every format that typesets mathematics starts from this printer."""
+"""Formulas in LaTeX. Typst, Markdown and the lettering of SVG are made from what this writes."""
 
 from __future__ import annotations
 

@@ -1,11 +1,10 @@
-"""Formulas as one line of Unicode."""
+"""Formulas as one line of Unicode: ρ/(1 − ρ), Pₙ₋₁, Σ[n=0..K] ρⁿ."""
 
 from __future__ import annotations
 
 import re
 
 from qsym.render.formula import notation as n
-from qsym.render.formula.arrange import arrange
 from qsym.render.formula.notation import Node
 from qsym.render.formula.slashes import on_one_line
 from qsym.render.markup import tidy
@@ -15,11 +14,6 @@ _ABOVE = dict(
     zip("0123456789+−()*abcdefghijklmnoprstuvwxyzKMNRT", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾*ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴷᴹᴺᴿᵀ", strict=True)
 )
 _SIGNS = {",": ", ", n.THIN.text: " ", n.QUAD.text: " ", n.WIDE.text: "  ", " ": ""}
-
-
-def unicode(x: object) -> str:
-    """An expression, a condition, a span or a statement: ρ/(1 − ρ), Pₙ₋₁, Σ[n=0..K] ρⁿ."""
-    return spell(arrange(x))
 
 
 def spell(node: Node) -> str:
