@@ -7,6 +7,7 @@ import mpmath as mp
 import pytest
 import sympy as sp
 
+from qsym.algebra.atoms import Quantity
 from qsym.errors import InputError, NoAnswerError, UnsupportedError
 from qsym.methods.closed_form import closed_form
 from qsym.methods.notes import notes
@@ -216,3 +217,16 @@ def test_an_overloaded_queue_has_no_steady_state():
 @pytest.mark.parametrize("source", ["M/G/1", "M/HR/1", density("2/x^3", "x in 1..inf")])
 def test_no_step_of_a_page_is_merely_tested(queue, source):
     assert {step.status for step in notes(queue(source)).steps} == {"given", "cited", "proved"}
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [("E[exp(-mu*W)]", sp.Rational(2, 9)), ("E[exp(-2*Wq)]", sp.Rational(5, 6)), ("E[(1/2)^n]", sp.Rational(4, 5))],
+)
+def test_a_transform_at_a_point_keeps_general_service_as_a_letter(query, expected):
+    """With lambda = 1 and B*(s) = 3/(3 + s), the stay is exponential with rate 2, and n is geometric."""
+    model = load("M/G/1")
+    formula = closed_form(model, read_query(query, model)).expanded
+    exponential = formula.replace(lambda x: isinstance(x, Quantity), lambda x: 3 / (3 + x.arguments[0]))
+    values = {"lambda": 1, "mu": 7, "E[S]": sp.Rational(1, 3)}
+    assert exponential.subs({symbol: values[symbol.name] for symbol in exponential.free_symbols}) == expected

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
 
-from qsym.algebra.atoms import Statistic, parameter, unused_name
+from qsym.algebra.atoms import Quantity, Statistic, parameter, unused_name
 from qsym.errors import NoAnswerError
 from qsym.methods.common.beginning import by_definition
 from qsym.methods.common.conclusion import by
@@ -155,7 +156,22 @@ class ServiceTime(Method):
         left = whole.left.subs(variable, point) if left is None else left
         same = self.board.given(Statement(left, sp.Subs(whole.left, variable, point)), "definition")
         value = Statement(left, whole.right.subs(variable, point))
-        return Working(self.board, self.board.deduce(value, "substitution", by(general), [same, general]))
+        # While the transform of the service time is a mere letter, only these show that no denominator is zero.
+        bounds = [step for step in _inequalities(general) if step.statement.left.has(variable)]
+        there = [self._bound_at(step, variable, point) for step in bounds if whole.right.has(Quantity)]
+        return Working(self.board, self.board.deduce(value, "substitution", by(general), [same, general, *there]))
+
+    def _bound_at(self, bound: Step, variable: sp.Symbol, point: sp.Expr) -> Step:
+        left, right = (side.subs(variable, point) for side in (bound.statement.left, bound.statement.right))
+        return self.board.cite(replace(bound.statement, left=left, right=right), bound.rule, by=[bound])
+
+
+def _inequalities(result: Step) -> list[Step]:
+    """Those that a result rests on, directly or not."""
+    steps = [result]
+    for step in steps:
+        steps += [premise for premise in step.premises if premise not in steps]
+    return [step for step in steps if step.statement.relation != "="]
 
 
 def _title(order: int) -> Text:

@@ -19,7 +19,7 @@ from qsym.numeric.law import Law
 from qsym.numeric.real import Real, add, ball, defined, is_zero, multiply, real
 from qsym.numeric.transient import contour, squaring, uniformisation
 from qsym.numeric.transient.breeding import breeding_law
-from qsym.numeric.transient.region import Generator, Region
+from qsym.numeric.transient.region import Region
 
 MOST_STATES = STATES.scaled(200_000)
 MOST_BITS = 50_000
@@ -37,9 +37,14 @@ class _TransientLaw:
         self._chain, self._time = chain, time
         self._sure = ctx.prec * 5 // 16
         self._region = Region(chain)
-        self._generator = self._region.grow(_WHOLE_AT_ONCE if is_explicit(chain) else _FIRST_STATES)
-        self._bits = self._sure + 40
+        self._bits, self._is_faint = self._sure + 40, False
         self._law = cache(self._solved)
+        self._grow(_WHOLE_AT_ONCE if is_explicit(chain) else _FIRST_STATES)
+
+    def _grow(self, count: int) -> None:
+        self._generator = generator = self._region.grow(count)
+        self._mixture = cache(lambda: uniformisation.Mixture(generator, self._time, self._sure + 8))
+        self._law.cache_clear()
 
     def mean(self, function: sp.Expr) -> Real:
         value, states = compiled(function, self._chain.variables), self._region.states
@@ -72,18 +77,17 @@ class _TransientLaw:
             raise MOST_STATES.passed(
                 f"the mean of {spell(function)} does not settle; it is not finite, or the chain spreads too far"
             )
-        self._generator = self._region.grow(min(2 * count, MOST_STATES.most))
-        self._law.cache_clear()
+        self._grow(min(2 * count, MOST_STATES.most))
 
     def _deepen(self) -> bool:
-        if 3 * self._bits > MOST_BITS:
+        if (bits := self._bits * 3 // 2) > MOST_BITS:
             return False
-        self._bits *= 3
+        self._bits, self._is_faint = bits, True
         self._law.cache_clear()
         return True
 
     def _solved(self) -> list[Real]:
-        for law in _attempts(self._generator, self._time, self._bits, self._sure + 8):
+        for law in self._attempts():
             if law is not None:
                 return law
         raise LimitError(
@@ -91,19 +95,20 @@ class _TransientLaw:
             "ask about an earlier time or a smaller chain, or leave out the time for the steady state"
         )
 
-
-def _attempts(generator: Generator, time: Real, bits: int, sure: int) -> Iterator[list[Real] | None]:
-    """The law by each route that can be afforded, cheapest first."""
-    most = uniformisation.MOST_OPERATIONS
-    # Uniformisation is always worth a try, since it stops early where the chain settles.
-    stepping = min(uniformisation.cost(generator, time, 2 * bits), most)
-    routes: list[tuple[float, Callable[[], list[Real] | None]]] = [
-        (stepping, lambda: uniformisation.uniformised(generator, time, 2 * bits, sure)),
-        (squaring.cost(generator, time, bits), lambda: squaring.squared(generator, time, bits)),
-    ]
-    if min(cost for cost, _ in routes) > most / 50:
-        routes.append((contour.cost(generator, time, bits), lambda: contour.inverted(generator, time, bits)))
-    return (route() for cost, route in sorted(routes, key=lambda pair: pair[0]) if cost <= most)
+    def _attempts(self) -> Iterator[list[Real] | None]:
+        """The law by each route that can be afforded, cheapest first."""
+        generator, time, bits, most = self._generator, self._time, self._bits, uniformisation.MOST_OPERATIONS
+        # Uniformisation is always worth a try, since it stops early where the chain settles.
+        stepping = min(uniformisation.cost(generator, time, 2 * bits), most)
+        if self._is_faint and stepping < most:
+            stepping /= 4  # yet more bits may be needed, and only this route need not start afresh for them
+        routes: list[tuple[float, Callable[[], list[Real] | None]]] = [
+            (stepping, lambda: self._mixture().law(2 * bits)),
+            (squaring.cost(generator, time, bits), lambda: squaring.squared(generator, time, bits)),
+        ]
+        if min(cost for cost, _ in routes) > most / 50:
+            routes.append((contour.cost(generator, time, bits), lambda: contour.inverted(generator, time, bits)))
+        return (route() for cost, route in sorted(routes, key=lambda pair: pair[0]) if cost <= most)
 
 
 def _where_it_can_be(function: sp.Expr, chain: Chain) -> sp.Expr:

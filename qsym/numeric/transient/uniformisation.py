@@ -5,7 +5,6 @@ Nothing is subtracted, so even the least probability keeps its digits, and the t
 
 from __future__ import annotations
 
-import itertools
 import math
 
 from flint import arb, ctx
@@ -30,36 +29,53 @@ def cost(generator: Generator, time: Real, bits: int) -> float:
     return steps * (len(generator.start) * 20 if is_one_path else generator.arc_count + len(generator.arcs))
 
 
-def uniformised(generator: Generator, time: Real, bits: int, sure: int) -> list[Real] | None:
-    """Each probability to within 2^-bits, or to `sure` bits of its own. None if that takes too long."""
-    with ctx.workprec(sure + 32 + generator.halvings(time)):
-        return _mixture(generator, time, bits, sure)
+class Mixture:
+    """The sum over the ticks of the clock. Asked for more bits, it goes on from where it stopped."""
 
+    def __init__(self, generator: Generator, time: Real, sure: int) -> None:
+        self._sure, self._precision = sure, sure + 32 + generator.halvings(time)
+        with ctx.workprec(self._precision):
+            rate, self._rows = _jump_chain(generator)
+            self._mean = rate * ball(time)
+            self._law = {i: ball(chance) for i, chance in generator.start.items()}
+            self._weight = (-self._mean).exp()  # of the law in hand, which is not yet in the total
+        self._total, self._left = [arb(0)] * len(self._rows), arb(1)
+        self._ticks = self._work = 0
 
-def _mixture(generator: Generator, time: Real, bits: int, sure: int) -> list[Real] | None:
-    rate, rows = _jump_chain(generator)
-    mean, tolerance = rate * ball(time), arb(2) ** -bits
-    law, total = {i: ball(chance) for i, chance in generator.start.items()}, [arb(0)] * len(rows)
-    weight, left, skipped, work = (-mean).exp(), arb(1), arb(0), 0
-    for k in itertools.count(1):
-        if weight < tolerance:
-            skipped += weight
-        else:
-            for i, chance in law.items():
-                total[i] += weight * chance
-        left, weight = left - weight, weight * mean / k
-        # Past the mean, the weights fall faster than a geometric series.
-        if k > mean and (tail := weight / (1 - mean / (k + 1))) < tolerance:
-            return [x + arb(0).union(skipped + tail) for x in total]
-        before, law = law, _step(law, rows)
-        if k % _BETWEEN_CHECKS == 0:
-            progress.report(f"uniformising: step {k:,}")
-            work += _BETWEEN_CHECKS * (5 + sum(len(rows[i]) for i in law))
-            if k < mean and (drift := _drift(before, law, mean, sure)) is not None:
-                return [x + left * drift * law.get(i, 0) + arb(0).union(skipped) for i, x in enumerate(total)]
-            if work > MOST_OPERATIONS:
-                break
-    return None
+    def law(self, bits: int) -> list[Real] | None:
+        """Each probability to within 2^-bits, or to `sure` bits of its own. None if that takes too long."""
+        with ctx.workprec(self._precision):
+            tolerance = arb(2) ** -bits
+            while self._work <= MOST_OPERATIONS:
+                if self._ticks > self._mean and (tail := self._tail()) < tolerance:
+                    return [x + arb(0).union(tail) for x in self._total]
+                before = self._tick()
+                if self._ticks % _BETWEEN_CHECKS == 0 and (settled := self._settled(before)) is not None:
+                    return settled
+        return None
+
+    def _tail(self) -> Real:
+        """Past the mean, the weights fall faster than a geometric series."""
+        return self._weight / (1 - self._mean / (self._ticks + 1))
+
+    def _tick(self) -> Vector:
+        """Add the law in hand to the total, and return it."""
+        law, total, weight = self._law, self._total, self._weight
+        for i, chance in law.items():
+            total[i] += weight * chance
+        self._ticks += 1
+        self._left, self._weight = self._left - weight, weight * self._mean / self._ticks
+        self._law = _step(law, self._rows)
+        return law
+
+    def _settled(self, before: Vector) -> list[Real] | None:
+        """The whole sum, if further ticks no longer change the law."""
+        progress.report(f"uniformising: step {self._ticks:,}")
+        law = self._law
+        self._work += _BETWEEN_CHECKS * (5 + sum(len(self._rows[i]) for i in law))
+        if not self._ticks < self._mean or (drift := _drift(before, law, self._mean, self._sure)) is None:
+            return None
+        return [x + self._left * drift * law.get(i, 0) for i, x in enumerate(self._total)]
 
 
 def _jump_chain(generator: Generator) -> tuple[Real, list[list[tuple[int, Real]]]]:
