@@ -12,6 +12,7 @@ from typing import ParamSpec, TypeVar
 
 from qsym.errors import InputError, LimitError
 from qsym.patience import within
+from qsym.supervision import Shortage, ended_after
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -70,6 +71,8 @@ SECONDS = _limit("QSYM_MAX_SECONDS", 120, "seconds of processor time")  # for on
 
 LIMITS = (BYTES, LENGTH, DEPTH, DIGITS, EXPONENT, STATES, SECONDS)
 
+ADVICE = "a smaller model, or values for the symbols, may help"
+
 _FRAMES_PER_LEVEL = 16
 
 
@@ -80,16 +83,23 @@ def limited(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     def bounded(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
         _make_room()
         try:
-            finished = within(SECONDS.most, lambda: [work(*arguments, **options)])
+            with ended_after(SECONDS.most):
+                finished = within(SECONDS.most, lambda: [work(*arguments, **options)])
         except RecursionError:
             raise DEPTH.passed("the formulas are nested too deeply to work with") from None
         except MemoryError:
-            raise LimitError("the work needs more memory than this process may have") from None
+            raise out_of("memory") from None
         if finished is None:
-            raise SECONDS.passed("the work takes too long; a smaller model, or values for the symbols, may help")
+            raise out_of("time")
         return finished[0]
 
     return bounded
+
+
+def out_of(shortage: Shortage) -> LimitError:
+    if shortage == "time":
+        return SECONDS.passed(f"the work takes too long; {ADVICE}")
+    return LimitError(f"the work needs more memory than this process may have; {ADVICE}")
 
 
 def _make_room() -> None:

@@ -1,7 +1,7 @@
 """A limit on the processor time of a piece of work, on any thread and any platform.
 
 Signals reach only the main thread of a Unix process, so a watching thread raises the exception. That cannot stop one
-long call into FLINT: whoever makes such a call bounds the size of its input.
+long call into FLINT: `algebra.arithmetic` refuses those that it can foresee, and `supervision` ends the others.
 """
 
 from __future__ import annotations

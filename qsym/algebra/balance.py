@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
+from qsym.algebra.arithmetic import Element, gcd, lcm, times
 from qsym.algebra.bareiss import Rows, by_elimination
 from qsym.algebra.budget import Budget
-from qsym.algebra.polynomials import Element, lcm
 from qsym.algebra.sparsity import is_strongly_connected
 
 Points: TypeAlias = Sequence[tuple[int, ...]]  # where each row lies on a lattice: a hint, which may help or not
@@ -58,17 +58,17 @@ def _linked(links: Callable[[int], Iterable[_Link]], count: int, one: Element, b
     for i in reached:
         for j, up, down in (link for link in links(i) if link[0] not in done):
             budget.spend(up, ratios[i])
-            above, below = ratios[i][0] * up, ratios[i][1] * down
+            above, below = times(ratios[i][0], up), times(ratios[i][1], down)
             if j not in ratios:
-                common = above.gcd(below)
+                common = gcd(above, below)
                 ratios[j] = above / common, below / common
                 reached.append(j)
-            elif above * ratios[j][1] != below * ratios[j][0]:
+            elif times(above, ratios[j][1]) != times(below, ratios[j][0]):
                 return None
         done.add(i)
     common = lcm([ratios[i][1] for i in reversed(reached)], one)
     budget.spend(common, [above for above, _ in ratios.values()])
-    return [ratios[i][0] * (common / ratios[i][1]) for i in range(count)]
+    return [times(ratios[i][0], common / ratios[i][1]) for i in range(count)]
 
 
 def by_recurrence(rows: Rows, one: Element, budget: Budget) -> list[Element] | None:
@@ -87,13 +87,14 @@ def by_recurrence(rows: Rows, one: Element, budget: Budget) -> list[Element] | N
     first = one
     for j, new in order:
         budget.spend(first, [equations[j][new]])
-        first = first * (-equations[j][new] if new == j else equations[j][new])
+        first = times(first, -equations[j][new] if new == j else equations[j][new])
+    budget.hold(first, len(rows))
     weights = {start: first}
     for j, new in order:
         pivot = equations[j].pop(new)
         for i, rate in equations[j].items():
             budget.spend(weights[i], [rate, pivot])
-        weights[new] = sum(weights[i] * rate for i, rate in equations[j].items()) / -pivot
+        weights[new] = sum(times(weights[i], rate) for i, rate in equations[j].items()) / -pivot
     return [weights[i] for i in range(len(rows))]
 
 

@@ -6,8 +6,8 @@ import math
 from typing import TypeAlias
 
 from qsym import progress
+from qsym.algebra.arithmetic import Element
 from qsym.algebra.budget import Budget, too_large
-from qsym.algebra.polynomials import Element
 from qsym.algebra.sparsity import elimination_order
 from qsym.errors import LimitError
 

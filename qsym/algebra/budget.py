@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from flint import fmpz
 
-from qsym.algebra.polynomials import Element
+from qsym.algebra.arithmetic import MEGABYTES, Element, words
 from qsym.errors import LimitError
 from qsym.limits import SECONDS
 
@@ -22,14 +22,20 @@ class Budget:
     def spend(self, factor: Element, others: Sequence[Element]) -> None:
         """Pay for multiplying each of the others by the factor."""
         if isinstance(factor, fmpz):
-            words = factor.bit_length() / 64
-            self.left -= sum(100 + (words * other.bit_length() / 64) ** 0.8 for other in others)
+            length = factor.bit_length() / 64
+            self.left -= sum(100 + (length * other.bit_length() / 64) ** 0.8 for other in others)
         else:
             # With many variables, few of the products of terms fall together.
             variables = sum(map(bool, factor.degrees())) if len(factor) > 1 else 1
             weight = max(1, variables - 1) ** 2
             self.left -= weight * len(factor) * sum(map(len, others)) + 200 * len(others)
         if self.left < 0:
+            raise too_large(self.states)
+
+    def hold(self, element: Element, count: int) -> None:
+        """Make sure of the room for so many that are as long as this one."""
+        terms = 1 if isinstance(element, fmpz) else len(element)
+        if count * terms * 8 * (1 + words(element)) > MEGABYTES.most * 10**6:
             raise too_large(self.states)
 
 

@@ -5,16 +5,17 @@ The matrix is given by its arcs: for each row, the entries off the diagonal. Its
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 from flint import fmpq, fmpz
 
+from qsym.algebra.arithmetic import Element, gcd, homogenised, is_homogeneous, lcm, times
 from qsym.algebra.balance import Points, by_detailed_balance, by_partial_balance, by_recurrence
 from qsym.algebra.bareiss import Rows, by_elimination
 from qsym.algebra.budget import Budget, too_large
-from qsym.algebra.polynomials import Element, Polynomials, Quotient, lcm, written_out
+from qsym.algebra.polynomials import Polynomials, Quotient, written_out
 
 MOST_TERMS = 500_000  # in the whole answer
 FEW_VARIABLES = 6
@@ -34,7 +35,7 @@ class Weights:
     def shares(self) -> list[Quotient]:
         """Each weight over the sum of all, in lowest terms."""
         total = self.total
-        divisors = ((weight, weight.gcd(total)) for weight in self.polynomials)
+        divisors = ((weight, gcd(weight, total)) for weight in self.polynomials)
         return [(weight, total) if common == 1 else (weight / common, total / common) for weight, common in divisors]
 
 
@@ -73,11 +74,11 @@ def is_null_vector(weights: Weights, arcs: Sequence[Mapping[int, sp.Expr]]) -> b
     ring = Polynomials(rates)
     ratios = {rate: ring.ratio(rate) for rate in rates}
     scale = lcm([below for _, below in ratios.values()], ring.one)
-    cleared = {rate: above * (scale / below) for rate, (above, below) in ratios.items()}
+    cleared = {rate: times(above, scale / below) for rate, (above, below) in ratios.items()}
     gains: list[Element] = [0] * len(arcs)
     for i, (weight, row) in enumerate(zip(weights.polynomials, arcs, strict=True)):
         for j, rate in row.items():
-            flow = weight * cleared[rate]
+            flow = times(weight, cleared[rate])
             gains[i], gains[j] = gains[i] - flow, gains[j] + flow
     return weights.generators == ring.generators and weights.total != 0 and all(gain == 0 for gain in gains)
 
@@ -91,7 +92,7 @@ def _weights(
     # Multiplying a row by a number divides its weight by that number.
     scales = [lcm([below for _, below in row.values()], one) for row in arcs]
     rows = [
-        {j: above if below == scale else above * (scale / below) for j, (above, below) in row.items()}
+        {j: above if below == scale else times(above, scale / below) for j, (above, below) in row.items()}
         for row, scale in zip(arcs, scales, strict=True)
     ]
     budget = Budget(len(rows))
@@ -101,29 +102,26 @@ def _weights(
         or by_recurrence(rows, one, budget)
         or eliminate(rows, one, budget)
     )
-    weights = [weight if scale is one else weight * scale for weight, scale in zip(weights, scales, strict=True)]
-    common = weights[0] if len(weights) == 1 else weights[0].gcd(weights[-1])
+    weights = [weight if scale is one else times(weight, scale) for weight, scale in zip(weights, scales, strict=True)]
+    common = weights[0] if len(weights) == 1 else gcd(weights[0], weights[-1])
     for weight in weights:
         if common != 1 and weight % common != 0:
-            common = common.gcd(weight)
+            common = gcd(common, weight)
     return weights if common == 1 else [weight / common for weight in weights]
 
 
 def _eliminated(rows: Rows, one: Element, budget: Budget) -> list[Element]:
     """Where the unit of time is free, one symbol is 1 meanwhile: FLINT is much quicker with one of a few less."""
-    ring = one.context()
-    degrees = [_common_degree(row.values()) for row in rows] if ring.nvars() <= FEW_VARIABLES else [None]
-    if None in degrees:
+    variables = range(one.context().nvars())
+    if len(variables) > FEW_VARIABLES or not all(_has_one_degree(row, variables) for row in rows):
         return by_elimination(rows, one, budget)
+    degrees = [next(iter(row.values())).total_degree() for row in rows]
     weights = by_elimination([{j: rate.subs({0: 1}) for j, rate in row.items()} for row in rows], one, budget)
     # All flows have one degree, so a weight's degree is that less the degree of its row.
     flow = max(weight.total_degree() + degree for weight, degree in zip(weights, degrees, strict=True))
-    return [
-        ring.from_dict({(flow - degree - sum(powers), *powers[1:]): c for powers, c in weight.terms()})
-        for weight, degree in zip(weights, degrees, strict=True)
-    ]
+    return [homogenised(weight, variables, 0, flow - degree) for weight, degree in zip(weights, degrees, strict=True)]
 
 
-def _common_degree(polynomials: Iterable[Element]) -> int | None:
-    degrees = {sum(powers) for polynomial in polynomials for powers in polynomial.monoms()}
-    return int(degrees.pop()) if len(degrees) == 1 else None
+def _has_one_degree(row: dict[int, Element], variables: range) -> bool:
+    rates = row.values()
+    return len({rate.total_degree() for rate in rates}) == 1 and all(is_homogeneous(rate, variables) for rate in rates)

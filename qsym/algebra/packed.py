@@ -12,7 +12,8 @@ from typing import Any
 import sympy as sp
 from flint import fmpz_mpoly_ctx
 
-from qsym.algebra.polynomials import Element, are_independent, written_out
+from qsym.algebra.arithmetic import Element
+from qsym.algebra.polynomials import are_independent, written_out
 from qsym.algebra.ratio import Ratio
 
 

@@ -6,12 +6,13 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 from functools import cache, cmp_to_key
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpz_mpoly_ctx
 
-Element: TypeAlias = Any  # an fmpz or an fmpz_mpoly
+from qsym.algebra.arithmetic import Element, gcd, power, times
+
 Quotient: TypeAlias = tuple[Element, Element]
 
 
@@ -38,14 +39,14 @@ class Polynomials:
             number = sp.Rational(expression)
             return self.one * number.p, self.one * number.q
         if expression.is_Pow and expression.exp.is_Integer:
-            above, below = (part ** abs(int(expression.exp)) for part in self.ratio(expression.base))
+            above, below = (power(part, abs(int(expression.exp))) for part in self.ratio(expression.base))
             return (above, below) if expression.exp > 0 else (below, above)
         if not (expression.is_Add or expression.is_Mul):
             return self.context.gen(self.generators.index(expression)), self.one
         above, below = self.ratio(expression.args[0])
         for a, b in map(self.ratio, expression.args[1:]):
-            above, below = above * b + a * below if expression.is_Add else above * a, below * b
-        common = above.gcd(below)
+            above, below = times(above, b) + times(a, below) if expression.is_Add else times(above, a), times(below, b)
+        common = gcd(above, below)
         return above / common, below / common
 
     def is_negative(self, polynomial: Element, positive: Sequence[sp.Expr]) -> bool:
@@ -71,10 +72,10 @@ class Polynomials:
 
 def written_out(polynomials: Sequence[Element], generators: Sequence[sp.Expr]) -> list[sp.Expr]:
     """The polynomials as SymPy's expressions."""
-    power = cache(lambda position, exponent: generators[position] ** int(exponent))
+    raised = cache(lambda position, exponent: generators[position] ** int(exponent))
     sums = [
         [
-            [sp.Integer(int(c))] * (c != 1) + [power(at, e) for at, e in enumerate(powers) if e]
+            [sp.Integer(int(c))] * (c != 1) + [raised(at, e) for at, e in enumerate(powers) if e]
             for powers, c in polynomial.terms()
         ]
         for polynomial in polynomials
@@ -82,14 +83,6 @@ def written_out(polynomials: Sequence[Element], generators: Sequence[sp.Expr]) -
     if not are_independent(generators):  # their powers may combine
         return [sp.Add(*(sp.Mul(*factors) for factors in terms)) for terms in sums]
     return _assembled(sums)
-
-
-def lcm(elements: Sequence[Element], one: Element) -> Element:
-    multiple = one
-    for element in elements:
-        if element != one and multiple % element != 0:
-            multiple = multiple * (element / multiple.gcd(element))
-    return multiple
 
 
 def are_independent(generators: Sequence[sp.Expr]) -> bool:

@@ -8,6 +8,8 @@ from typing import Any
 
 import flint
 
+from qsym.algebra.arithmetic import gcd, power, times
+
 Polynomial = Any  # flint.fmpz_mpoly, whose stubs are too narrow for mixed arithmetic
 
 FEW_POWERS = 50
@@ -48,7 +50,7 @@ class Ratio:
         elif bottom.is_zero():
             raise ZeroDivisionError
         elif not bottom.is_one():
-            common = top.gcd(bottom) if bottom.leading_coefficient() > 0 else -top.gcd(bottom)
+            common = gcd(top, bottom) if bottom.leading_coefficient() > 0 else -gcd(top, bottom)
             if not common.is_one():
                 top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
@@ -83,7 +85,7 @@ class Ratio:
 
     def __add__(self, other: Ratio | int) -> Ratio:
         a, b, c, d = self._beside(other)
-        return Ratio(a + c, b) if b == d else Ratio(a * d + c * b, b * d)
+        return Ratio(a + c, b) if b == d else Ratio(times(a, d) + times(c, b), times(b, d))
 
     def __neg__(self) -> Ratio:
         return Ratio._coprime(-self.top, self.bottom)
@@ -93,11 +95,11 @@ class Ratio:
 
     def __mul__(self, other: Ratio | int) -> Ratio:
         a, b, c, d = self._beside(other)
-        return Ratio(a * c, b * d)
+        return Ratio(times(a, c), times(b, d))
 
     def __truediv__(self, other: Ratio | int) -> Ratio:
         a, b, c, d = self._beside(other)
-        return Ratio(a * d, b * c)
+        return Ratio(times(a, d), times(b, c))
 
     def __pow__(self, exponent: int) -> Ratio:
         top, bottom = (self.top, self.bottom) if exponent >= 0 else (self.bottom, self.top)
@@ -105,7 +107,7 @@ class Ratio:
             raise ZeroDivisionError
         if bottom.leading_coefficient() < 0:
             top, bottom = -top, -bottom
-        return Ratio._coprime(top ** abs(exponent), bottom ** abs(exponent))
+        return Ratio._coprime(power(top, abs(exponent)), power(bottom, abs(exponent)))
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
@@ -154,7 +156,7 @@ class Ratio:
     def terms(self) -> list[tuple[dict[int, int], int]]:
         """The numerator's terms, as (generator -> power, coefficient)."""
         return [
-            ({i: int(power) for i, power in enumerate(powers) if power}, int(coefficient))
+            ({i: int(k) for i, k in enumerate(powers) if k}, int(coefficient))
             for powers, coefficient in self.top.terms()
         ]
 
@@ -173,7 +175,9 @@ class Ratio:
 
         def cleared(coefficients: list[Polynomial]) -> Polynomial:
             """The polynomial at above/below, times below to the degree."""
-            terms = (c * above**power * below ** (degree - power) for power, c in enumerate(coefficients) if c)
+            terms = (
+                times(times(c, power(above, k)), power(below, degree - k)) for k, c in enumerate(coefficients) if c
+            )
             return sum(terms, top.context().constant(0))
 
         return Ratio(*map(cleared, sides))
@@ -188,7 +192,7 @@ class Ratio:
     def factors(self) -> tuple[tuple[int, int], list[tuple[Ratio, int]]]:
         """The numeric content as (numerator, denominator), and the irreducible factors with signed powers."""
         (above, tops), (below, bottoms) = _factored(self.numerator), _factored(self.denominator)
-        return (above, below), tops + [(factor, -power) for factor, power in bottoms]
+        return (above, below), tops + [(factor, -k) for factor, k in bottoms]
 
 
 def _by_powers(polynomial: Polynomial, generator: int) -> list[Polynomial]:
@@ -211,9 +215,9 @@ def _factored(value: Ratio) -> tuple[int, list[tuple[Ratio, int]]]:
     polynomial = value.top
     if len(polynomial) == 1:
         ((powers, coefficient),) = value.terms()
-        return coefficient, [(Ratio.generator(i), power) for i, power in powers.items()]
+        return coefficient, [(Ratio.generator(i), k) for i, k in powers.items()]
     # Over the rationals, since the integer version fails to sort factors with large coefficients.
     ring = polynomial.context()
     content, factors = flint.fmpq_mpoly_ctx.get(ring.names(), "lex").from_dict(polynomial.to_dict()).factor()
-    whole = [(ring.from_dict({powers: c.p for powers, c in factor.terms()}), power) for factor, power in factors]
-    return int(content), [(Ratio(factor), int(power)) for factor, power in whole]
+    whole = [(ring.from_dict({powers: c.p for powers, c in factor.terms()}), k) for factor, k in factors]
+    return int(content), [(Ratio(factor), int(k)) for factor, k in whole]

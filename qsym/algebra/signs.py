@@ -21,6 +21,8 @@ Signs = frozenset[int]
 POSITIVE, ZERO, NEGATIVE = Signs({1}), Signs({0}), Signs({-1})
 ANY = POSITIVE | ZERO | NEGATIVE
 
+HIGH_POWER = 60  # past this, 1 - ρ^K is taken as a whole: its factors would take long to find, and say no more
+
 
 def of(x: sp.Expr, facts: Facts) -> Signs:
     """The signs that no test rules out. The tests run from cheap to dear."""
@@ -103,6 +105,8 @@ def _of_power_gap(x: sp.Expr, facts: Facts) -> Signs:
     first, second = x.args
     powers = (-first / second).as_powers_dict()
     symbolic = [exponent for base, exponent in powers.items() if base == sp.E or not exponent.is_Number]
+    if not symbolic and _is_high_gap(x):
+        symbolic = [max(map(abs, powers.values()))]
     if not symbolic or not all(facts.signs(base, split=False) == POSITIVE for base in powers):
         return ANY
     shares = {base: sp.cancel(exponent / symbolic[0]) for base, exponent in powers.items()}
@@ -121,7 +125,7 @@ def _by_bounds(x: sp.Expr, facts: Facts) -> Signs:
 
 
 def _by_factors(x: sp.Expr, facts: Facts) -> Signs:
-    if not x.is_Add or not x.has(sp.Pow, sp.Mul):
+    if not x.is_Add or not x.has(sp.Pow, sp.Mul) or _is_high_gap(x):
         return ANY
     form = NormalForm()
     try:
@@ -140,6 +144,18 @@ def _by_factors(x: sp.Expr, facts: Facts) -> Signs:
         sign = sign - ZERO if power < 0 else sign
         found = _times(found, sign if power % 2 else _times(sign, sign) - NEGATIVE)
     return found
+
+
+def _is_high_gap(x: sp.Expr) -> bool:
+    """Whether a sum is u^k - v^k for a high k, where u and v are products of positive symbols and numbers."""
+    if len(x.args) != 2 or not any(power.exp.is_Integer and abs(power.exp) > HIGH_POWER for power in x.atoms(sp.Pow)):
+        return False
+    number, rest = (-x.args[0] / x.args[1]).as_coeff_Mul()
+    powers = rest.as_powers_dict()
+    k, *others = set(map(abs, powers.values()))
+    if others or not (k.is_Integer and number > 0 and all(base.is_Symbol and base.is_positive for base in powers)):
+        return False
+    return k > HIGH_POWER and all(sp.integer_nthroot(part, int(k))[1] for part in number.as_numer_denom())
 
 
 def _by_slack(polynomial: Ratio, form: NormalForm, facts: Facts) -> Signs:

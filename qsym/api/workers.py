@@ -10,13 +10,15 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
 from qsym import progress
 from qsym.api.shipping import packed
 from qsym.errors import QsymError
+from qsym.limits import SECONDS
 
 T = TypeVar("T")
 
@@ -29,12 +31,26 @@ def on_all_cores(work: Callable[[Path], T], files: Sequence[Path], doing: str, f
             with attempt(file, faults):
                 results.append(work(file))
         return results
-    with _workers(len(files)) as workers:
-        jobs = [workers.submit(_quietly, packed(work), file) for file in files]
-        for number, (file, job) in enumerate(zip(files, jobs, strict=True), 1):
-            progress.report(f"{doing} {file.name}, {number} of {len(jobs)}")
-            with attempt(file, faults):
-                results.append(pickle.loads(job.result()))
+    waiting = list(files)
+
+    def work_off(batch: list[Path]) -> bool:
+        """False if a worker is ended from outside, which ends the others too."""
+        with suppress(BrokenProcessPool), _workers(len(batch)) as workers:
+            jobs = [workers.submit(_quietly, packed(work), file) for file in batch]
+            for file, job in zip(batch, jobs, strict=True):
+                progress.report(f"{doing} {file.name}, {len(files) - len(waiting) + 1} of {len(files)}")
+                if isinstance(job.exception(), BrokenProcessPool):
+                    return False
+                with attempt(waiting.pop(0), faults):
+                    results.append(pickle.loads(job.result()))
+            return True
+        return False
+
+    while waiting:
+        # Only a file that ends its worker when it is alone is to blame.
+        if not work_off(list(waiting)) and not work_off(waiting[:1]):
+            with attempt(waiting.pop(0), faults):
+                raise SECONDS.passed("the work takes too long, or more memory than this process may have")
     return results
 
 

@@ -14,6 +14,8 @@ import click
 from qsym import progress
 from qsym.cli.spelling_out import accept_any_character
 from qsym.errors import QsymError
+from qsym.limits import out_of
+from qsym.supervision import supervise
 
 FOUND_WRONG, REFUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 _QUIET_SECONDS, _PAUSE_SECONDS = 1.0, 0.1
@@ -21,6 +23,13 @@ _QUIET_SECONDS, _PAUSE_SECONDS = 1.0, 0.1
 
 class Commands(click.Group):
     """Runs a command so that it never ends in a traceback."""
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """As the program, and not where other code calls it with arguments of its own, it works under supervision."""
+        is_program = not arguments and options.keys() <= {"prog_name"}
+        if is_program and not os.environ.get("QSYM_DEBUG") and (shortage := supervise()):
+            _refuse(out_of(shortage))
+        return super().__call__(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         accept_any_character()
@@ -60,7 +69,7 @@ def _refuse(error: Exception) -> NoReturn:
     if isinstance(error, QsymError | OSError):
         reason = str(error)
     elif isinstance(error, MemoryError):
-        reason = "the work needs more memory than there is"
+        reason = str(out_of("memory"))
     else:
         reason = f"internal error: {type(error).__name__}: {error} (set QSYM_DEBUG=1 to see where)"
     say(f"qsym: {reason}", aside=True)

@@ -60,3 +60,12 @@ def test_branches_are_resolved_only_where_they_are_certain():
 def test_conditions_are_made_plain():
     assert plain(lam * (1 - p) > 0, facts()) == (p < 1)
     assert essential([p <= 1, p < 1, c <= K], facts()) == [p < 1, c <= K]
+
+
+def test_the_sign_of_a_high_power_against_one():
+    x, y = sp.symbols("x y", positive=True)
+    gap = 1 - (x / (3 * y)) ** 5001
+    assert facts([x < 3 * y]).signs(gap) == {1}
+    assert facts([x > 3 * y]).signs(gap) == {-1}
+    assert facts([sp.Ne(x, 3 * y)]).signs(gap) == {1, -1}
+    assert facts([sp.Ne(x, y)]).signs(gap) == {1, 0, -1}
