@@ -158,7 +158,7 @@ def _has(model: Model, name: str) -> bool:
 def _set(model: Model, values: Settings) -> Model:
     queries = queries_of_questions(model)
     with at(model.origin):
-        settings = read_values(model, values, queries, resolved=False)
+        settings = read_values(model, values, queries)
     ranges = tuple(each for each in model.ranges if not settings or symbol_of(model, queries, each) not in settings)
     return replace(model, values={**model.values, **settings}, ranges=ranges)
 

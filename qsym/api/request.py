@@ -52,7 +52,7 @@ def read_request(
     queries = [read_query(text, model) for text in texts or model.queries]
     model, queries = with_free_letters(started(model, queries), queries)
     asked = [*queries, *queries_of_questions(model)]
-    return Request(model, queries, read_values(model, settings, asked, resolved=False))
+    return Request(model, queries, read_values(model, settings, asked))
 
 
 def as_settings(values: Settings | None) -> Settings:

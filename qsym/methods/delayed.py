@@ -19,9 +19,6 @@ class Delayed(Method):
     def present(self) -> None:
         self.means.present()
 
-    def usual_queries(self) -> list[Query]:
-        return [DelayedWait()]
-
     def answer(self, query: Query) -> Step:
         assert isinstance(query, DelayedWait)
         return self.wait(query.node)

@@ -37,7 +37,7 @@ class Solver:
             raise UnsupportedError(f"{system.name} is a topic, with no queries of its own: use qsym derive")
         self.model, self.board = model, Board(system.conditions, model.letters(queries).union(system.variables))
 
-    def method(self, query: Query | None = None) -> Method:
+    def method(self, query: Query | None) -> Method:
         return method_for(self.model, self.board, query)
 
 

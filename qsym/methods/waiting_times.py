@@ -33,9 +33,6 @@ class Tails(Method):
     def present(self) -> None:
         self.steady.present()
 
-    def usual_queries(self) -> list[Query]:
-        return self.steady.usual_queries()
-
     def answer(self, query: Query) -> Step:
         assert isinstance(query, Tail)
         if query.is_trivial:

@@ -66,7 +66,7 @@ class Swept:
 def swept(model: Model, sweep: Sweep) -> Swept:
     model, queries = _asked(model, sweep)
     loads = {name: value for name, value in sweep.settings.items() if is_load(name, model, queries)}
-    settings = read_values(model, {k: v for k, v in sweep.settings.items() if k not in loads}, queries, resolved=False)
+    settings = read_values(model, {k: v for k, v in sweep.settings.items() if k not in loads}, queries)
     model = replace(model, values={**model.values, **settings})
     spacing = replace(_POINTS, is_geometric="x" in sweep.log) if sweep.form == "plot" else _ROWS
     choices = [*sweep.each, *itertools.starmap(range_of, loads.items())]

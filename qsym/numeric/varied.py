@@ -82,7 +82,7 @@ def symbol_of(model: Model, queries: Sequence[Query], written: Range) -> sp.Symb
     if is_load(written.name, model, queries):
         return ARRIVAL_RATE
     with at(written.place):
-        (symbol,) = read_values(model, {_bare(written.name)[0]: 1}, queries, resolved=False)
+        (symbol,) = read_values(model, {_bare(written.name)[0]: 1}, queries)
     return symbol
 
 
@@ -90,7 +90,7 @@ def _parameter(model: Model, queries: Sequence[Query], name: str, symbol: sp.Sym
     bare, is_reciprocal = _bare(name)
     texts = (_written(number, numbers.unit) for number in numbers.numbers)
     settings = ({bare: f"1/({text})" if is_reciprocal else text} for text in texts)
-    values = tuple(read_values(model, setting, queries, resolved=False)[symbol] for setting in settings)
+    values = tuple(read_values(model, setting, queries)[symbol] for setting in settings)
     letter = symbol if symbol.name == bare else parameter(bare)
     return Varied("1/" * is_reciprocal + bare, 1 / letter if is_reciprocal else letter, numbers, symbol, values)
 

@@ -140,3 +140,15 @@ def test_a_lighter_tail_telescopes(tmp_path):
     model = chain_file(tmp_path, "n in 0..inf", ["n -> n+1 : n + 1", "n -> n-1 : n + 4"])
     for query in ("P0", "L"):
         assert float(qsym.formula(model, query).expression) == pytest.approx(qsym.evaluate(model, query)[0].value)
+
+
+@pytest.mark.parametrize(
+    ("idle", "words"),
+    [
+        ("lambda", "stream of rate 0. One server works at rate μ"),
+        ("mu", "stream of rate λ. One server works at rate 0"),
+    ],
+)
+def test_a_rate_of_zero_is_not_taken_for_the_other_rate(idle, words):
+    page = qsym.derive("M/M/1/2", "P0", values={idle: 0})
+    assert words in " ".join(str(page).split())

@@ -33,7 +33,6 @@ class Rates:
 
 def cut_equations(board: Board, chain: Chain, line: Line) -> list[Step]:
     """The balance across the cuts of each piece of the line."""
-    n, low, high = line.span
     if line.span != line.whole:
         board.say("The chain ends up among the states {}; the others are transient, and we leave them out.", line.span)
     rates = _rates(board, line, label_word(chain))
@@ -42,11 +41,23 @@ def cut_equations(board: Board, chain: Chain, line: Line) -> list[Step]:
     generator(board, _matrix(line.span, rates), chain)
 
     board.section("Balance equations")
-    if high != sp.oo:
+    if line.span.high != sp.oo:
         board.say("The chain is finite and irreducible, so it has exactly one steady state.")
     if chain.time == "discrete":
         describe_period(board, 2, can_stay(board, stays_along(board, chain, line.span)))
-    balance = balance_equations(board, chain, states, forward)
+    general = _general_cut(board, chain, line.span, rates, balance_equations(board, chain, states, forward))
+    if not rates.definitions:
+        return [general]
+    board.say(f"With the {'rates' if chain.time == 'continuous' else 'probabilities'} of this chain,")
+    below, above = (probability(chain, (line.span.variable + step,)) for step in (-1, 0))
+    statements = (over_span(cut.value[0] * below, cut.value[1] * above, cut.span) for cut in line.cuts)
+    steps = [board.deduce(statement, "cut", by=[general, *rates.definitions]) for statement in statements]
+    board.show(*steps)
+    return steps
+
+
+def _general_cut(board: Board, chain: Chain, span: Span, rates: Rates, balance: list[Step]) -> Step:
+    n, low, high = span
     board.say(
         "Add {} to the equation for the next state, and one term cancels on each side. Add the outcome to the "
         "equation after that, and so on. "
@@ -61,17 +72,7 @@ def cut_equations(board: Board, chain: Chain, line: Line) -> list[Step]:
         board.say(
             "The last balance equation, {}, is redundant: it is the cut at {} again.", balance[-1], Statement(n, high)
         )
-    if not rates.definitions:
-        return [general]
-    board.say(
-        "With the rates of this chain," if chain.time == "continuous" else "With the probabilities of this chain,"
-    )
-    steps = []
-    for cut in line.cuts:
-        statement = over_span(cut.value[0] * below, cut.value[1] * above, cut.span)
-        steps.append(board.deduce(statement, "cut", by=[general, *rates.definitions]))
-    board.show(*steps)
-    return steps
+    return general
 
 
 def over_span(left: sp.Expr, right: sp.Expr, span: Span) -> Statement:

@@ -62,12 +62,12 @@ def plan(equations: Sequence[Step], unknowns: Sequence[sp.Expr], facts: Facts) -
     return Plan(tuple(moves), tuple(rows), form)
 
 
-def carry_out(board: Board, chosen: Plan, known: Sequence[Step] = ()) -> dict[sp.Expr, Step]:
+def carry_out(board: Board, chosen: Plan) -> dict[sp.Expr, Step]:
     """Write the elimination down. Returns each unknown as a multiple of the first."""
 
     def solved(x: sp.Expr, value: Row, premises: list[Step]) -> Step:
         terms = (textbook(chosen.form.expression(share), board.facts, split=False) * y for y, share in value.items())
-        return board.deduce(Statement(x, sp.Add(*terms)), "elimination", by(*premises), [*premises, *known])
+        return board.deduce(Statement(x, sp.Add(*terms)), "elimination", by(*premises), premises)
 
     steps: dict[sp.Expr, Step] = {}
     for move in chosen.moves:

@@ -8,15 +8,16 @@ import sympy as sp
 
 from qsym.errors import InputError
 from qsym.language.spelling import spell
-from qsym.methods.common.kolmogorov import Flows
+from qsym.methods.common.kolmogorov import Flows, forward_equations, generator
 from qsym.methods.common.names import state_name
 from qsym.models.chain import Chain
 from qsym.models.structure.classes import classify
 from qsym.models.structure.graph import Graph
 from qsym.proof.board import Board
-from qsym.proof.step import Text, listed, text
+from qsym.proof.step import Step, Text, listed, text
 
 MOST_NAMED = 12
+EXAMPLES = 3  # equations that are shown of a chain that has too many
 
 
 def require_positive_rates(board: Board, graph: Graph) -> None:
@@ -43,6 +44,20 @@ def generator_matrix(graph: Graph) -> sp.ImmutableMatrix:
         return leaving if i == j else graph.arcs[i].get(j, sp.S.Zero)
 
     return sp.ImmutableMatrix([[entry(i, j) for j in range(len(graph.states))] for i in range(len(graph.states))])
+
+
+def listed_forward_equations(
+    board: Board, chain: Chain, graph: Graph, *, is_small: bool, t: sp.Symbol | None = None
+) -> list[Step]:
+    """Of every state if the chain is small, and otherwise of the first ones."""
+    require_positive_rates(board, graph)
+    states = flows_of(graph)[: None if is_small else EXAMPLES]
+    equations = forward_equations(board, chain, states, max(states[:2], key=lambda flows: len(flows.into)), t)
+    if is_small:
+        generator(board, generator_matrix(graph), chain, t)
+    else:
+        board.say("These are the first {} of {} such equations.", EXAMPLES, len(graph.states))
+    return equations
 
 
 def some_states(chain: Chain, graph: Graph, members: Sequence[int]) -> Text:

@@ -122,9 +122,9 @@ def _by_small_interval(board: Board, chain: Chain, states: Sequence[Flows], exam
     return equations
 
 
-def generator(board: Board, matrix: sp.ImmutableMatrix, chain: Chain | None = None, t: sp.Symbol | None = None) -> Step:
+def generator(board: Board, matrix: sp.ImmutableMatrix, chain: Chain, t: sp.Symbol | None = None) -> Step:
     """Show the matrix of the rates; for a chain in discrete time, the transition matrix that they make."""
-    if chain is not None and chain.time == "discrete":
+    if chain.time == "discrete":
         return transition_matrix(board, matrix, t or step_symbol(board))
     t = t or time_symbol(board)
     law, name = Quantity("P", [], [t]), Quantity(unused_name("QA", board.symbols))

@@ -36,9 +36,9 @@ class Method(ABC):
     def answer(self, query: Query) -> Step:
         """The boxed step that answers the query, derived if it is not on the board yet."""
 
-    @abstractmethod
     def usual_queries(self) -> list[Query]:
-        """What a lecture on this model would work out."""
+        """What a lecture on this model would work out. A method for one kind of query gives no lecture."""
+        return []
 
 
 class LawMethod(Method):

@@ -18,15 +18,14 @@ from qsym.methods.common.elimination import Plan, carry_out, plan
 from qsym.methods.common.graphs import (
     describe_classes,
     flows_of,
-    generator_matrix,
-    require_positive_rates,
+    listed_forward_equations,
     some_states,
 )
-from qsym.methods.common.kolmogorov import Flows, balance_equations, forward_equations, generator
+from qsym.methods.common.kolmogorov import Flows, balance_equations
 from qsym.methods.common.measures import Measures
 from qsym.methods.common.method import once
 from qsym.methods.common.opening import state_start
-from qsym.methods.common.pieces import settled
+from qsym.methods.common.pieces import listed_total
 from qsym.methods.finite.weights import as_formulas
 from qsym.methods.first_step.listed import ListedPassage
 from qsym.models.query import Query, StateProbability
@@ -35,12 +34,11 @@ from qsym.models.structure.explore import explore
 from qsym.models.structure.graph import Graph
 from qsym.models.structure.reach import graph_moves, reach, starting_law
 from qsym.proof.board import Working
-from qsym.proof.derivation import Omitted
+from qsym.proof.derivation import Equations, Omitted
 from qsym.proof.step import Statement, Step, text
 
 MOST_STATES = 5000
 MOST_WRITTEN_OUT = 10  # states whose equations are all printed and solved by hand
-EXAMPLES = 3
 MOST_CLASSES = 12
 
 Law = dict[int, Step]
@@ -59,20 +57,8 @@ class FiniteChain(Measures):
 
     @once
     def forward(self) -> list[Step]:
-        """The forward equations: of every state if they are few, else of the first ones."""
         graph = self.graph()
-        require_positive_rates(self.board, graph)
-        states = flows_of(graph)
-        is_small = len(states) <= MOST_WRITTEN_OUT
-        states = states if is_small else states[:EXAMPLES]
-        equations = forward_equations(
-            self.board, self.chain, states, example=max(states[:2], key=lambda s: len(s.into))
-        )
-        if is_small:
-            generator(self.board, generator_matrix(graph), self.chain)
-        else:
-            self.board.say("These are the first {} of {} such equations.", EXAMPLES, len(graph.states))
-        return equations
+        return listed_forward_equations(self.board, self.chain, graph, is_small=len(graph.states) <= MOST_WRITTEN_OUT)
 
     @once
     def classes(self) -> list[tuple[int, ...]]:
@@ -122,7 +108,7 @@ class FiniteChain(Measures):
     def _share(self, members: Sequence[int]) -> Step:
         """The probability of ending in a class."""
         states = (self.graph().states[i] for i in members)
-        event = sp.Or(*(sp.And(*map(sp.Eq, self.chain.variables, state)) for state in states))
+        event = sp.Or(*map(self.chain.is_at, states))
         return ListedPassage(self.board, self.chain, event).chance()
 
     def _within(
@@ -245,7 +231,7 @@ class FiniteChain(Measures):
             "with one weight for each of the {} states" + (":" if shown else ", too long to print."),
             *(Statement(sp.S.Zero, sp.S.Zero), len(members)),
         )
-        board.show(*weights.values()) if shown else board.put(Omitted(tuple(weights.values())))
+        board.put((Equations if shown else Omitted)(tuple(weights.values())))
 
         def balanced(flows: Flows) -> Step:
             statement = Statement(flows.out * w[flows.state], sp.Add(*(rate * w[s] for s, rate in flows.into)))
@@ -275,11 +261,7 @@ class FiniteChain(Measures):
     def state_probability(self, state: tuple[sp.Expr, ...]) -> Step:
         law, states = self.law(), self.graph().states
         if state not in states:
-            return (
-                self.probability(sp.And(*map(sp.Eq, self.chain.variables, state)))
-                if state != self.chain.variables
-                else self._whole_law()
-            )
+            return self._whole_law() if state == self.chain.variables else self.probability(self.chain.is_at(state))
         step = law[states.index(state)]
         if not step.statement.right.has(Quantity):
             return step
@@ -291,10 +273,8 @@ class FiniteChain(Measures):
 
     def usual_queries(self) -> list[Query]:
         states = self.graph().states
-        return [
-            StateProbability(tuple(map(sp.Integer, s)))
-            for s in states[: MOST_WRITTEN_OUT if len(states) <= MOST_WRITTEN_OUT else 1]
-        ] + super().usual_queries()
+        shown = states if len(states) <= MOST_WRITTEN_OUT else states[:1]
+        return [*(StateProbability(tuple(map(sp.Integer, state))) for state in shown), *super().usual_queries()]
 
     def _whole_law(self) -> Step:
         (n,), states = self.chain.variables, self.graph().states
@@ -306,12 +286,8 @@ class FiniteChain(Measures):
         return Working(self.board, self.board.deduce(statement, "substitution", by=steps)).box()
 
     def total(self, function: sp.Expr) -> sp.Expr:
-        variables = self.chain.variables
-        values = (
-            function.xreplace(dict(zip(variables, map(sp.Integer, state), strict=True)))
-            for state in self.graph().states
-        )
-        return sp.Add(*(settled(value, self.board) * self.p(i) for i, value in enumerate(values)))
+        probabilities = {state: self.p(i) for i, state in enumerate(self.graph().states)}
+        return listed_total(function, self.chain.variables, probabilities, self.board)
 
     def work_out(self, working: Working) -> None:
         self.law()

@@ -15,7 +15,7 @@ from qsym.errors import LimitError, UnsupportedError
 from qsym.methods.common.chances import require_rows
 from qsym.methods.common.conclusion import by
 from qsym.methods.common.elimination import carry_out, plan
-from qsym.methods.common.graphs import require_positive_rates, some_states
+from qsym.methods.common.graphs import EXAMPLES, require_positive_rates, some_states
 from qsym.methods.first_step.question import Question, infinite
 from qsym.models.chain import Chain
 from qsym.models.structure.classes import classify
@@ -29,20 +29,20 @@ from qsym.proof.step import Statement, Step
 
 MOST_STATES = 2000
 MOST_WRITTEN_OUT = 10
-EXAMPLES = 3
 LONGEST_TIDIED = 400
 
 
 class ListedPassage(Question):
-    def __init__(self, board: Board, chain: Chain, event: Boolean, limit: int = MOST_STATES) -> None:
+    def __init__(self, board: Board, chain: Chain, event: Boolean) -> None:
         super().__init__(board, chain, event)
         try:
-            self.way = passage(moves_of(chain), starting_law(chain), tested(chain, event), limit)
+            self.way = passage(moves_of(chain), starting_law(chain), tested(chain, event), MOST_STATES)
         except LimitError:
             if not unbounded_variables(chain):
                 raise
             raise UnsupportedError(
-                f"the chain can visit more than {limit:,} states before the target: give its variables finite bounds"
+                f"the chain can visit more than {MOST_STATES:,} states before the target: "
+                "give its variables finite bounds"
             ) from None
 
     def chance(self) -> Step:
@@ -136,18 +136,7 @@ class ListedPassage(Question):
         unit = Quantity(unused_name("GZ", board.symbols))
         w = [unit, *(Quantity(letter, self.chain.label(way.graph.states[i])) for i in way.undecided)]
         weights = [board.given(Statement(x, y), "exact elimination") for x, y in zip(w, [idle, *values], strict=True)]
-        into: list[dict[int, sp.Expr]] = [{} for _ in arcs]
-        for k, row in enumerate(arcs):
-            for j, rate in row.items():
-                into[j][k] = rate
-        checks = [
-            board.deduce(
-                Statement(sp.Add(*arcs[j].values()) * w[j], sp.Add(*(rate * w[k] for k, rate in into[j].items()))),
-                "balance",
-                by=[weights[k] for k in (j, *into[j])],
-            )
-            for j in range(1, len(arcs))
-        ]
+        checks = _balanced(board, arcs, weights)
         board.say(
             f"These are {{}} equations in all, too much to solve by hand. Read by columns, they say that each state is "
             f"left as often as it is entered or started in, which fixes the mean {self.time_word} spent in each before "
@@ -172,3 +161,17 @@ class ListedPassage(Question):
             result = form.expression(form(result))
         board.put(Omitted((cited,)))
         return Working(board, board.deduce(Statement(quantity, result), "substitution", by=[cited, *weights])).box()
+
+
+def _balanced(board: Board, arcs: list[dict[int, sp.Expr]], weights: list[Step]) -> list[Step]:
+    """Check that the weights balance each state but the first."""
+    w = [step.statement.left for step in weights]
+    into: list[dict[int, sp.Expr]] = [{} for _ in arcs]
+    for k, row in enumerate(arcs):
+        for j, rate in row.items():
+            into[j][k] = rate
+    checks = []
+    for j in range(1, len(arcs)):
+        balance = Statement(sp.Add(*arcs[j].values()) * w[j], sp.Add(*(rate * w[k] for k, rate in into[j].items())))
+        checks.append(board.deduce(balance, "balance", by=[weights[k] for k in (j, *into[j])]))
+    return checks

@@ -33,9 +33,6 @@ class FirstStep(Method):
     def present(self) -> None:
         present(self.board, self.model)
 
-    def usual_queries(self) -> list[Query]:
-        return []
-
     @once
     def answer(self, query: Query) -> Step:
         assert isinstance(query, Hit | TimeTo)

@@ -19,7 +19,7 @@ from qsym.methods.generating.balance import Balance
 from qsym.methods.generating.field import Field
 from qsym.methods.generating.forms import linear_terms
 from qsym.methods.generating.laws import put_in_law
-from qsym.methods.generating.roots import between, least_root, name_root, sample_roots
+from qsym.methods.generating.roots import Root, between, least_root, name_root, sample_roots
 from qsym.methods.generating.sums import Levels
 from qsym.methods.generating.unknowns import Unknowns, at_level, instances
 from qsym.models.structure.repeating import Strip, is_upward
@@ -135,12 +135,14 @@ def _ratio(board: Board, strip: Strip, part: Levels, summed: Step) -> tuple[Fiel
             where = () if value.is_Atom or known else text(", where {}", Statement(ratio, value))
             board.say("The root that remains is {}{}.", Statement(z, 1 / ratio), where)
             return Field(board), ratio
-    letter = board.letter("sigma", "s")
-    dropped = (
-        ""
-        if polynomial.subs(x, 1).expand() == 0 or strip.resets
-        else ", and divide out the roots in the disc that show"
-    )
+    root = _irrational_ratio(board, strip, polynomial, x, summed)
+    return Field(board, root), root.letter
+
+
+def _irrational_ratio(board: Board, strip: Strip, polynomial: sp.Expr, x: sp.Symbol, summed: Step) -> Root:
+    letter, out = board.letter("sigma", "s"), strip.leaving(strip.phases[0])
+    is_whole = polynomial.subs(x, 1).expand() == 0 or strip.resets
+    dropped = "" if is_whole else ", and divide out the roots in the disc that show"
     board.say(
         f"Call the root that remains {{}}, where {{}}. Put it into the factor{dropped}:", 1 / letter, between(letter)
     )
@@ -149,7 +151,7 @@ def _ratio(board: Board, strip: Strip, part: Levels, summed: Step) -> tuple[Fiel
     if letter not in board.abbreviations and len(falls) == 1:
         up, down = (sp.Add(*(jump.rate for jump in strip.jumps if jump.step == step)) for step in (1, *falls))
         board.spellings[letter] = least_root(up / out, down / out, 1 - falls.pop(), board)
-    return Field(board, root), letter
+    return root
 
 
 def _factor_with_root(board: Board, polynomial: sp.Expr, x: sp.Symbol) -> sp.Expr:

@@ -70,40 +70,19 @@ def sequences(strip: Strip, found: Balance, z: sp.Symbol) -> dict[Phase, Levels]
 
 def summed_equations(board: Board, strip: Strip, found: Balance, parts: dict[Phase, Levels]) -> list[Step]:
     """For each phase, an equation with the generating functions on the left and the boundary on the right."""
-    z, n = next(iter(parts.values())).z, strip.level
+    z, functions = next(iter(parts.values())).z, [part.function for part in parts.values()]
     definitions = [board.given(part.definition, "definition") for part in parts.values()]
-    board.say(
-        "There are infinitely many equations, but from some point on they all look alike. "
-        + (
-            "A generating function gathers them into one:"
-            if len(parts) == 1
-            else "Take a generating function for each phase:"
-        )
+    remedy = (
+        "Take a generating function for each phase" if functions[1:] else "A generating function gathers them into one"
     )
+    board.say(f"There are infinitely many equations, but from some point on they all look alike. {remedy}:")
     board.show(*definitions)
-    by_phase = {
-        phase: [
-            flows
-            for flows in found.equations
-            if parts[phase].level_of(probability(strip.chain, flows.state)) is not None
-        ]
-        for phase in parts
-    }
-    added = [
-        board.deduce(_added(strip, states, z), "multiply and sum", by=[found.equations[flows] for flows in states])
-        for states in by_phase.values()
+    groups = [
+        [flows for flows in found.equations if part.level_of(probability(strip.chain, flows.state)) is not None]
+        for part in parts.values()
     ]
-    if len(parts) == 1:
-        used = [found.equations[flows] for flows in next(iter(by_phase.values()))]
-        which = listed(used) if len(used) <= 3 else text("{} to {}", used[0], used[-1])
-        board.say("Multiply the equation for each {} by {}, and add up {}:", n, z**n, which)
-        board.show(*added)
-    else:
-        board.say("In each phase, multiply the equation for each {} by {}, and add them up.", n, z**n)
-        board.put(Omitted(tuple(added)))
-    functions = [part.function for part in parts.values()]
     steps = []
-    for states, step in zip(by_phase.values(), added, strict=True):
+    for states, step in zip(groups, _added_up(board, strip, found, groups, z), strict=True):
         net = sp.Add(*(term for flows in states for term in _net_flow(strip, flows, parts)))
         steps.append(board.deduce(gathered(net, functions, _fall(strip, z)), "shift of index", by=[step, *definitions]))
     board.say(
@@ -113,6 +92,24 @@ def summed_equations(board: Board, strip: Strip, found: Balance, parts: dict[Pha
     )
     board.show(*steps)
     return steps
+
+
+def _added_up(board: Board, strip: Strip, found: Balance, groups: list[list[Flows]], z: sp.Symbol) -> list[Step]:
+    """The equations of each phase, times z^n and summed."""
+    n, equations = strip.level, [[found.equations[flows] for flows in states] for states in groups]
+    added = [
+        board.deduce(_added(strip, states, z), "multiply and sum", by=used)
+        for states, used in zip(groups, equations, strict=True)
+    ]
+    if groups[1:]:
+        board.say("In each phase, multiply the equation for each {} by {}, and add them up.", n, z**n)
+        board.put(Omitted(tuple(added)))
+    else:
+        (used,) = equations
+        which = listed(used) if len(used) <= 3 else text("{} to {}", used[0], used[-1])
+        board.say("Multiply the equation for each {} by {}, and add up {}:", n, z**n, which)
+        board.show(*added)
+    return added
 
 
 def _fall(strip: Strip, z: sp.Symbol) -> sp.Expr:

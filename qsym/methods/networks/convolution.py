@@ -110,21 +110,15 @@ class ClosedByConvolution(ClosedNetwork):
         if function in self.counts and self.nodes[involved[0]].servers == 1:
             return self._length(quantity, involved[0])
         counts = [self.nodes[i].variable for i in involved]
-        name = Quantity(self.letter("H", "R"), map(self.label, involved), [population - sp.Add(*counts)])
-        summand = function * sp.Mul(*map(self.weight, involved, counts))
-        terms = {
-            state: summand.xreplace(dict(zip(counts, map(sp.S, state), strict=True)))
-            for state in itertools.product(range(population + 1), repeat=len(counts))
-            if sum(state) == population or (sum(state) < population and len(involved) < len(self.visited))
-        }
-        if any(term.has(sp.zoo, sp.nan) for term in terms.values()):
-            raise NoAnswerError("this function has no mean: it is undefined in some state")
+        terms = self._weighted_values(function, involved, population)
         rest = self.others(involved) if len(involved) < len(self.visited) else []
-        places = {state: rest[population - sum(state)].statement for state in terms} if rest else {}
-        value = sp.Add(*(term * (places[state].right if rest else 1) for state, term in terms.items()))
+        value = sp.Add(
+            *(x * (rest[population - sum(state)].statement.right if rest else 1) for state, x in terms.items())
+        )
         value = (value if value.has(sp.Piecewise) else sp.expand(value)) / self.g(population)
         if not rest or counts[1:] or value.has(sp.Piecewise, sp.Min, sp.Max):
             return self.finish(board.cite(Statement(quantity, value), reason or GORDON_NEWELL, "weights of the states"))
+        name = Quantity(self.letter("H", "R"), map(self.label, involved), [population - counts[0]])
         total = line_sum(
             function, self.weight(involved[0], counts[0]) * name, Span(counts[0], sp.S.Zero, population), board
         )
@@ -141,6 +135,21 @@ class ClosedByConvolution(ClosedNetwork):
                 without,
             )
         return step
+
+    def _weighted_values(
+        self, function: sp.Expr, involved: tuple[int, ...], population: sp.Expr
+    ) -> dict[tuple[int, ...], sp.Expr]:
+        """For each state of some nodes, the function times their factors."""
+        counts = [self.nodes[i].variable for i in involved]
+        summand = function * sp.Mul(*map(self.weight, involved, counts))
+        terms = {
+            state: summand.xreplace(dict(zip(counts, map(sp.S, state), strict=True)))
+            for state in itertools.product(range(population + 1), repeat=len(counts))
+            if sum(state) == population or (sum(state) < population and len(involved) < len(self.visited))
+        }
+        if any(term.has(sp.zoo, sp.nan) for term in terms.values()):
+            raise NoAnswerError("this function has no mean: it is undefined in some state")
+        return terms
 
     def length_words(self, i: int) -> str:
         if self.nodes[i].servers != 1:

@@ -150,10 +150,9 @@ class ServiceTime(Method):
         with self._law_alone():
             return self.law.transform(self.s).box()
 
-    def at_point(self, general: Step, variable: sp.Symbol, point: sp.Expr, left: sp.Expr | None = None) -> Working:
-        """A result that holds for every value of a variable, for one value."""
+    def at_point(self, general: Step, variable: sp.Symbol, point: sp.Expr, left: sp.Expr) -> Working:
+        """A result that holds for every value of a variable, for one value, at which it is called `left`."""
         whole = general.statement
-        left = whole.left.subs(variable, point) if left is None else left
         same = self.board.given(Statement(left, sp.Subs(whole.left, variable, point)), "definition")
         value = Statement(left, whole.right.subs(variable, point))
         # While the transform of the service time is a mere letter, only these show that no denominator is zero.

@@ -69,16 +69,8 @@ class Inversion:
             rules.append(text(words, (s + a) ** 2 - b**2, s + a, slow + fast, b, slow - fast))
         if "complex" in kinds:
             waves = (fade * sp.cos(b * t), fade * sp.sin(b * t))
-            rules.append(
-                text(
-                    "Over {}, the numerator {} gives {}, and {} gives {}.",
-                    (s + a) ** 2 + b**2,
-                    s + a,
-                    waves[0],
-                    b,
-                    waves[1],
-                )
-            )
+            words = "Over {}, the numerator {} gives {}, and {} gives {}."
+            rules.append(text(words, (s + a) ** 2 + b**2, s + a, waves[0], b, waves[1]))
         if "higher" in kinds:
             words = (
                 "By Heaviside's expansion, {} gives a term for each root {} of {}: it is {} over the derivative of {}. "

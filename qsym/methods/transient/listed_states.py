@@ -11,8 +11,7 @@ from qsym.algebra.roots import OverRoots
 from qsym.algebra.size import size
 from qsym.errors import LimitError
 from qsym.methods.common.conclusion import references
-from qsym.methods.common.graphs import flows_of, generator_matrix, require_positive_rates
-from qsym.methods.common.kolmogorov import forward_equations, generator
+from qsym.methods.common.graphs import listed_forward_equations
 from qsym.methods.common.method import once
 from qsym.methods.common.pieces import listed_total
 from qsym.methods.transient.at_time import AtTime
@@ -27,7 +26,6 @@ from qsym.proof.step import Statement, Step
 
 MOST_STATES = 30
 MOST_WRITTEN_OUT = 6
-EXAMPLES = 3
 MOST_MULTIPLIED_OUT = 60
 
 
@@ -51,16 +49,7 @@ class ListedStates(AtTime):
 
     @once
     def forward(self) -> list[Step]:
-        """The forward equations: of every state if they are few, else of the first ones."""
-        board, graph = self.board, self.graph()
-        require_positive_rates(board, graph)
-        states = flows_of(graph)[: None if self.is_small else EXAMPLES]
-        equations = forward_equations(board, self.chain, states, max(states[:2], key=lambda s: len(s.into)), t=self.t)
-        if self.is_small:
-            generator(board, generator_matrix(graph), t=self.t)
-        else:
-            board.say("These are the first {} of {} such equations.", EXAMPLES, len(graph.states))
-        return equations
+        return listed_forward_equations(self.board, self.chain, self.graph(), is_small=self.is_small, t=self.t)
 
     @abstractmethod
     def solution(self) -> list[Step]:

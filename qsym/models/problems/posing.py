@@ -62,7 +62,7 @@ def _asked(model: Model, question: Question) -> tuple[Model, list[Query]]:
 
 def _changed(model: Model, queries: list[Query], settings: Mapping[str, object]) -> Values:
     """Only the values that the model and the queries need, directly or not."""
-    values = {**model.values, **read_values(model, settings, queries, resolved=False)}
+    values = {**model.values, **read_values(model, settings, queries)}
     needed = set(model.letters(queries))
     for _ in values:
         needed |= symbols_in(tuple(value for symbol, value in values.items() if symbol in needed))

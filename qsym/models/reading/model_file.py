@@ -142,4 +142,4 @@ def _values(file: Table, model: Model) -> dict[sp.Symbol, sp.Expr]:
     table = file.table("values")
     for key in (table.entries.keys() & _OPENING) - {symbol.name for symbol in model.parameters}:
         raise InputError(f"{table.place(key)}: `{key}` belongs {_HOMES[key]}")
-    return read_values(model, table.entries, queries, place=table.place, resolved=False)
+    return read_values(model, table.entries, queries, place=table.place)

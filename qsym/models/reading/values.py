@@ -51,11 +51,10 @@ def read_values(
     queries: Iterable[Query] = (),
     *,
     place: Callable[[str], str] = lambda name: "",
-    resolved: bool = True,
 ) -> dict[sp.Symbol, sp.Expr]:
     """The settings alone, without the model's own values.
 
-    Unless they are `resolved`, a value that refers to another is kept so, and follows it when it is set anew.
+    A value that refers to another is kept so, and follows it when it is set anew.
     """
     if settings and isinstance(model.system, Topic):
         raise InputError(f"`{model.system.name}` is a topic, and has no parameters to set")
@@ -68,8 +67,8 @@ def read_values(
                 raise InputError(f"`{symbol}` is given twice")
             _check(symbol, value)
             values[symbol] = value
-    final = _checked(values)
-    return final if resolved else values
+    _checked(values)
+    return values
 
 
 def is_change(name: str, written: object) -> bool:

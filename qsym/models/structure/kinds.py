@@ -39,7 +39,7 @@ class Kind(Enum):
     CHAIN = auto()
 
 
-def kind_of(model: Model, query: Query | None = None) -> Kind:
+def kind_of(model: Model, query: Query | None) -> Kind:
     """With no query, the kind of the model's usual ones."""
     system = model.system
     if model.at is not None and not isinstance(system, Chain):
