@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qsym.checker.glossary import Glossary, measure
+from qsym.checker.glossary import Glossary
+from qsym.checker.glossary.meanings import measure
+from qsym.checker.glossary.service import service_time
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import Line, replaced
 from qsym.checker.reading.written import added, multiplied
@@ -65,7 +67,7 @@ def _as_believed(grounds: Grounds, beliefs: list[Line], scope: Scope) -> Iterato
 def _laws(glossary: Glossary) -> list[Line]:
     """Little's law, for the system and for the queue, and the service that makes the difference."""
     length, waiting, stay, wait, flow = (measure(name).value for name in ("L", "Lq", "W", "Wq", "throughput"))
-    if glossary.queue is None or (service := glossary.service_time) is None:
+    if glossary.queue is None or (service := service_time(glossary)) is None:
         return [Line(length, flow * stay), Line(waiting, flow * wait)]
     return [Line(stay, wait + service), Line(length, flow * stay), Line(waiting, flow * wait)]
 

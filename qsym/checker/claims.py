@@ -7,7 +7,7 @@ import sympy as sp
 from qsym.algebra.atoms import Label
 from qsym.checker import intent
 from qsym.checker.equations import ruling_on_equation
-from qsym.checker.glossary import headword
+from qsym.checker.glossary.meanings import headword
 from qsym.checker.hearing import Hearing, Ruling
 from qsym.checker.lines import Line, is_index, is_name, names_in
 from qsym.checker.matrices import has_matrix, ruling_on_matrices

@@ -7,7 +7,7 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity
 from qsym.checker import intent, units
 from qsym.checker.cues import Surroundings
-from qsym.checker.glossary import headword
+from qsym.checker.glossary.meanings import headword
 from qsym.checker.hearing import FAR, Hearing, basis
 from qsym.checker.lines import CALCULUS, Line, bare, is_literal
 from qsym.checker.reading import as_text

@@ -7,8 +7,8 @@ from dataclasses import replace
 import sympy as sp
 
 from qsym.algebra.size import size
+from qsym.checker.asking import Asked
 from qsym.checker.lines import Line, algebraic, is_literal, names_in
-from qsym.checker.oracle import Asked
 from qsym.checker.proving import formula_of
 from qsym.checker.reading import as_text
 from qsym.checker.trial import Outcome, Sample, letters_of

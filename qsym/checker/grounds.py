@@ -13,7 +13,8 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra import bounded
 from qsym.algebra.atoms import Label, Unknown
 from qsym.algebra.size import size
-from qsym.checker.glossary import Glossary, Meaning, headword
+from qsym.checker.glossary import Glossary
+from qsym.checker.glossary.meanings import Meaning, headword
 from qsym.checker.lines import CALCULUS, Line, algebraic, family, names_in
 
 MOST_PREMISES = 40

@@ -13,12 +13,12 @@ from flint import ctx
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
 from qsym.checker import cues, evidence, intent
+from qsym.checker.asking import Asked
 from qsym.checker.claims import ruling_on
-from qsym.checker.glossary import Meaning, headword
+from qsym.checker.glossary.meanings import Meaning, headword
 from qsym.checker.hearing import Chain, Hearing, Ruling, lines_of
 from qsym.checker.lines import Line, names_in
 from qsym.checker.model_directives import model_of, with_models_joined
-from qsym.checker.oracle import Asked
 from qsym.checker.proving import is_proved
 from qsym.checker.reading import Claim, Directive, Document, Formula, Heading, Item, Prose, as_text
 from qsym.checker.scope import Scope

@@ -1,4 +1,4 @@
-"""What a model says: numbers at given values of its parameters, and formulas. Nothing is worked out twice."""
+"""What a model says: numbers at given values of its parameters. Nothing is worked out twice."""
 
 from __future__ import annotations
 
@@ -10,46 +10,31 @@ from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
-from sympy.core.expr import AtomicExpr
+from flint import arb_mat, fmpq
 
-from qsym.algebra.atoms import Unknown
 from qsym.algebra.compiled import compiled, to_sympy
-from qsym.checker.values import ZERO, NoValueError, Number, number, rational
+from qsym.checker.asking import ArrivalsInService, Branch, Question, StateTransform, Variant
+from qsym.checker.open_laws import with_some_law
+from qsym.checker.values import ZERO, NoValueError, Number, OutsideError, number, rational
 from qsym.errors import QsymError
 from qsym.models.chain import Chain, State
+from qsym.models.laws import Hyperexponential
 from qsym.models.model import Model
 from qsym.models.query import Query, StateProbability
 from qsym.models.reading.timing import started
 from qsym.models.reading.values import specialise
 from qsym.models.structure.explore import explore, is_explicit
 from qsym.models.structure.kinds import is_birth_death
+from qsym.models.structure.service import as_queue
 from qsym.numeric.answers import numbers
+from qsym.numeric.real import ball
+from qsym.numeric.service_laws import numeric_law
 
 LONGEST_WALK = 20_000  # along a birth-death chain, from one probability to the next
 _STATES_AT_ONCE = 24
+_MOST_STATES = 60  # of a chain whose transforms are sought
+_MOST_ARRIVALS = 200
 _LONGEST_JUMPS = {1: 12, 2: 4}  # by the number of state variables
-
-
-class Asked(Unknown, AtomicExpr):  # type: ignore[misc]
-    """The model's answer to a query, in the steady state or at a time."""
-
-    query: Query
-    time: sp.Expr | None
-
-    def __new__(cls, query: Query, time: sp.Expr | None = None) -> Any:
-        asked = AtomicExpr.__new__(cls)
-        asked.query, asked.time = query, time
-        return asked
-
-    def __getnewargs__(self) -> tuple[Query, sp.Expr | None]:
-        return self.query, self.time
-
-    def _hashable_content(self) -> tuple[str, str]:
-        return repr(self.query), str(self.time)
-
-    def _sympystr(self, printer: Any) -> str:
-        return repr(self.query)
 
 
 @lru_cache(maxsize=512)
@@ -66,12 +51,31 @@ class Instance:
 
     def __init__(self, model: Model) -> None:
         self.model, self.chain = model, model.system if isinstance(model.system, Chain) else None
-        self._answers: dict[tuple[Query, sp.Expr | None], Number | None] = {}
+        self._answers: dict[tuple[Question, sp.Expr | None], Number | None] = {}
         self._line: list[Number] = []
         self._moves, self._drift = cache(self._moves_from), cache(self._drift_of)
+        self.varied, self._resolvent = cache(self._varied), cache(self._resolvent_at)
 
-    def answer(self, query: Query, time: sp.Expr | None = None) -> Number:
-        if (query, time) not in self._answers:
+    def _varied(self, variant: Variant) -> Instance:
+        try:
+            model = variant.of(self.model)
+        except QsymError:
+            raise NoValueError from None
+        if variant.start is not None and not self.has(tuple(map(int, variant.start))):
+            raise OutsideError
+        return self if model is self.model else Instance(model)
+
+    @cached_property
+    def with_some_law(self) -> Instance | None:
+        """Where the model leaves the law of service open."""
+        return None if (model := with_some_law(self.model)) is None else Instance(model)
+
+    def answer(self, query: Question, time: sp.Expr | None = None) -> Number:
+        if (query, time) in self._answers:
+            pass
+        elif isinstance(query, StateTransform | ArrivalsInService | Branch):
+            self._answers[query, time] = self._own_answer(query)
+        else:
             self._ask([query], time)
         if (found := self._answers[query, time]) is None:
             raise NoValueError
@@ -88,14 +92,14 @@ class Instance:
     def probability(self, state: State, time: sp.Expr | None = None) -> Number:
         if time is None and self._is_line and 0 <= state[0] <= LONGEST_WALK and (found := self._walked(state[0])):
             return found
-        if time is None and len(state) == 1 and state[0] > 3 and (_in_state(state), time) not in self._answers:
+        if len(state) == 1 and state[0] > 3 and (_in_state(state), time) not in self._answers:
             following = ((n,) for n in range(state[0], state[0] + min(state[0], 200) + _STATES_AT_ONCE))
             self._ask([_in_state(each) for each in following if self.has(each)], time)
         return self.answer(_in_state(state), time)
 
     def drifting(self, state: State, time: Number) -> Number:
         """The probability of a state, to first order in the time, from a start that has nothing special about it."""
-        if self.chain is None or self.chain.time != "continuous":
+        if self.chain is None or self.chain.time != "continuous" or len(state) != len(self.chain.spans):
             raise NoValueError
         return self._start(state) + time * self._drift(state)
 
@@ -107,10 +111,41 @@ class Instance:
 
     def _ask(self, queries: list[Query], time: sp.Expr | None) -> None:
         try:
+            if self.model.parameters:  # those of the branches of a law that is left open
+                raise NoValueError
             found = list(map(number, numbers(started(replace(self.model, at=time), queries), queries)))
         except (QsymError, NoValueError):
             found = [None] * len(queries)
         self._answers.update({(query, time): x for query, x in zip(queries, found, strict=True)})
+
+    def _own_answer(self, question: StateTransform | ArrivalsInService | Branch) -> Number | None:
+        if self.model.parameters:
+            return None
+        try:
+            if isinstance(question, StateTransform):
+                return self._resolvent(question.s).get(tuple(map(int, question.state)))
+            queue = as_queue(self.model)
+            if isinstance(question, ArrivalsInService):
+                is_near = 0 <= question.count <= _MOST_ARRIVALS
+                law = numeric_law(queue.service)
+                return ball(law.arrivals(queue.arrivals.rate, int(question.count))) if is_near else None
+        except (QsymError, ZeroDivisionError):
+            return None
+        if isinstance(branches := queue.service, Hyperexponential) and 1 <= question.number <= len(branches.rates):
+            return number((branches.rates if question.part == "rate" else branches.probabilities)[question.number - 1])
+        return None
+
+    def _resolvent_at(self, s: sp.Expr) -> dict[State, Number]:
+        """The row x with x(sI - Q) = P(0)."""
+        chain = started(replace(self.model, at=s), []).chain
+        states = explore(chain).states if is_explicit(chain) and chain.time == "continuous" else ()
+        if not 0 < len(states) <= _MOST_STATES:
+            return {}
+        leaving = {state: number(s) + sum(self._moves(state).values()) for state in states}
+        rows = [[leaving[to] if to == at else -self._moves(at).get(to, ZERO) for at in states] for to in states]
+        start = {tuple(map(int, state)): number(chance) for state, chance in chain.start}
+        solution = arb_mat(rows).solve(arb_mat([[start.get(state, ZERO)] for state in states]))
+        return dict(zip(states, solution.entries(), strict=True))
 
     @cached_property
     def _is_line(self) -> bool:

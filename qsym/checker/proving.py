@@ -16,13 +16,14 @@ from qsym.algebra.atoms import Quantity, Unknown
 from qsym.algebra.facts import Facts, facts
 from qsym.algebra.span import Span
 from qsym.algebra.terms import convergence
+from qsym.checker.asking import AS_IT_IS, Asked
 from qsym.checker.glossary import Glossary
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import Line, algebraic, entries, is_index, names_in
-from qsym.checker.oracle import Asked
 from qsym.errors import QsymError
 from qsym.methods.closed_form import ClosedForm, closed_form
 from qsym.models.model import Model
+from qsym.models.parts import symbols_in
 from qsym.models.query import Query, StateProbability
 from qsym.models.reading.timing import started
 from qsym.proof.domain import demands
@@ -41,6 +42,8 @@ def _derived(model: Model) -> dict[tuple[Query, sp.Expr | None], ClosedForm]:
 
 def formula_of(asked: Asked, glossary: Glossary) -> ClosedForm | None:
     """Derived once. If that is refused, or cut short by the time limit, it is not tried again in this document."""
+    if asked.variant != AS_IT_IS or not isinstance(asked.query, Query):
+        return None
     model = glossary.model
     known, key = _derived(model), (asked.query, asked.time)
     if key not in known and key not in glossary.underived:
@@ -67,6 +70,7 @@ class _Translation:
         self.grounds = grounds
         self.asked: dict[Quantity, Asked] = {}
         self.conditions: list[Boolean] = []
+        self.letters: dict[str, sp.Symbol] = {}  # the document's, within names that the model gives a meaning
 
     def proves(self, line: Line, support: list[Line], with_model: bool) -> bool:
         claim = Statement(self(line.left), self(line.right), relation=line.relation)  # type: ignore[arg-type]
@@ -99,6 +103,7 @@ class _Translation:
         if isinstance(name, Asked):
             return self._asked(name)
         if meaning := grounds.meaning(name):
+            self.letters |= {symbol.name: symbol for symbol in name.free_symbols if not name.is_Symbol}
             value = self(meaning.value)
             if not name.is_Symbol or value.has(Unknown) or not value.free_symbols:
                 return value
@@ -112,9 +117,12 @@ class _Translation:
     def _asked(self, asked: Asked) -> Quantity:
         time = [] if asked.time is None else [self(asked.time)]
         if isinstance(asked.query, StateProbability):
-            quantity = Quantity("P#", [self(entry) for entry in asked.query.state], time)
+            quantity = Quantity(f"P#{asked.variant}", [self(entry) for entry in asked.query.state], time)
         else:
-            quantity = Quantity(f"#{asked.query}", [], time)
+            # It must show the indices that it depends on, or the verifier would take it for a constant in a sum.
+            letters = set(map(str, symbols_in((asked.query, asked.variant)))) - self.grounds.parameters.keys()
+            own = [self.letters[name] for name in sorted(letters & self.letters.keys())]
+            quantity = Quantity(f"#{asked.query}{asked.variant}", [], [*own, *time])
         self.asked[quantity] = asked
         return quantity
 
@@ -131,7 +139,7 @@ class _Translation:
         for quantity, asked in self.asked.items():
             spans: tuple[Span, ...] = ()
             if quantity.index and asked.time is None and not all(entry.is_Integer for entry in quantity.index):
-                asked, spans = Asked(StateProbability(space.variables)), space.spans
+                asked, spans = Asked(StateProbability(space.variables), None, asked.variant), space.spans
                 quantity = Quantity(quantity.name, space.variables)
             if (
                 quantity not in done

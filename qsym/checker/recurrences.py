@@ -10,14 +10,12 @@ import sympy as sp
 from flint import fmpq
 
 from qsym.algebra.atoms import Label, Quantity
+from qsym.checker.asking import About, Asked
 from qsym.checker.evaluation import Bound, Evaluator
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import VARIABLES, Line, entries, family, names_in
-from qsym.checker.oracle import Asked
 from qsym.checker.reading import exact
 from qsym.models.query import StateProbability
-
-MODEL = "the model"
 
 
 @dataclass(frozen=True)
@@ -63,8 +61,9 @@ def recurrence(line: Line, grounds: Grounds) -> Recurrence | None:
     if _looks_ahead(line, leading):
         return None
     if meaning := grounds.meaning(leading):
-        if isinstance(meaning.value, Asked) and isinstance(meaning.value.query, StateProbability):
-            return Recurrence(line, MODEL, meaning.value.query.state, variables)
+        asked = meaning.value
+        if grounds.believed and isinstance(asked, Asked) and isinstance(asked.query, StateProbability):
+            return Recurrence(line, About(None, asked.variant), asked.query.state, variables)
         return None
     return Recurrence(line, family(leading), tuple(x for x in entries(leading) if not isinstance(x, Label)), variables)
 

@@ -12,7 +12,8 @@ from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Quantity
 from qsym.checker import cues, units
-from qsym.checker.glossary import Glossary, Meaning, headword, namesakes
+from qsym.checker.glossary import Glossary
+from qsym.checker.glossary.meanings import Meaning, headword, namesakes
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import VARIABLES, Line, bare, family, is_index, is_name, names_in
 from qsym.checker.reading import Decimal, Heading

@@ -14,13 +14,13 @@ from flint import arb, fmpq
 from sympy.core.relational import Relational
 
 from qsym.algebra.atoms import LittleO, Quantity
+from qsym.checker.asking import Asked
 from qsym.checker.evaluation import Bound, is_ordered
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import Line, is_index, names_in
-from qsym.checker.oracle import Asked
-from qsym.checker.recurrences import MODEL
 from qsym.checker.values import ONE, ZERO, Form, NoValueError, Value, magnitude, may_be_zero, minus, whole
-from qsym.checker.world import LIGHT_POINTS, World, forces_zero
+from qsym.checker.world import LIGHT_POINTS, MODEL, SOME_LAW, World, forces_zero
+from qsym.models.query import StateProbability
 
 POINTS = 5
 POINTS_OF_SERIES = 3
@@ -72,6 +72,11 @@ class Outcome:
         return MODEL in self.trace
 
     @property
+    def presumes_law(self) -> bool:
+        """Whether one side depends on a law of service that the model leaves open, and the other does not."""
+        return any((SOME_LAW in each.left_trace) != (SOME_LAW in each.right_trace) for each in self.samples)
+
+    @property
     def letters(self) -> set[str]:
         """The names whose values were chosen freely."""
         return letters_of(self.trace)
@@ -91,7 +96,7 @@ class Outcome:
 
 
 def letters_of(trace: frozenset[Line | str]) -> set[str]:
-    return {part for part in trace if isinstance(part, str) and part != MODEL}
+    return {part for part in trace if isinstance(part, str) and part not in (MODEL, SOME_LAW)}
 
 
 def trial(line: Line, grounds: Grounds, points: int = POINTS) -> Outcome:
@@ -129,7 +134,8 @@ def _under_conditions(line: Line, grounds: Grounds) -> Grounds:
 def _clocks(line: Line, grounds: Grounds) -> list[str]:
     """An equation of motion holds from any start, and a solution of it only from the model's."""
     timed = _timed(line, grounds)
-    if not timed or not (line.step or line.sides.has(sp.Derivative)):
+    is_of_states = all(isinstance(grounds.meaning(name).value.query, StateProbability) for name in timed)  # type: ignore[union-attr]
+    if not (timed and is_of_states) or not (line.step or line.sides.has(sp.Derivative)):
         return ["start"]
     if 0 in line.sides:
         return ["any", "steady"]

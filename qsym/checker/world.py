@@ -6,18 +6,19 @@ import contextlib
 import random
 from collections.abc import Hashable, Iterator
 from functools import cached_property, lru_cache
-from typing import NamedTuple, cast
+from typing import NamedTuple, TypeVar, cast
 
 import sympy as sp
 from flint import arb, fmpq
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
+from qsym.checker.asking import AS_IT_IS, About, Asked, Question, Variant
 from qsym.checker.evaluation import Bound, Evaluator
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import VARIABLES, Line, entries, family, is_index, names_in
-from qsym.checker.oracle import Asked, Instance, instance
+from qsym.checker.oracle import Instance, instance
 from qsym.checker.reading import as_text
-from qsym.checker.recurrences import MODEL, Recurrence, recurrence
+from qsym.checker.recurrences import Recurrence, recurrence
 from qsym.checker.values import (
     ONE,
     ZERO,
@@ -34,11 +35,17 @@ from qsym.checker.values import (
     scaled,
     whole,
 )
-from qsym.models.parts import mapped
-from qsym.models.query import Measure, Query, StateProbability, Tail, TimeTransform, query_symbols
+from qsym.models.parts import mapped, symbols_in
+from qsym.models.query import Measure, StateProbability
 
 LIGHT_POINTS = 10  # the first points have a light load, so that series converge fast
 _MEASURES = ("P", "p", "pi", "L", "W", "N", "T")
+
+# In a trace, beside lines and letters:
+MODEL = "the model"
+SOME_LAW = "some law"  # of service, where the model leaves it open
+
+Ground = TypeVar("Ground", Question, Variant)
 
 
 class Key(NamedTuple):
@@ -166,13 +173,11 @@ class World(Evaluator):
         return instance(self.grounds.glossary.model, values), frozenset({*trace, MODEL})
 
     def _asked(self, asked: Asked, bound: Bound) -> Value:
-        model, trace = self._instance
-        if model is None:
-            raise NoValueError
-        self.trace |= trace
+        variant = self._ground(asked.variant, bound)
+        model = self._model(variant)
         time = None if asked.time is None or self.clock == "steady" else self.number(asked.time, bound)
         if not isinstance(asked.query, StateProbability):
-            return self._answer(Key(self._ground(asked.query, bound)), time)
+            return self._answer(Key(About(self._ground(asked.query, bound), variant)), time)
         state = tuple(whole(self.number(entry, bound)) for entry in asked.query.state)
         if not model.has(state):
             if self.is_bounded and not self.depth:
@@ -180,14 +185,21 @@ class World(Evaluator):
             return ZERO
         if time is not None and self.clock == "any":
             return model.drifting(state, time)
-        return self._answer(Key(MODEL, state), time)
+        return self._answer(Key(About(None, variant), state), time)
 
-    def _ground(self, query: Query, bound: Bound) -> Query:
-        symbols = query_symbols(query)
-        if isinstance(query, Tail | TimeTransform):
-            symbols = frozenset((query.t if isinstance(query, Tail) else query.s).free_symbols)
+    def _model(self, variant: Variant) -> Instance:
+        model, trace = self._instance
+        if model is None:
+            raise NoValueError
+        self.trace |= trace
+        return model if variant is AS_IT_IS else model.varied(variant)
+
+    def _ground(self, asked: Ground, bound: Bound) -> Ground:
+        if asked is AS_IT_IS:
+            return asked
+        symbols = {symbol for symbol in symbols_in(asked) if symbol.is_nonnegative}  # but for the state variables
         values = {symbol: rational(self.number(symbol, bound)) for symbol in symbols}
-        return mapped(query, lambda x: x.xreplace(values)) if values else query
+        return mapped(asked, lambda x: x.xreplace(values)) if values else asked
 
     def _answer(self, key: Key, time: Number | None = None) -> Value:
         if self.grounds.believed and time is None:
@@ -195,11 +207,22 @@ class World(Evaluator):
         return self._true_answer(key, None if time is None else rational(time))
 
     def _true_answer(self, key: Key, time: sp.Expr | None = None) -> Number:
-        model = self._instance[0]
-        assert model is not None
-        if key.family == MODEL:
-            return model.probability(tuple(whole(fmpq(entry)) for entry in key.place), time)
-        return model.answer(key.family, time)  # type: ignore[arg-type]
+        question, variant = cast(About, key.family)
+
+        def answer(model: Instance) -> Number:
+            if question is None:
+                return model.probability(tuple(whole(fmpq(entry)) for entry in key.place), time)
+            return model.answer(question, time)
+
+        with self._traced():
+            model = self._model(variant)
+        try:
+            return answer(model)
+        except NoValueError:
+            if model.with_some_law is None:
+                raise
+            self.trace.add(SOME_LAW)
+            return answer(model.with_some_law)
 
     def _unknown(self, key: Key, name: sp.Expr | None) -> Value:
         if self._stage == "new":
@@ -240,7 +263,8 @@ class World(Evaluator):
                 self.chosen[name] = sample(name, False, self.attempt)
                 self._rows[key] = self.chosen[name], frozenset([name, *self._taking])
             else:
-                self._rows[key] = self._true_answer(cast(Key, key)), frozenset()
+                with self._traced() as trace:
+                    self._rows[key] = self._true_answer(cast(Key, key)), frozenset(trace)
         return self.reduced(x)
 
     def product(self, x: Form, y: Form) -> Value:
@@ -251,7 +275,7 @@ class World(Evaluator):
         """In lambda_n P_n it is the rate that is chosen freely, and the probability that is sought."""
         if type(x) is not Form:
             return 0
-        names = (self._seen[key].partition("_")[0] or getattr(key[0], "name", "P") for key in x.terms)  # type: ignore[index]
+        names = (self._seen[key].partition("_")[0] or getattr(key[0].question, "name", "P") for key in x.terms)  # type: ignore[index]
         return 1 + any(name.partition("(")[0] in (*_MEASURES, "Wq", "Lq") for name in names)
 
     @contextlib.contextmanager

@@ -1,0 +1,46 @@
+"""Letters that stand for a formula in the parameters: the load, the sizes, and the rates of births and deaths."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from qsym.algebra.atoms import Quantity
+from qsym.checker.glossary.meanings import Meaning, Meanings, formulas, loose, measure, spelling
+from qsym.checker.glossary.service import service_time, service_variance
+from qsym.checker.glossary.setting import Setting
+from qsym.models.chain import Chain
+from qsym.models.structure.kinds import is_birth_death
+
+
+def of_letter(name: sp.Expr, setting: Setting) -> Meanings:
+    spelt, queue, time = spelling(name), setting.queue, service_time(setting)
+    servers = queue.servers if queue else setting.space.servers
+    if spelt in ("rho", "a", "A", "r") and time is not None and (queue or "lambda" in setting.parameters):
+        load = (queue.arrivals.rate if queue else setting.parameters["lambda"]) * time
+        loads = formulas(load / servers, load) if spelt == "rho" and servers not in (None, sp.oo) else ()
+        if spelt == "rho" and queue and (queue.batch or queue.group != 1):
+            return *loads, measure("utilisation"), *formulas(load / queue.group)
+        return loads if loads and queue else loose(loads or formulas(load))
+    if spelt == "mu" and time is not None:
+        return formulas(1 / time)
+    if spelt in ("sigma", "sigma_s", "C_s", "c_s", "C_v") and queue and queue.is_mg1:
+        return loose(formulas(sp.sqrt(service_variance(queue)) / (1 if spelt.startswith("sigma") else time)))
+    sizes = [servers] * (spelt in ("c", "m", "s", "S"))
+    if queue is not None:
+        sizes += [queue.room] * (spelt in ("K", "N", "m")) + [queue.population] * (spelt in ("N", "M", "K"))
+    return loose(formulas(*(size for size in sizes if size is not None and str(size) not in setting.spellings)))
+
+
+def of_rate(name: sp.Expr, setting: Setting) -> Meanings:
+    """The birth rate lambda_n or the death rate mu_n. At the end of the line, books give it or make it zero."""
+    if not isinstance(name, Quantity) or name.arguments or not setting.state(name.index):
+        return ()
+    chain, step = setting.model.system, {"lambda": 1, "mu": -1}.get(name.name)
+    if not (step and isinstance(chain, Chain) and is_birth_death(chain) and not chain.names):
+        return ()
+    (n,) = chain.variables
+    rules = [rule for rule in chain.transitions if rule.target[0] - rule.source[0] == step]
+    rate = sp.Add(*(sp.Piecewise((rule.rate, chain.applies(rule)), (0, True)) for rule in rules))
+    rates = sp.Piecewise((rate, chain.contains((n + step,))), (0, True)), rate
+    words = f"the {'birth' if step == 1 else 'death'} rate in that state"
+    return loose(Meaning(x.xreplace({n: name.index[0]}), words) for x in rates)

@@ -1,0 +1,93 @@
+"""The names of means and shares: L, W_q, lambda_eff, P_block, and Erlang's formulas."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import sympy as sp
+
+from qsym.algebra.atoms import Label, Quantity
+from qsym.checker.asking import Asked
+from qsym.checker.glossary.letters import of_letter
+from qsym.checker.glossary.meanings import Meaning, Meanings, loose, measure, spelling
+from qsym.checker.glossary.service import service_time
+from qsym.checker.glossary.setting import Setting
+from qsym.methods.closed_form import closed_form
+from qsym.models.kendall import ARRIVAL_RATE, SERVICE_RATE
+from qsym.models.query import Measure, Probability
+from qsym.models.reading.load import load
+
+_SPELLINGS = {
+    "L": "L N L_sys N_sys",
+    "Lq": "L_q N_q n_q",
+    "W": "W T W_sys T_sys",
+    "Wq": "W_q T_q",
+    "throughput": "lambda_eff lambda_e lambda_a lambda_ef lambda_effective",
+    "utilisation": "U",
+    "P0": "P_empty",
+    "P_block": "P_block P_b P_loss P_lost P_blocking P_blocked",
+    "P_wait": "P_wait P_w P_q P_delay P_queue",
+}
+_LOOSE = {"gamma": "throughput", "X": "throughput", "lambda'": "throughput", "R": "W", "B": "P_block", "C": "P_wait"}
+
+
+def of_measure(name: sp.Expr, setting: Setting) -> Meanings:
+    spelt = spelling(name)
+    if setting.space.customers is None:
+        return ()
+    if spelt == "W" and not setting.spellings & {"W_q", "T_q"}:
+        meanings = (measure("W"), measure("Wq"))
+        return meanings[::-1] if "T" in setting.spellings else meanings
+    if spelt == "N" and name.is_integer:
+        return (*of_letter(name, setting), *loose([measure("L")]))
+    if spelt in ("L_s", "N_s"):
+        return measure("L"), Meaning(measure("L").value - measure("Lq").value, "the mean number in service")
+    if spelt in ("W_s", "T_s") and (time := service_time(setting)) is not None:
+        return measure("W"), Meaning(time, "the mean service time")
+    if spelt == "W_d" and setting.queue is not None:
+        return loose([Meaning(measure("Wq").value / measure("P_wait").value, "the mean wait of those who wait")])
+    for query, spellings in _SPELLINGS.items():
+        if spelt in spellings.split():
+            return measure(query), *_share_of_time(query, setting)
+    return loose([measure(_LOOSE[spelt])]) if spelt in _LOOSE else ()
+
+
+def _share_of_time(query: str, setting: Setting) -> Meanings:
+    """Where arrivals do not see time averages, or some are lost, books differ on whose share is meant."""
+    queue = setting.queue
+    if queue is None or query not in ("P_block", "P_wait") or queue.room == queue.population == sp.oo:
+        return ()
+    n, full = queue.customers, sp.Min(queue.room, queue.population)
+    if query == "P_block":
+        words = "the share of time that the system is full"
+        return (Meaning(Asked(Probability(n >= full)), words),) if queue.population != sp.oo else ()
+    return (
+        Meaning(Asked(Probability(n >= queue.servers)), "the share of time that all servers are busy"),
+        Meaning(Asked(Probability((n >= queue.servers) & (n < full))), "the share of all arrivals that waits"),
+    )
+
+
+def of_erlang_formula(name: sp.Expr, setting: Setting) -> Meanings:
+    if not (isinstance(name, Quantity) and name.name in ("B", "C") and len(name.arguments) == 2) or name.index:
+        return ()
+    count, offered = name.arguments
+    if setting.is_whole(offered) and not setting.is_whole(count):
+        count, offered = offered, count
+    if setting.space.customers is None or isinstance(count, Label) or isinstance(offered, Label):
+        return ()
+    formula, servers = _erlang(name.name)
+    loads = [(offered, "")] + [(count * offered, ", with the load of one server")] * (spelling(offered) == "rho")
+    meanings = tuple(
+        Meaning(formula.xreplace({servers: count, ARRIVAL_RATE: a}), f"Erlang's {name.name} formula{words}")
+        for a, words in loads
+    )
+    return meanings if setting.queue else loose(meanings)
+
+
+@cache
+def _erlang(letter: str) -> tuple[sp.Expr, sp.Symbol]:
+    """Erlang's B or C formula, derived, with lambda for the load; and its letter for the servers."""
+    model = load("M/M/c/c" if letter == "B" else "M/M/c")
+    formula = closed_form(model, Measure("P_block" if letter == "B" else "P_wait")).expanded
+    indices = {index: sp.Symbol("j#", integer=True) for index in formula.atoms(sp.Symbol) - formula.free_symbols}
+    return formula.xreplace({SERVICE_RATE: 1, **indices}), model.chain.servers

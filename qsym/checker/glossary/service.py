@@ -1,0 +1,118 @@
+"""The names that speak of the law of a service time, of a wait or of a batch: moments, tails and transforms."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import sympy as sp
+
+from qsym.algebra.atoms import Label, Quantity, Statistic
+from qsym.checker.asking import ArrivalsInService, Asked, Branch
+from qsym.checker.glossary.meanings import Meaning, Meanings, as_parameters, loose, spelling
+from qsym.checker.glossary.setting import Setting
+from qsym.checker.lines import names_in
+from qsym.models.laws import Branches, Erlang, Indexed, Listed, Moments
+from qsym.models.query import ServiceMoment, ServiceVariance, TimeTransform
+from qsym.models.queue import Queue
+
+_SERVICE_LETTERS = ("S", "X", "x", "B", "s")
+_Time = Literal["S", "W", "Wq"]
+_TRANSFORMS: dict[str, tuple[_Time, ...]] = {
+    "B*": ("S",),
+    "X*": ("S",),
+    "S*": ("S", "W"),
+    "T*": ("W",),
+    "W*": ("W", "Wq"),
+}
+_TIMES = {"S": "the service time", "W": "the time in the system", "Wq": "the wait before service"}
+
+
+def service_time(setting: Setting) -> sp.Expr | None:
+    if setting.queue is not None:
+        return _moment(setting.queue, 1)
+    return 1 / setting.parameters["mu"] if "mu" in setting.parameters else None
+
+
+def service_variance(queue: Queue) -> sp.Expr:
+    square = _moment(queue, 2)
+    return Asked(ServiceVariance()) if isinstance(square, Asked) else square - _moment(queue, 1) ** 2
+
+
+def _moment(queue: Queue, order: int) -> sp.Expr:
+    law = queue.service
+    if isinstance(law, Moments) and order <= 2:
+        return law.mean if order == 1 else law.square
+    return 1 / law.rate if isinstance(law, Erlang) and order == 1 else Asked(ServiceMoment(order))
+
+
+def of_moment(name: Statistic, setting: Setting) -> Meanings:
+    queue = setting.queue
+    base, order = name.operand.as_base_exp() if isinstance(name.operand, sp.Expr) else (sp.S.One, sp.S.One)
+    if queue is None or spelling(base) not in _SERVICE_LETTERS or not (order.is_Integer and order > 0):
+        return ()
+    if name.operator == "Var" and order != 1:
+        return ()
+    if queue.batch and spelling(base) != "S":
+        is_size = name.operator == "E" and spelling(base) == "X"
+        return loose([Meaning(_over_batches(queue.batch, _SIZE**order), "a moment of the batch size")] * is_size)
+    value = _moment(queue, int(order)) if name.operator == "E" else service_variance(queue)
+    return (Meaning(value, "a moment of the service time"),)
+
+
+def of_transform(name: sp.Expr, setting: Setting) -> Meanings:
+    queue = setting.queue
+    if not (queue and isinstance(name, Quantity) and len(name.arguments) == 1):
+        return ()
+    (s,) = name.arguments
+    if not all(part.is_Symbol for part in names_in(s)):
+        return ()
+    if name.name == "A*" and not name.index and queue.population == sp.oo:
+        rate = queue.arrivals.stages * queue.arrivals.rate
+        return loose([Meaning((rate / (rate + s)) ** queue.arrivals.stages, "the transform of the time to an arrival")])
+    times = () if name.index else _TRANSFORMS.get(name.name, ())
+    if name.name in ("W*", "T*") and name.index == (Label("q"),):
+        times = ("Wq",)
+    elif name.name == "W*" and setting.has_wait_transform:
+        times = times[:1]
+    times = tuple(time for time in times if time == "S" or queue.is_mg1)
+    return tuple(Meaning(Asked(TimeTransform(x, as_parameters(s))), f"the transform of {_TIMES[x]}") for x in times)
+
+
+def of_law(name: sp.Expr, setting: Setting) -> Meanings:
+    """The terms of a law: alpha_i and mu_i of the branches, a_k of the arrivals in a service, g_i of the batches."""
+    queue = setting.queue
+    if queue is None or not isinstance(name, Quantity):
+        return ()
+    if queue.batch and name.name in ("G", "X") and len(name.arguments) == 1 and not name.index:
+        series = _over_batches(queue.batch, name.arguments[0] ** _SIZE)
+        return loose([Meaning(series, "the generating function of the batch size")])
+    if name.arguments or len(name.index) != 1 or not setting.is_whole(i := name.index[0]):
+        return ()
+    if isinstance(queue.service, Branches) and name.name in ("alpha", "mu"):
+        branch = Branch("chance" if name.name == "alpha" else "rate", as_parameters(i))
+        return (Meaning(Asked(branch), f"the {branch.part} of that branch"),)
+    if name.name in ("a", "alpha") and queue.is_mg1:
+        return loose([Meaning(Asked(ArrivalsInService(as_parameters(i))), "the chance of so many in a service")])
+    if name.name in ("g", "c") and queue.batch and (chance := _chance_of_batch(queue.batch, i)) is not None:
+        return loose([Meaning(chance, "the chance of a batch of that size")])
+    return ()
+
+
+_SIZE = sp.Symbol("size#", integer=True)
+
+
+def _over_batches(law: Listed | Indexed, function: sp.Expr) -> sp.Expr:
+    """The mean of a function of the size."""
+    if isinstance(law, Listed):
+        return sp.Add(*(p * function.xreplace({_SIZE: x}) for x, p in zip(law.values, law.probabilities, strict=True)))
+    value, chance = (x.xreplace({law.over.variable: _SIZE}) for x in (law.value, law.probability))
+    return sp.Sum(chance * function.xreplace({_SIZE: value}), (_SIZE, law.over.low, law.over.high))
+
+
+def _chance_of_batch(law: Listed | Indexed, size: sp.Expr) -> sp.Expr | None:
+    if isinstance(law, Listed):
+        pairs = zip(law.values, law.probabilities, strict=True)
+        return sp.Add(*(sp.Piecewise((p, sp.Eq(size, x)), (0, True)) for x, p in pairs))
+    if law.value != law.over.variable:
+        return None
+    return sp.Piecewise((law.probability, sp.And(*law.over.conditions)), (0, True)).xreplace({law.value: size})

@@ -1,0 +1,52 @@
+"""What the meaning of a name depends on: the model, and the other names of the document."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+
+import sympy as sp
+
+from qsym.algebra.atoms import Label, Quantity, Statistic
+from qsym.checker.glossary.meanings import STATE_LETTERS, spelling
+from qsym.errors import QsymError
+from qsym.models.model import Model
+from qsym.models.queue import Queue
+from qsym.models.reading.vocabulary import vocabulary
+from qsym.models.structure.service import as_queue
+
+
+class Setting:
+    def __init__(self, model: Model, used: Iterable[sp.Expr]) -> None:
+        """`used` are all the names of the document: beside Wq, the letter W cannot be the wait."""
+        self.model, self.space = model, vocabulary(model).space
+        self.parameters = {symbol.name: symbol for symbol in model.system.parameters}
+        try:
+            self.queue: Queue | None = as_queue(model)
+        except QsymError:
+            self.queue = None
+        inner = [name.operand if isinstance(name, Statistic) else name for name in used]
+        spellings = frozenset(spelling(name) for name in inner if isinstance(name, sp.Expr))
+        quantities = {quantity for name in inner for quantity in name.atoms(Quantity)}
+        states = [x for x in quantities if x.name in STATE_LETTERS and self.state(x.index or x.arguments)]
+        self.spellings = spellings & {"W_q", "T_q", "T", *self.parameters}
+        self.state_letters = frozenset(x.name for x in states)
+        self.timed_letters = frozenset(x.name for x in states if x.index and x.arguments)
+        self.has_wait_transform = any(x.name == "W*" and x.index for x in quantities)
+        self.passage_times = tuple(sorted({x.index for x in quantities if x.name == "tau" and x.index}, key=str))
+
+    @property
+    def key(self) -> Hashable:
+        """Settings with the same key give the same meanings."""
+        letters = self.spellings, self.state_letters, self.timed_letters, self.has_wait_transform
+        return self.model, letters, self.passage_times
+
+    def state(self, parts: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
+        """The state that these subscripts or arguments name, if any."""
+        if names := self.space.names:
+            is_named = len(parts) == 1 and isinstance(parts[0], Label) and parts[0].text in names
+            return (sp.Integer(names.index(parts[0].text)),) if is_named else None
+        return parts if len(parts) == len(self.space.variables) and all(map(self.is_whole, parts)) else None
+
+    def is_whole(self, x: sp.Expr) -> bool:
+        counts = {s: self.parameters[s.name] for s in x.free_symbols if s.name in self.parameters}
+        return bool(isinstance(x, sp.Expr) and x.xreplace(counts).is_integer)
