@@ -26,6 +26,8 @@ def ruling_on(hearing: Hearing) -> Ruling:
         return Ruling("given", "it explains a name in words")
     if hearing.claim.relation in ("<<", ">>"):
         return Ruling("given", "an assumption about orders of magnitude")
+    if hearing.words.excludes and not hearing.formula.display:
+        return Ruling("given", "a case that is left out")
     if line.relation != "=":
         return _on_inequality(hearing)
     if line.right == sp.oo and hearing.scope.glossary and hearing.scope.glossary.is_parameter(line.left):

@@ -27,6 +27,7 @@ _SUPPOSING = _words(
     r"if|when|whenever|unless|case|suppos\w+|assum\w+|provided|otherwise|limit|large|small|heavy|light|"
     r"wrong|false|incorrect|mistakes?|naive\w*|tempt\w+|whether|not true|instead"
 )
+_EXCLUDING = re.compile(r"\b(?:unless|except (?:when|if|for|at|where))\s*$", re.IGNORECASE)
 _POSING = _words(
     r"solv\w+|equat(?:e|ing)|setting|set|roots?|zeros?|such that|so that we|requir\w+|needs?|wants?|must|target|"
     r"conditions?|satisf\w+|find|at most|at least|check|try|trying"
@@ -64,6 +65,11 @@ class Surroundings:
         """Whether the formula may hold only in a case that is put in words."""
         rest = _SENTENCE_END.split(self.following)[0] if re.match(r"\W*[a-z]", self.following) else ""
         return bool(_SUPPOSING.search(f"{self.sentence} {rest}"))
+
+    @property
+    def excludes(self) -> bool:
+        """Whether the formula is the one case that is not meant."""
+        return self.is_next and bool(_EXCLUDING.search(self.sentence))
 
     @property
     def poses(self) -> bool:

@@ -12,8 +12,10 @@ from qsym.checker.hearing import FAR, Hearing, basis
 from qsym.checker.lines import CALCULUS, Line, bare, is_literal
 from qsym.checker.reading import as_text
 from qsym.checker.rounding import relative_error
+from qsym.checker.scope import Scope
 from qsym.checker.slips import likely_slip
 from qsym.checker.trial import Outcome
+from qsym.checker.world import SOME_LAW
 from qsym.language.places import enumerated
 
 
@@ -22,6 +24,8 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
     line, scope, grounds = outcome.line, hearing.scope, outcome.grounds
     if not line.is_definition and not (line.subject == line.left and hearing.words.defines):
         return False
+    if outcome.presumes_law and not line.left.is_Symbol:
+        return True
     if (meaning := grounds.meaning(line.left)) is None:
         old = (premise for premise in outcome.support if premise.left == line.left and premise.left.is_Symbol)
         is_reused = scope.glossary is not None and any(map(scope.is_from_earlier_section, old))
@@ -30,6 +34,8 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
         return False
     if meaning.is_sure or headword(line.left) in scope.options:
         return bool(hearing.words.defines and line.left.is_Symbol and not (line.is_value and str(line.left) == "rho"))
+    if outcome.letters & (outcome.failures[0].world.left_open | outcome.failures[0].world.guessed) and line.indices:
+        return False  # other values of its unknowns would have made it hold
     is_formula = isinstance(line.left, Quantity) and grounds.in_parameters(line.right) is not None
     return not (is_formula and (line.left.name in ("lambda", "mu") or likely_slip(outcome)))
 
@@ -57,6 +63,8 @@ def _about_unread(hearing: Hearing, outcome: Outcome) -> str:
 def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
     if not outcome.failures[0].world.is_consistent:
         return "the lines above contradict each other"
+    if hearing.scope.is_law_stated and SOME_LAW in outcome.trace:
+        return "it depends on the law of service, which the model leaves open"
     if outcome.line.sides.has(sp.Integral) and any(premise.conditions for premise in outcome.support):
         return "it depends on an order of its letters that is not stated"
     if tangled := [premise.number for premise in outcome.support if _has_loose_index(premise, outcome.line)]:
@@ -116,12 +124,21 @@ def _is_hedged(hearing: Hearing) -> bool:
     return not is_stated and (hearing.words.supposes or Surroundings(" ".join(hearing.claim.remarks)).supposes)
 
 
+def _loosely_meant(outcome: Outcome) -> list[sp.Expr]:
+    names = sorted(outcome.line.names, key=str)
+    return [name for name in names if (meaning := outcome.grounds.meaning(name)) and not meaning.is_sure]
+
+
+def unconfirmed(outcome: Outcome, scope: Scope) -> list[sp.Expr]:
+    """The names that are often used for something else, and that no line has yet used in their usual meaning."""
+    return [name for name in _loosely_meant(outcome) if headword(name) not in scope.options]
+
+
 def _about_letters(hearing: Hearing, outcome: Outcome) -> str:
     """A letter that is often used for something else is held to its usual meaning only on good evidence."""
     line, scope = outcome.line, hearing.scope
     is_remark = not (hearing.formula.display or hearing.claim.link or outcome.support) and is_literal(line.right)
-    loose = [name for name in sorted(line.names, key=str) if (x := outcome.grounds.meaning(name)) and not x.is_sure]
-    loose = [name for name in loose if is_remark or headword(name) not in scope.options]
+    loose = _loosely_meant(outcome) if is_remark else unconfirmed(outcome, scope)
     if not loose or (not is_remark and likely_slip(outcome)):
         return ""
     for name in loose:

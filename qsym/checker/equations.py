@@ -5,16 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 
 from qsym.checker import carrying, intent
-from qsym.checker.doubts import doubt_about, is_own_letter
+from qsym.checker.doubts import doubt_about, is_own_letter, unconfirmed
 from qsym.checker.hearing import Hearing, Ruling, basis, lines_of
 from qsym.checker.lines import Line, family, names_in
 from qsym.checker.reading import Decimal, as_text
+from qsym.checker.slips import likely_slip
 from qsym.checker.trial import Outcome, trial
 
 MOST_EXPLANATIONS = 4
 
 
 def ruling_on_equation(hearing: Hearing) -> Ruling:
+    hearing.scope.free_constants(hearing.lines[0])
     tried: list[Outcome] = []
     for outcomes in (found for line in hearing.lines for found in hearing.trials(line)):
         if held := _holding(outcomes):
@@ -28,6 +30,8 @@ def ruling_on_equation(hearing: Hearing) -> Ruling:
     if held := _holding(whole):
         hearing.chain.mistake = 0
         return _sound(hearing, held, f"the right side is equal to {as_text(hearing.claim.first)}, ")
+    if fitting := [outcome for outcome in tried if outcome.fits]:
+        return _fitted(hearing, fitting)
     if unsettled := next((outcome for outcome in tried if outcome.kind == "open"), None):
         return _given(hearing, unsettled)
     if near := list(filter(hearing.is_near, whole)):
@@ -37,7 +41,29 @@ def ruling_on_equation(hearing: Hearing) -> Ruling:
     failed = [outcome for outcome in tried if outcome.kind == "fails"]
     if not failed or (len(hearing.lines) > 1 and len(failed) < len(tried)):
         return _given(hearing, tried[0])
-    return _explained(hearing, failed) or _redefined(hearing, failed[0]) or _failure(hearing, failed[0], whole)
+    if explained := _explained(hearing, failed):
+        return explained
+    failure = _likeliest(hearing, failed)
+    hearing.scope.is_law_stated |= failure.presumes_law
+    ruling = _redefined(hearing, failure) or _failure(hearing, failure, whole)
+    return replace(ruling, excused=failure) if ruling.verdict in ("given", "undecided") else ruling
+
+
+def _likeliest(hearing: Hearing, failed: list[Outcome]) -> Outcome:
+    """Of the ways to understand a failing line, one with constants to choose, or one that a small change mends."""
+    failed = [outcome for outcome in failed if outcome.is_fitted] or failed
+    others = [x for x in failed[:MOST_EXPLANATIONS] if x.line == failed[0].line and x.grounds != failed[0].grounds]
+    if not others or not unconfirmed(failed[0], hearing.scope):
+        return failed[0]
+    return next((outcome for outcome in (failed[0], *others) if likely_slip(outcome)), failed[0])
+
+
+def _fitted(hearing: Hearing, fitting: list[Outcome]) -> Ruling:
+    scope, outcome = hearing.scope, fitting[0]
+    scope.narrow(outcome.line, [each.grounds.choices for each in fitting])
+    hearing.adopt(outcome.line)
+    scope.fitted.add(outcome.line)
+    return Ruling("tested", "by the model, for suitable constants")
 
 
 def _holding(outcomes: list[Outcome]) -> list[Outcome]:

@@ -105,8 +105,8 @@ class Grounds:
         if self.believed:
             return self
         premises = self._without_loose_ends(line)
-        reached = self._unknown_families(line)
-        while more := {each for p in premises if reached & p.families for each in self._unknown_families(p)} - reached:
+        reached = self.unknown_families(line)
+        while more := {each for p in premises if reached & p.families for each in self.unknown_families(p)} - reached:
             reached |= more
         kept = tuple(premise for premise in premises if reached & premise.families)[:MOST_PREMISES]
         return self if len(kept) == len(self.premises) else replace(self, premises=kept)
@@ -116,12 +116,13 @@ class Grounds:
         kept = [premise for premise in self.premises if not premise.is_dynamic]
         while True:
             mentions = Counter(each for other in (line, *kept) for each in other.families)
-            ends = [x for x in kept if x.is_definition and self.is_unknown(x.left) and mentions[family(x.left)] == 1]
+            own = (x for x in kept if x.is_definition and self.is_unknown(x.left) and not self.meaning(x.left))
+            ends = [x for x in own if mentions[family(x.left)] == 1]
             if not ends:
                 return kept
             kept = [premise for premise in kept if premise not in ends]
 
-    def _unknown_families(self, line: Line) -> set[Hashable]:
+    def unknown_families(self, line: Line) -> set[Hashable]:
         return {family(name) for name in line.names if self.is_unknown(name) and not self.meaning(name)}
 
     def without(self, lines: Iterable[Line]) -> Grounds:

@@ -28,6 +28,7 @@ class Ruling:
     verdict: Verdict
     reason: str
     outcome: Outcome | None = None  # of the trial that decided, where a proof or evidence may follow
+    excused: Outcome | None = None  # a failure that was no ground for an accusation
 
 
 @dataclass
@@ -132,7 +133,7 @@ class Hearing:
         cases = [c for c in self.words.conditions if isinstance(c, sp.Eq) and c.lhs != line.left]
         for choices in scope.choices(line):
             outcome = trial(line, scope.grounds(choices, with_cases=line.is_value))
-            if outcome.kind != "holds" and scope.cases and not line.is_value:
+            if outcome.kind != "holds" and not outcome.fits and scope.cases and not line.is_value:
                 special = trial(line, scope.grounds(choices))
                 outcome = outcome if special.kind == "void" else special
             if outcome.kind == "fails" and cases:

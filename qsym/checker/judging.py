@@ -1,208 +1,21 @@
-"""A verdict on each claim of a document, in reading order."""
+"""The verdicts on a document."""
 
 from __future__ import annotations
 
-import contextlib
-import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from typing import TypeVar
-
-import sympy as sp
-from flint import ctx
-
-from qsym.algebra.atoms import Label, Quantity, Statistic
-from qsym.checker import cues, evidence, intent
-from qsym.checker.asking import Asked
-from qsym.checker.claims import ruling_on
-from qsym.checker.glossary.meanings import Meaning, headword
-from qsym.checker.hearing import Chain, Hearing, Ruling, lines_of
-from qsym.checker.lines import Line, names_in
-from qsym.checker.model_directives import model_of, with_models_joined
-from qsym.checker.proving import is_proved
-from qsym.checker.reading import Claim, Directive, Document, Formula, Heading, Item, Prose, as_text
-from qsym.checker.scope import Scope
-from qsym.checker.slips import likely_slip
-from qsym.checker.trial import Outcome
-from qsym.checker.values import PRECISION, NoValueError
-from qsym.checker.verdicts import Finding, Note, Report
-from qsym.errors import QsymError
+from qsym.checker.hindsight import reconsidered
+from qsym.checker.reading import Document
+from qsym.checker.session import Session
+from qsym.checker.verdicts import Report
 from qsym.models.model import Model, Topic
-from qsym.models.reading.query_reader import read_query
-from qsym.patience import within
-from qsym.proof.sampling import SYMPY_FAULTS
 
 SECONDS = 10.0
-PROOF_SHARE = 0.2  # of the time, since a proof only turns `tested` into `proved`
-NEAREST_PREMISES = 3
-
-Result = TypeVar("Result")
 
 
 def judge_document(
     document: Document, model: Model | None = None, seconds: float = SECONDS, *, proofs: bool = True
 ) -> Report:
     """`seconds` is the processor time that one claim may take. Without `proofs`, most sound lines are `tested`."""
-    session = _Session(document, None if model is None or isinstance(model.system, Topic) else model, seconds, proofs)
+    session = Session(document, None if model is None or isinstance(model.system, Topic) else model, seconds, proofs)
     findings = tuple(session.findings())
+    session, findings = reconsidered(session) or (session, findings)
     return Report(document.name, findings, tuple(session.notes.values()))
-
-
-def _names_used(items: list[Item]) -> frozenset[sp.Expr]:
-    """Up to the next fresh start."""
-    part = itertools.takewhile(lambda item: not (isinstance(item, Directive) and item.kind in ("model", "new")), items)
-    claims = (claim for item in part if isinstance(item, Formula) for claim in item.claims)
-    sides = (side for claim in claims for side in (claim.left, claim.right))
-    return frozenset().union(*(names_in(side) | side.atoms(Quantity, Statistic) for side in sides))
-
-
-class _Session:
-    def __init__(self, document: Document, model: Model | None, seconds: float, proofs: bool) -> None:
-        self.document, self.seconds, self.proofs = document, seconds, proofs
-        self.items = list(with_models_joined(document.items))
-        self.model, self.scope, self.chain = model, Scope(model, _names_used(self.items)), Chain()
-        self.notes: dict[object, Note] = {}
-        self.familiar: set[str] = set()  # the numbers that formulas have held
-
-    def findings(self) -> Iterator[Finding]:
-        heard = spoken = ""  # the words since the last claim; and those with the formulas among them
-        for place, (item, words) in enumerate(zip(self.items, cues.surroundings(self.items), strict=True)):
-            spoken = spoken if heard else ""
-            if isinstance(item, Prose):
-                heard, spoken = heard + item.text, spoken + item.text
-            elif isinstance(item, Heading):
-                self.scope.hear(heard, self.familiar, sets_value=False)
-                self.scope.open(item)
-                heard = ""
-            elif isinstance(item, Directive):
-                self._follow(item, place)
-                heard = ""
-            elif item.claims or item.unread:
-                self._hear(heard, item)
-                self.scope.hear_start(spoken)
-                heard = ""
-                yield from self._of_formula(item, words)
-            else:
-                source = item.source.strip("$")
-                heard, spoken = heard + "∞" * (source == r"\infty"), f"{spoken} {source} "
-
-    def _hear(self, text: str, formula: Formula) -> None:
-        self.familiar |= cues.numbers_in(formula.source)
-        lines = [Line(claim.left, claim.right) for claim in formula.claims[:1] if not claim.right.is_Matrix]
-        sets_value = self._limited(lambda: any(x.is_value and intent.sets_parameter(x, self.scope) for x in lines))
-        self.scope.hear(text, self.familiar, sets_value=bool(sets_value))
-
-    def _of_formula(self, formula: Formula, words: cues.Surroundings) -> Iterator[Finding]:
-        found = [self._of_claim(claim, formula, words) for claim in formula.claims]
-        if formula.unread:
-            self.scope.miss(formula.source, formula.unread.line)
-            found.append(
-                Finding(formula.file, formula.unread.line, formula.source, "", "unread", formula.unread.reason)
-            )
-        yield from sorted(found, key=lambda finding: finding.line)
-
-    def _limited(self, work: Callable[[], Result], share: float = 1.0) -> Result | None:
-        """None if the work takes too long, or is beyond the algebra."""
-        with ctx.workprec(PRECISION), contextlib.suppress(NoValueError, QsymError, *SYMPY_FAULTS):
-            return within(self.seconds * share, work)
-        return None
-
-    def _of_claim(self, claim: Claim, formula: Formula, words: cues.Surroundings) -> Finding:
-        if not claim.link and not formula.aside:
-            self.chain = Chain()
-        hearing = Hearing(claim, formula, words, self.scope, Chain() if formula.aside else self.chain)
-        ruling = self._limited(lambda: ruling_on(hearing)) or Ruling(
-            "undecided", "it could not be decided within the limits"
-        )
-        finding = Finding(claim.file, claim.line, claim.source, claim.read_as, ruling.verdict, ruling.reason)
-        if (outcome := ruling.outcome) is None:
-            return finding
-        if outcome.kind != "open":
-            self._note_meanings(claim, outcome, is_settled=ruling.verdict != "wrong")
-        if ruling.verdict == "wrong":
-            return self._with_evidence(finding, outcome, claim.first)
-        if ruling.verdict == "rounded" and outcome.is_numeric:
-            return replace(finding, right_result=self._limited(lambda: evidence.right_number(outcome, claim.first)))
-        return self._with_proof(finding, outcome) if self.proofs and ruling.verdict != "rounded" else finding
-
-    def _with_proof(self, finding: Finding, outcome: Outcome) -> Finding:
-        line, grounds = outcome.line, outcome.grounds
-        if finding.verdict == "tested":
-            proved = self._limited(lambda: is_proved(line, grounds, outcome.support), PROOF_SHARE / 4) or (
-                outcome.asks_model
-                and self._limited(lambda: is_proved(line, grounds, outcome.support, with_model=True), PROOF_SHARE)
-            )
-            return replace(finding, verdict="proved") if proved else finding
-        # Sums, slopes and limits of unknowns have no value at a point, but the verifier can work with them.
-        if finding.verdict == "proved" or not (outcome.kind == "void" or line.step):
-            return finding
-        for premises in ([], *([premise] for premise in grounds.premises[:NEAREST_PREMISES])):
-            absurd = line.with_sides(line.left + 1, line.right)
-            if self._limited(
-                lambda p=premises, absurd=absurd: is_proved(line, grounds, p) and not is_proved(absurd, grounds, p),  # type: ignore[misc]
-                PROOF_SHARE / 4,
-            ):
-                return replace(
-                    finding, verdict="proved", reason=f"by {lines_of(set(premises))}" if premises else "an identity"
-                )
-        return finding
-
-    def _with_evidence(self, finding: Finding, outcome: Outcome, first: sp.Expr) -> Finding:
-        counterexample = self._limited(lambda: evidence.counterexample(outcome))
-        if not counterexample:
-            return replace(finding, verdict="undecided", reason="no counterexample could be shown")
-        if outcome.line.relation != "=":
-            return replace(finding, counterexample=counterexample)
-        slip = self._limited(lambda: likely_slip(outcome, self.scope.data), PROOF_SHARE)
-        result = self._limited(lambda: evidence.right_number(outcome, first))
-        if not result and slip:
-            result = evidence.as_mended(slip.mended)
-        if not result and self.proofs:
-            result = self._limited(lambda: evidence.right_formula(outcome, first), PROOF_SHARE)
-        return replace(finding, counterexample=counterexample, right_result=result, slip=slip.words if slip else None)
-
-    def _note_meanings(self, claim: Claim, outcome: Outcome, *, is_settled: bool) -> None:
-        """Say what was taken for each name that has more than one common meaning."""
-        glossary = self.scope.glossary
-        for name in sorted(outcome.line.names, key=str) if glossary else ():
-            meaning = outcome.grounds.meaning(name)
-            if glossary is None or meaning is None or headword(name) in self.scope.told:
-                continue
-            if len(glossary.meanings(name)) > 1 or not meaning.is_sure or str(name) in ("rho", "W"):
-                note = Note(claim.file, claim.line, f"{as_text(name)} is taken to mean {meaning.words}")
-                self.notes.setdefault((id(self.scope), headword(name), meaning.words), note)
-
-    def _follow(self, directive: Directive, place: int) -> None:
-        problem = directive.problem
-        if directive.kind == "model":
-            self.model = model_of(directive, self.document.name)
-        if directive.kind in ("model", "new"):
-            self.scope, self.chain = Scope(self.model, _names_used(self.items[place + 1 :])), Chain()
-        elif directive.kind == "assume":
-            self.scope.assumed += directive.conditions
-        elif directive.kind == "define" and directive.subject is not None:
-            self.scope.take_as_own(directive.subject)
-            self._limited(lambda: self.scope.adopt(Line(directive.subject, directive.value, number=directive.line)))
-        elif directive.kind == "means":
-            problem = self._tell(directive)
-        if problem:
-            self.notes[directive] = Note(directive.file, directive.line, f"not followed: {problem}", is_problem=True)
-
-    def _tell(self, directive: Directive) -> str:
-        """Give a name the meaning that a directive states, or say why not."""
-        scope, name = self.scope, directive.subject
-        if scope.model is None or name is None:
-            return "`means` needs a model, which must be named first"
-        try:
-            value = Asked(read_query(directive.argument, scope.model))
-        except QsymError as error:
-            value = (
-                None
-                if directive.value is None or directive.value.has(Label)
-                else scope.grounds().in_parameters(directive.value)
-            )
-            if value is None or not set(map(str, value.free_symbols)) <= scope.grounds().parameters.keys():
-                return str(error)
-        scope.told = {**scope.told, headword(name): Meaning(value, directive.argument)}
-        self.notes[directive] = Note(directive.file, directive.line, f"{as_text(name)} means {directive.argument}")
-        return ""

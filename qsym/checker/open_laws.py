@@ -19,7 +19,7 @@ def with_some_law(model: Model) -> Model | None:
     queue = model.system
     if not isinstance(queue, Queue) or (law := _some_law(queue.service, queue.arrivals.rate)) is None:
         return None
-    return replace(model, system=replace(queue, service=law), kendall=None)
+    return replace(model, system=replace(queue, service=law, conditions=()), kendall=None)
 
 
 def _some_law(law: Law, arrivals: sp.Expr) -> Law | None:

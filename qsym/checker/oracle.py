@@ -61,7 +61,8 @@ class Instance:
             model = variant.of(self.model)
         except QsymError:
             raise NoValueError from None
-        if variant.start is not None and not self.has(tuple(map(int, variant.start))):
+        is_empty = variant.population is not None and not variant.population > 0
+        if is_empty or (variant.start is not None and not self.has(tuple(map(int, variant.start)))):
             raise OutsideError
         return self if model is self.model else Instance(model)
 

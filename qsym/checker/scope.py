@@ -50,6 +50,8 @@ class Scope:
         self.matrices: dict[sp.Expr, sp.MatrixBase] = {}
         self.conditions: list[Boolean] = []
         self.assumed: list[Boolean] = []  # by a directive, and so beyond the next heading
+        self.fitted: set[Line] = set()  # general solutions, which fix their constants
+        self.is_law_stated = False  # the document has taken a law of service, where the model leaves it open
         self.constrained: set[str] = set()  # letters tied by an equation that could not be solved
         self.stale: set[Line] = set()  # these may still confirm a line, but no longer refute one
         self.data: set[sp.Rational] = set()
@@ -99,6 +101,16 @@ class Scope:
                 ways[headword(name)] = max(options, ways.get(headword(name), []), key=len)
         for choice in itertools.islice(itertools.product(*ways.values()), MOST_CHOICES):
             yield dict(zip(ways, choice, strict=True))
+        if constants := self._possible_constants(line):
+            others = {word: options for word, options in ways.items() if word not in constants}
+            for choice in itertools.islice(itertools.product(*others.values()), MOST_CHOICES):
+                yield dict(zip(others, choice, strict=True)) | dict.fromkeys(constants)
+
+    def _possible_constants(self, line: Line) -> set[object]:
+        """In P_n = A r^n, the letter A is a constant to be found, and not the offered load."""
+        capitals = [x for x in line.names if x.is_Symbol and x.name in "ABC" and line.indices and x != line.left]
+        meant = [x for x in capitals if self.glossary and self.glossary.meanings(x)]
+        return set(map(headword, meant)) - self.options.keys() - self.told.keys()
 
     def narrow(self, line: Line, fitting: list[Choices]) -> None:
         """Keep only the meanings under which the line held."""
@@ -146,6 +158,14 @@ class Scope:
 
     def is_from_earlier_section(self, line: Line) -> bool:
         return 0 < line.number < self._heading.line
+
+    def free_constants(self, line: Line) -> None:
+        """A general solution in a new section may use the letters A and B of an earlier one anew."""
+        grounds = self.grounds()
+        earlier = filter(self.is_from_earlier_section, self.fitted.intersection(self.premises))
+        constants = grounds.unknown_families(line) & set().union(*map(grounds.unknown_families, earlier))
+        if line.indices and isinstance(line.left, Quantity) and grounds.meaning(line.left):
+            self.discard({premise for premise in self.premises if constants & premise.families})
 
     def _forget(self, subject: sp.Expr, line: Line) -> None:
         """A letter that is defined again loses its old definition, but a formula is not lost to a value."""

@@ -36,6 +36,8 @@ def likely_slip(outcome: Outcome, data: Container[sp.Rational] = ()) -> Slip | N
             sample = again(witness, mended, outcome.grounds)
         except LimitError:
             continue
+        if sample is not None and sample.is_fitted and trial(mended, outcome.grounds, 1).fits:
+            return Slip(words, mended)
         if sample is None or sample.kind == "open":
             continue
         if sample.kind == "holds" and trial(mended, outcome.grounds).kind == "holds":

@@ -43,6 +43,7 @@ class Sample:
     right: Value
     left_trace: frozenset[Line | str]
     right_trace: frozenset[Line | str]
+    is_fitted: bool = False  # a constant was chosen to make it hold
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,16 @@ class Outcome:
     def presumes_law(self) -> bool:
         """Whether one side depends on a law of service that the model leaves open, and the other does not."""
         return any((SOME_LAW in each.left_trace) != (SOME_LAW in each.right_trace) for each in self.samples)
+
+    @property
+    def is_fitted(self) -> bool:
+        return any(sample.is_fitted for sample in self.samples)
+
+    @property
+    def fits(self) -> bool:
+        """Whether it holds for suitable constants."""
+        is_tested = sum(sample.kind == "holds" for sample in self.samples) > 0
+        return self.is_fitted and is_tested and all(x.is_fitted or x.kind == "holds" for x in self.samples)
 
     @property
     def letters(self) -> set[str]:
@@ -165,7 +176,7 @@ def _trial(line: Line, grounds: Grounds, points: int, clock: str, *, is_bounded:
         rounds += [found] * bool(found)
         blanks += not found
         is_single = not world.chosen or (found and not any(letters_of(s.left_trace | s.right_trace) for s in found))
-        is_open = any(sample.kind == "open" for sample in found)
+        is_open = any(sample.kind == "open" and not sample.is_fitted for sample in found)
         if is_single or is_open or blanks > patience or len(rounds) >= points * (1 if line.relation == "=" else 4):
             break
     return _outcome(line, grounds, rounds)
@@ -257,7 +268,14 @@ def _compared(line: Line, world: World, bound: Bound) -> Sample:
     for place in range(2 if kind == "fails" else 0):
         world.trace = set(traces[place])
         values[place], traces[place] = world.known(values[place]), frozenset(world.trace)
-    return Sample(kind, world, bound, values[0], values[1], traces[0], traces[1])
+    is_fitted = kind == "open" and _is_general_solution(line, world.grounds) and world.fit(rest)
+    return Sample(kind, world, bound, values[0], values[1], traces[0], traces[1], is_fitted)
+
+
+def _is_general_solution(line: Line, grounds: Grounds) -> bool:
+    """Whether it gives a sequence that the model knows: its first terms fix the constants, and the rest test it."""
+    is_term = isinstance(line.left, Quantity) and bool(line.left.free_symbols.intersection(line.indices))
+    return is_term and line.relation == "=" and grounds.meaning(line.left) is not None and not grounds.believed
 
 
 def _in_the_limit(line: Line, world: World, bound: Bound) -> Sample:

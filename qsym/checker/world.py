@@ -82,6 +82,7 @@ class World(Evaluator):
         self.trace: set[Line | str] = set()
         self.chosen: dict[str, Number] = {}
         self.guessed: set[str] = set()  # unknowns that were chosen only to make a premise linear
+        self.left_open: set[str] = set()  # likewise, to give the line itself a value
         self.is_consistent = True
         self.clock = "start"  # P_n(t) is from the model's start, from "any" start, or "steady"
         self.is_bounded = True  # whether to refuse a state that does not exist
@@ -259,7 +260,7 @@ class World(Evaluator):
             raise _NonlinearError
         for key in x.terms:
             if name := self._seen[key]:
-                self.guessed |= {name} if self._taking else set()
+                (self.guessed if self._taking else self.left_open).add(name)
                 self.chosen[name] = sample(name, False, self.attempt)
                 self._rows[key] = self.chosen[name], frozenset([name, *self._taking])
             else:
@@ -338,15 +339,25 @@ class World(Evaluator):
         if type(rest) is not Form or (forces_zero(rest) and not premise.is_value):
             self.is_consistent &= type(rest) is not Form and may_be_zero(rest)
             return True
-        key = wish if wish in rest.terms else max(rest.terms, key=lambda key: key[1])  # type: ignore[index]
-        others = plus(rest, Form({key: -rest.terms[key]}))
-        self._rows[key] = scaled(others, -1 / rest.terms[key]), frozenset({*trace, premise})
+        self._solve(rest, frozenset({*trace, premise}), wish)
         return True
+
+    def _solve(self, zero: Form, trace: frozenset[Line | str], wish: Key | None = None) -> None:
+        key = wish if wish in zero.terms else max(zero.terms, key=lambda key: key[1])  # type: ignore[index]
+        others = plus(zero, Form({key: -zero.terms[key]}))
+        self._rows[key] = scaled(others, -1 / zero.terms[key]), trace
+
+    def fit(self, zero: Form) -> bool:
+        """Choose a constant, such as the A of P_n = A r^n, so that the form vanishes. False if that is not all."""
+        if is_constant := all(isinstance(cast(Key, key).family, str) for key in zero.terms):
+            self._solve(zero, frozenset([MODEL]))
+        return is_constant
 
     def _right_side(self, premise: Line, bound: Bound) -> Value:
         """A mistaken formula for a measure spoils that measure, and not those that it is made from."""
         meaning = self.grounds.meaning(premise.left) if premise in self.grounds.believed else None
-        if meaning is None or not isinstance(getattr(meaning.value, "query", None), Measure):
+        is_measure = meaning is not None and isinstance(getattr(meaning.value, "query", None), Measure)
+        if not (is_measure and premise.is_definition):
             return self.value(premise.right, bound)
         stage, self._stage = self._stage, "ready"
         try:

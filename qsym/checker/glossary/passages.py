@@ -26,10 +26,10 @@ def of_passage(name: sp.Expr, setting: Setting) -> Meanings:
         return ()
     if (state := setting.state(name.index)) is None:
         return ()
-    named = filter(None, (_target(index, setting) for index in setting.passage_times))
+    # A recurrence holds for many targets, so none is guessed: they are those that the document names.
+    targets = [_target(index, setting) for index in setting.passage_times]
     variant = Variant(start=tuple(map(as_parameters, state)))
-    targets = dict.fromkeys([*named, *_ends(chain)])
-    return loose(_meaning(PASSAGE_LETTERS[name.name], target, chain, variant) for target in targets)
+    return loose(_meaning(PASSAGE_LETTERS[name.name], target, chain, variant) for target in targets if all(targets))
 
 
 def _from_the_start(name: Statistic, chain: Chain, setting: Setting) -> Meanings:
@@ -47,16 +47,6 @@ def _target(index: tuple[sp.Expr, ...], setting: Setting) -> _Target:
     letters = (sp.Symbol(x.text, integer=True) if isinstance(x, Label) and len(x.text) == 1 else x for x in index)
     states = [setting.state((x,)) for x in (index if setting.space.names else letters)]
     return () if None in states else tuple(as_parameters(state[0]) for state in states if state)
-
-
-def _ends(chain: Chain) -> list[_Target]:
-    """Where no target is named, it is a state that nothing leaves, or an end of the line."""
-    if chain.names:
-        left = {rule.source[0] for rule in chain.transitions}
-        ends = [sp.Integer(place) for place in range(len(chain.names)) if place not in left]
-    else:
-        ends = [end for end in (chain.spans[0].high, chain.spans[0].low) if end.is_finite is not False]
-    return [*((as_parameters(end),) for end in ends), *[tuple(map(as_parameters, ends[::-1]))] * (len(ends) > 1)]
 
 
 def _meaning(kind: str, target: _Target, chain: Chain, variant: Variant) -> Meaning:

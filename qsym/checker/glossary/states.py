@@ -18,7 +18,6 @@ from qsym.models.query import Mean, Probability, StateProbability, Variance
 from qsym.models.queue import Queue
 
 _COUNT_LETTERS = ("N", "L", "X", "Q", "n", "k")
-_FAR = 36  # a state that lies in the geometric tail of a small queue
 
 
 def of_probability(name: sp.Expr, setting: Setting) -> Meanings:
@@ -82,12 +81,13 @@ def of_function_of_time(name: sp.Expr, setting: Setting) -> Meanings:
 def of_root(name: sp.Expr, setting: Setting) -> Meanings:
     """sigma is the ratio of a geometric tail, and z_0 the root that is its reciprocal."""
     queue, spelt = setting.model.system, spelling(name)
-    if spelt not in ("sigma", "z0") or not isinstance(queue, Queue) or not queue.is_open:
+    if spelt not in ("sigma", "z0") or not isinstance(queue, Queue) or not queue.is_open or queue.is_mg1:
         return ()
-    if queue.is_mg1 or queue.batch:
+    if queue.batch or not isinstance(queue.service, Erlang) or queue.service.stages != 1 or queue.servers == sp.oo:
         return ()
-    states = (StateProbability((sp.Integer(n),)) for n in ((_FAR + 1, _FAR) if spelt == "sigma" else (_FAR, _FAR + 1)))
-    above, below = (_of_each_count(state, "the ratio of the geometric tail", setting) for state in states)
+    far = queue.servers * queue.group * queue.arrivals.stages  # from here on, every server is busy
+    events = (sp.Eq(queue.customers, far + step) for step in ((1, 0) if spelt == "sigma" else (0, 1)))
+    above, below = (_of_each_count(Probability(event), "the ratio of the geometric tail", setting) for event in events)
     return loose(replace(x, value=x.value / y.value) for x, y in zip(above, below, strict=True))
 
 

@@ -48,6 +48,8 @@ class Usage:
                 self._survey_limits(tokens[index + 1 : index + 5])
             elif token.kind == "letter" and not at(tokens, index - 1).is_sign("_"):
                 self._survey_letter(tokens, index)
+            elif token.is_sign("…") and at(tokens, index + 1).is_sign(",") and at(tokens, index - 1).is_sign(","):
+                self._survey_end(tokens[index + 2 : index + 4])
             if at(tokens, index + 1).is_sign("!") and not at(tokens, index - 1).is_sign("_", "^"):
                 self.counts |= _latin(inside(token))
 
@@ -58,6 +60,11 @@ class Usage:
             self.counts |= _latin(inside(script))
             if mark.text == "_":
                 self.running |= _latin(inside(script)[:1])
+
+    def _survey_end(self, end: Tokens) -> None:
+        """Of a range such as k = 1, ..., r - 1."""
+        if not at(end, 1).is_sign("_", "^") and not at(end, 1).items:
+            self.counts |= _latin(end[:1])
 
     def _survey_letter(self, tokens: Tokens, index: int) -> None:
         name, has_subscript = tokens[index].text, at(tokens, index + 1).is_sign("_")
