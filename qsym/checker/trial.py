@@ -258,8 +258,9 @@ def _compared(line: Line, world: World, bound: Bound) -> Sample:
         traces.append(frozenset(world.trace))
     rest = world.reduced(minus(*values))
     kind: Kind
+    is_fitted = type(rest) is Form and _is_general_solution(line, world.grounds) and world.fit(rest)
     if type(rest) is Form:
-        is_absurd = line.relation == "=" and forces_zero(rest) and not line.is_value
+        is_absurd = line.relation == "=" and forces_zero(rest) and not line.is_value and not is_fitted
         kind = "fails" if is_absurd else "open"
     elif may_be_zero(rest) and magnitude(rest) > _SLIGHT * max(*map(magnitude, values), _SLIGHT * 1000):
         raise NoValueError  # too blurred to tell
@@ -268,7 +269,6 @@ def _compared(line: Line, world: World, bound: Bound) -> Sample:
     for place in range(2 if kind == "fails" else 0):
         world.trace = set(traces[place])
         values[place], traces[place] = world.known(values[place]), frozenset(world.trace)
-    is_fitted = kind == "open" and _is_general_solution(line, world.grounds) and world.fit(rest)
     return Sample(kind, world, bound, values[0], values[1], traces[0], traces[1], is_fitted)
 
 
