@@ -23,9 +23,7 @@ RUNS = ("n -> n+1 : p", "n -> 0 : 1 - p")
 @pytest.fixture
 def chain(tmp_path):
     def write(state, *rules, time="discrete"):
-        path = tmp_path / "chain.toml"
-        path.write_text(f'[chain]\nstate = "{state}"\ntime = "{time}"\ntransitions = {list(rules)!r}\n')
-        return qsym.load(path)
+        return qsym.load(chain_file(tmp_path, state, list(rules), f'time = "{time}"'))
 
     return write
 

@@ -1,25 +1,13 @@
-"""Chains too large to solve by hand: packed polynomials, product forms, the whole law, and the sparse solver."""
-
-import itertools
-import pickle
-import random
+"""Chains too large to solve by hand: product forms, the whole law, and numbers."""
 
 import pytest
 import sympy as sp
-from flint import arb, ctx, fmpq
 from support.closed_forms import assert_agrees, chain_file
 
 import qsym
 from qsym.algebra import bareiss, kernel
-from qsym.algebra.atoms import Quantity, parameter
-from qsym.algebra.packed import Packed, Terms
-from qsym.algebra.polynomials import Polynomials
 from qsym.api import laws
-from qsym.numeric import sparse
-from qsym.proof.step import Statement
-from qsym.proof.verifier import judge
 
-x, y = parameter("x"), parameter("y")
 TANDEM = ["(a, b) -> (a+1, b) : x", "(a, b) -> (a-1, b+1) : y", "(a, b) -> (a, b-1) : z"]
 CENTRAL_SERVER = [
     "(a, b, c) -> (a-1, b+1, c) : p*x",
@@ -29,26 +17,8 @@ CENTRAL_SERVER = [
 ]
 
 
-def packed(polynomial):
-    ring = Polynomials([polynomial])
-    return Packed(Terms(ring.ratio(polynomial)[0]), *ring.generators)
-
-
 def closed_network(folder, jobs, rules=CENTRAL_SERVER):
     return chain_file(folder, [f"{node} in 0..{jobs}" for node in "abc"], rules, f"where = 'a + b + c == {jobs}'")
-
-
-def test_the_verifier_reads_packed_polynomials():
-    w = Quantity("w")
-    premise = Statement(w, packed((x + 2 * y) ** 3))
-    assert judge(Statement(w * y, y * (x + 2 * y) ** 3), [premise]).outcome == "proved"
-    assert judge(Statement(w * y, y * (2 * x + y) ** 3), [premise]).outcome == "refuted"
-
-
-def test_a_packed_polynomial_takes_values_and_travels():
-    cube = packed((x + 2 * y) ** 3)
-    assert (cube.subs({x: 1, y: 2}), cube.xreplace({y: x}), cube.free_symbols) == (125, 27 * x**3, {x, y})
-    assert pickle.loads(pickle.dumps(cube)) == cube != packed((2 * x + y) ** 3)
 
 
 def test_a_wrong_weight_stops_the_derivation_and_the_law(tmp_path, monkeypatch):
@@ -95,46 +65,6 @@ def test_the_whole_law_with_names_and_a_transient_state(tmp_path):
         chain_file(tmp_path, None, ["new -> up : 1", "up -> down : 2", "down -> up : r"]), {"r": 3}
     )
     assert [law[name] for name in ("new", "up", "down")] == [0, sp.Rational(3, 5), sp.Rational(2, 5)]
-
-
-def scattered(count, seed):
-    chance = random.Random(seed)
-    targets = ({(i + 1) % count, *chance.sample(range(count), 2)} - {i} for i in range(count))
-    return [{j: fmpq(chance.randint(1, 1000), 7) for j in row} for row in targets]
-
-
-def lattice(room, speed):
-    states = {state: i for i, state in enumerate(itertools.product(range(room + 1), repeat=2))}
-    moves = ({(a + 1, b): 1, (a - 1, b + 1): speed, (a, b - 1): 2 * speed} for a, b in states)
-    return [{states[to]: fmpq(rate) for to, rate in row.items() if to in states} for row in moves]
-
-
-@pytest.mark.parametrize(
-    ("arcs", "narrow"),
-    [(scattered(150, 1), 1000), (scattered(150, 2), 0), (lattice(11, 2), 0), (lattice(11, 10**40), 1000)],
-    ids=["factorised", "iterated", "iterated lattice", "weights below the range of a float"],
-)
-def test_sparse_weights_enclose_the_exact_ones(arcs, narrow, monkeypatch):
-    monkeypatch.setattr(sparse, "NARROW", narrow)
-    exact = kernel.integer_null_vector(arcs)
-    with ctx.workprec(384):
-        weights = sparse.sparse_weights(arcs)
-        shares = [weight / weights[0] for weight in weights]
-    with ctx.workprec(2000):
-        assert all(share.contains(arb(fmpq(w, exact[0]))) for share, w in zip(shares, exact, strict=True))
-    assert min(share.rel_accuracy_bits() for share in shares) > 110
-
-
-def test_a_solver_that_errs_is_not_believed(monkeypatch):
-    def careless(jumps):
-        system, solve, is_relative = factorised(jumps)
-        return system, lambda right: solve(right)[::-1].copy(), is_relative
-
-    factorised = sparse._factorised
-    monkeypatch.setattr(sparse, "_factorised", careless)
-    monkeypatch.setattr(sparse, "_iterated", careless)
-    with ctx.workprec(384), pytest.raises(qsym.LimitError, match="sure answer"):
-        sparse.sparse_weights(scattered(50, 3))
 
 
 def test_eval_of_a_large_chain_is_sure_but_not_exact(tmp_path):

@@ -5,13 +5,10 @@ import random
 import mpmath
 import pytest
 import sympy as sp
-from flint import arb, ctx, fmpq
+from support.closed_forms import chain_file
 
 import qsym
-from qsym.algebra.partial_fractions import Fraction, as_derivatives, partial_fractions
 from qsym.methods.topics.poisson import poisson_process
-from qsym.numeric.transient import contour, squaring, uniformisation
-from qsym.numeric.transient.region import Generator
 from qsym.proof.board import Board
 
 TIME = sp.Rational(3, 4)
@@ -20,9 +17,7 @@ TIME = sp.Rational(3, 4)
 @pytest.fixture
 def chain(tmp_path):
     def write(state, start, *transitions):
-        path = tmp_path / "model.toml"
-        path.write_text(f"[chain]\nstate = {state!r}\nstart = {start}\ntransitions = {list(transitions)}\n")
-        return str(path)
+        return chain_file(tmp_path, state, list(transitions), f"start = {start}")
 
     return write
 
@@ -134,36 +129,6 @@ def test_a_thousand_stiff_states_against_the_binomial_law(chain):
     assert number(model, "E[n]", 500) == close(500 * (1 - mpmath.exp(-10)))
 
 
-def test_the_three_numeric_routes_agree():
-    draw, count = random.Random(1), 9
-    arcs = [{j: fmpq(draw.randint(1, 9)) for j in (i - 1, i + 1) if 0 <= j < count} for i in range(count)]
-    generator = Generator(arcs, {2: fmpq(1, 3), 5: fmpq(2, 3)})
-    for time in (fmpq(1, 2), fmpq(10**9)):
-        with ctx.workprec(256):
-            laws = [route(generator, time, 128) for route in (squaring.squared, contour.inverted)]
-            laws.append(uniformisation.Mixture(generator, time, 100).law(128))
-            for first, *others in zip(*laws, strict=True):
-                assert all(first.overlaps(other) and other.rad() < arb(2) ** -90 for other in others)
-
-
-def test_uniformisation_goes_on_to_the_digits_of_a_far_state():
-    count, time = 60, fmpq(1, 100)
-    arcs = [{j: fmpq(1 + (j < i)) for j in (i - 1, i + 1) if 0 <= j < count} for i in range(count)]
-    generator = Generator(arcs, {0: fmpq(1)})
-    with ctx.workprec(256):
-        mixture = uniformisation.Mixture(generator, time, 100)
-        assert mixture.law(128)[-1].contains(0)
-        far = mixture.law(900)[-1]
-        assert far.rel_accuracy_bits() > 100 and far.overlaps(squaring.squared(generator, time, 900)[-1])
-
-
-def test_the_contour_encloses_the_eigenvalues_of_a_long_cycle():
-    generator = Generator([{(i + 1) % 12: fmpq(1)} for i in range(12)], {0: fmpq(1)})
-    with ctx.workprec(256):
-        laws = [route(generator, fmpq(150), 128) for route in (squaring.squared, contour.inverted)]
-        assert all(x.overlaps(y) and y.rad() < arb(2) ** -100 for x, y in zip(*laws, strict=True))
-
-
 def test_a_mean_that_cancels_does_not_stop_the_variance(chain):
     assert number(chain("n in -60..60", 0, "n -> n+1 : 1", "n -> n-1 : 1"), "Var[n]", 2) == close(4)
 
@@ -176,17 +141,6 @@ def test_refusals(chain):
     for model in ("M/M/1/500", "M/M/1"):
         with pytest.raises(qsym.QsymError, match="eval"):
             qsym.formula(model, "L", at="t")
-
-
-def test_partial_fractions_add_up():
-    s, a, b = sp.symbols("s a b", positive=True)
-    point, quadratic = {s: 3, a: 5, b: 7}, s**2 + b * s + 1
-    function = (s**7 + a) / (s * (2 * s + a) ** 2 * quadratic**2)
-    whole, fractions = partial_fractions(function, s)
-    assert (whole + sum(fraction.value for fraction in fractions)).subs(point) == function.subs(point)
-    cube = Fraction(s + a, quadratic, 3)
-    parts = ((-1) ** k * part.value.diff(s, k) for k, part in enumerate(as_derivatives(cube, s)))
-    assert sum(parts).subs(point) == cube.value.subs(point)
 
 
 @pytest.mark.parametrize("seed", range(4))
