@@ -12,8 +12,12 @@ import qsym
 PACKAGE = Path(qsym.__file__).parent
 # From the bottom up.
 LAYERS = {
-    "qsym": "errors progress patience limits algebra language models proof numeric methods checker render api cli "
-    "__main__",
+    "qsym": "errors progress patience supervision limits algebra language models proof numeric methods checker render "
+    "api cli __main__",
+    "qsym.models": "parts references topics question sweep laws letters query chain queue network rewriting wording "
+    "model kendall structure checks reading problems",
+    "qsym.methods": "common birth_death renewal first_step finite elementary generating reversible networks service "
+    "discrete transient waiting_times delayed topics choice solution closed_form worked sheets notes",
     "qsym.render": "markup spreadsheet typesetting formula style svg diagram page plot blame templating formats report",
 }
 
