@@ -11,7 +11,7 @@ from qsym.algebra.atoms import parameter
 from qsym.algebra.bounded import substitute
 from qsym.errors import InputError, UnsupportedError
 from qsym.language.names import canonical, moment_name
-from qsym.language.places import at, enumerated, quoted
+from qsym.language.places import at, did_you_mean, enumerated, nearest, quoted
 from qsym.language.spelling import spell
 from qsym.language.units import TimePower, in_unit, unit, units_in
 from qsym.models.kendall import ARRIVAL_RATE
@@ -81,8 +81,11 @@ def _bare(name: str) -> tuple[str, bool]:
 def symbol_of(model: Model, queries: Sequence[Query], written: Range) -> sp.Symbol:
     if is_load(written.name, model, queries):
         return ARRIVAL_RATE
+    name, letters = _bare(written.name)[0], [letter.name for letter in model.letters(queries).union(model.values)]
     with at(written.place):
-        (symbol,) = read_values(model, {_bare(written.name)[0]: 1}, queries)
+        if name not in (*letters, "rho") and nearest(name, sorted([*letters, "rho"]), likeness=0.6) == "rho":
+            raise InputError(f"there is no parameter {quoted(name)}{did_you_mean('rho')}")
+        (symbol,) = read_values(model, {name: 1}, queries)
     return symbol
 
 

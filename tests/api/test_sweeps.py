@@ -119,6 +119,8 @@ def test_logarithmic_axis_is_divided_by_ratios():
         ("L", "rho=1..0", {"c": 1}, "empty"),
         ("L", "rho=0..1 step 0", {"c": 1}, "positive"),
         ("L", "rho=0..1 step 1e-9", {"c": 1}, "limit"),
+        ("L", "rho=0..1 points 10000000000", {"c": 1}, "10,000 values, which is the limit"),
+        ("L", "roh=0..1", {"c": 1}, "did you mean `rho`"),
         ("L", "rho=0..1 min", {"c": 1}, "no unit"),
         ("L", "rho=0:1", {"c": 1}, "neither a value nor a range"),
         ("L", "rho", {"c": 1}, "NAME=VALUES"),

@@ -21,7 +21,7 @@ from qsym.models.reading.values import Values
 
 MOST_POINTS = 10_000
 _SPAN = re.compile(
-    r"(?P<low>.+?)\.{2,3}(?P<high>.+?)(?:\s+step\b(?P<step>.+)|\s+points\s+(?P<points>[0-9]{1,9}))?", re.DOTALL
+    r"(?P<low>.+?)\.{2,3}(?P<high>.+?)(?:\s+step\b(?P<step>.+)|\s+points\s+(?P<points>[0-9]{1,99}))?", re.DOTALL
 )
 _COMMA = re.compile(r",(?![^()]*\))")
 _FORMS = "write `0..2`, `0..2 step 0.1`, `0..2 points 21` or `1, 2, 5`"

@@ -11,7 +11,7 @@ import sympy as sp
 
 from qsym.errors import InputError
 from qsym.language.decoding import read_text
-from qsym.language.places import at, nearest, quoted
+from qsym.language.places import at, did_you_mean, nearest, quoted
 from qsym.limits import limited
 from qsym.models.model import Model, Topic
 from qsym.models.reading.arcs import is_graph, read_graph, read_matrix
@@ -58,7 +58,7 @@ def _from_kendall(text: str) -> Model:
             close = "/".join(run_together.groups())
         raise InputError(
             f"{quoted(text)} is neither a Kendall string, such as M/M/1, nor a .toml or .csv file, "
-            "nor a topic of `qsym list`" + (f"; did you mean `{close}`?" if close else "")
+            f"nor a topic of `qsym list`{did_you_mean(close)}"
         )
     with at(quoted(text)):
         model = kendall_model(text)
