@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
@@ -13,6 +15,7 @@ def is_whole(x: sp.Expr) -> bool:
     return slopes is not None and all(symbol.is_integer for symbol in slopes)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def compared(relation: type[Relational], left: sp.Expr, right: sp.Expr) -> Boolean:
     """`relation(left, right)`, with no attempt to decide it where one integer of any sign can tip it either way."""
     first, second = _slopes(sp.S(left)), _slopes(sp.S(right))

@@ -24,7 +24,7 @@ _TOO_LONG = f"a formula grows too long once it is multiplied out; {ADVICE}"
 
 
 def times(a: Element, b: Element) -> Element:
-    if not isinstance(a, fmpz) and (products := len(a) * len(b)) > FEW_PRODUCTS:
+    if not isinstance(a, fmpz) and (products := len(a) * len(b)) > FEW_PRODUCTS and min(len(a), len(b)) > 1:
         first, second = words(a), words(b)
         degrees = [int(x + y) for x, y in zip(a.degrees(), b.degrees(), strict=True)]
         terms = _most_terms(products, degrees, a.total_degree() + b.total_degree(), (a, b))

@@ -171,7 +171,8 @@ class Facts:
     @cached_property
     def remaining(self) -> list[Boolean]:
         """The conditions that eliminated no symbol, written out."""
-        return [part for condition in self._rest for part in conjuncts(self.expand(condition))]
+        meanings = tuple(self.substitution.items())
+        return [part for condition in self._rest for part in conjuncts(_written_out(condition, meanings))]
 
     @cached_property
     def bounds(self) -> list[tuple[sp.Expr, bool]]:
@@ -197,6 +198,12 @@ class Facts:
         others = [condition for condition in self.conditions if condition != fork and condition not in ignored]
         options = fork.args if isinstance(fork, sp.Or) else (fork.lhs < fork.rhs, fork.lhs > fork.rhs)
         return [facts([*others, option]) for option in options]
+
+
+@lru_cache(maxsize=4096)
+def _written_out(condition: Boolean, meanings: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> Boolean:
+    """Many sets of facts share a condition, and SymPy tries to decide it whenever it is built anew."""
+    return condition.xreplace(dict(meanings))
 
 
 @lru_cache(maxsize=4096)

@@ -216,6 +216,9 @@ def _factored(value: Ratio) -> tuple[int, list[tuple[Ratio, int]]]:
     if len(polynomial) == 1:
         ((powers, coefficient),) = value.terms()
         return coefficient, [(Ratio.generator(i), k) for i, k in powers.items()]
+    if polynomial.total_degree() == 1:
+        content = polynomial.content() if polynomial.leading_coefficient() > 0 else -polynomial.content()
+        return int(content), [(Ratio(polynomial / content), 1)]
     # Over the rationals, since the integer version fails to sort factors with large coefficients.
     ring = polynomial.context()
     content, factors = flint.fmpq_mpoly_ctx.get(ring.names(), "lex").from_dict(polynomial.to_dict()).factor()

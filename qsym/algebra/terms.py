@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -32,6 +33,7 @@ class Term:
         return int(sp.degree(self.polynomial, self.index))
 
 
+@lru_cache(maxsize=1024)
 def parts(summand: sp.Expr, n: sp.Symbol) -> Term:
     constant = polynomial = base = rest = sp.S.One
     for factor in sp.Mul.make_args(summand):
@@ -40,12 +42,19 @@ def parts(summand: sp.Expr, n: sp.Symbol) -> Term:
             constant *= factor
         elif factor.is_polynomial(n):
             polynomial *= factor
-        elif n not in root.free_symbols and exponent.is_polynomial(n) and sp.degree(exponent, n) == 1:
-            slope, offset = sp.Poly(exponent, n).all_coeffs()
+        elif n not in root.free_symbols and (line := _as_line(exponent, n)):
+            slope, offset = line
             base, constant = base * root**slope, constant * root**offset
         else:
             rest *= factor
     return Term(n, constant, polynomial, base, rest)
+
+
+@lru_cache(maxsize=1024)
+def _as_line(x: sp.Expr, n: sp.Symbol) -> list[sp.Expr] | None:
+    """The slope and the offset, if the formula is of the first degree in n."""
+    coefficients = sp.Poly(x, n).all_coeffs() if x.is_polynomial(n) else []
+    return coefficients if len(coefficients) == 2 else None
 
 
 def value_at(term: sp.Expr, n: sp.Symbol, place: sp.Expr) -> sp.Expr:

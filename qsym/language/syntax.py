@@ -26,6 +26,7 @@ _STYLED = re.compile("[\U0001d400-\U0001d7ff\uff01-\uff5eℎ]")  # the italics o
 # The terminals of the grammar that say something; the others are punctuation.
 _MARKS = {"RELATION", "SIGN", "TIMES", "OVER", "PER", "MOD", "SUPERSCRIPT"}
 _MARKS |= {"FUNCTION", "NUMBER", "PERCENTAGE", "FRACTION", "NAME"}
+_LONE = re.compile(r"(?P<name>(?!not$)[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*)|(?P<number>[0-9]+(?:\.[0-9]+)?)")
 _TOO_DEEP = "the nesting is too deep"
 _EXAMPLES = {
     "transition": "a transition reads like `n -> n+1 : lambda if n < K`",
@@ -68,7 +69,7 @@ def plain(text: str) -> str:
 
 
 def parse(text: str, form: Form) -> Phrase:
-    from lark import UnexpectedInput  # a Kendall string needs no grammar
+    from lark import UnexpectedInput  # many commands need no grammar
 
     _require_size(text)
     states, colon, label = plain(text).partition(":") if form == "transition" else ("", "", plain(text))
@@ -88,6 +89,9 @@ def _require_size(text: str) -> None:
 
 
 def parse_formula(text: str) -> Phrase:
+    # Most queries and values are one word or number, and are spared the building of the parser.
+    if (lone := _LONE.fullmatch(text)) and lone.lastgroup and len(text) <= LENGTH.most:
+        return Phrase(lone.lastgroup, text, (), (text,))
     return parse(text, "formula").parts[0]
 
 

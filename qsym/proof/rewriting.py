@@ -42,7 +42,8 @@ def matches(pattern: sp.Basic, target: sp.Basic, over: tuple[Span, ...], facts: 
             return None
     if binding.keys() != variables or any(v.is_integer and not x.is_integer for v, x in binding.items()):
         return None
-    within = (condition.xreplace(binding) for span in over for condition in span.conditions)
+    places = (Span(*(sp.S(part).xreplace(binding) for part in span)) for span in over)
+    within = (condition for place in places for condition in place.conditions)
     return binding if all(map(facts.holds, within)) else None
 
 

@@ -9,6 +9,7 @@ from qsym.algebra.atoms import parameter, variable
 from qsym.errors import InputError, LimitError, QsymError
 from qsym.language.expressions import Scope, read_condition, read_expression
 from qsym.language.spelling import spell
+from qsym.language.syntax import parse, parse_formula
 
 lam, mu, mu1, p, c = map(parameter, ["lambda", "mu", "mu1", "p", "c"])
 n = variable("n")
@@ -148,3 +149,8 @@ def test_random_formulas_are_refused_or_read_back():
         again = read_expression(spell(value), SCOPE)
         assert again == value or sp.expand((again - value).rewrite(sp.gamma)) == 0
     assert read > 150
+
+
+@pytest.mark.parametrize("text", ["L", "P_wait", "mu1", "a_1_b", "min", "in", "per", "nothing", "e5", "007", "2.50"])
+def test_a_lone_word_or_number_is_read_as_the_grammar_reads_it(text):
+    assert parse_formula(text) == parse(text, "formula").parts[0]
