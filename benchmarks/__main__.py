@@ -7,6 +7,7 @@ import os
 import platform
 import sys
 import tempfile
+import time
 from importlib import metadata
 from pathlib import Path
 
@@ -34,8 +35,9 @@ def _print(table: Table) -> None:
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
 @click.option("--quick", is_flag=True, help="Small sizes and single runs, to see that everything works.")
-@click.option("--limit", type=click.IntRange(1), default=20, show_default=True, help="Seconds of CPU for each peer.")
+@click.option("--limit", type=click.IntRange(1), default=10, show_default=True, help="Seconds of CPU for each peer.")
 def main(tables: tuple[str, ...], quick: bool, limit: int) -> None:
+    start = time.monotonic()
     sys.set_int_max_str_digits(0)
     compileall.compile_dir(ROOT / "qsym", quiet=2)  # as an install does
     versions = ", ".join(map(_version, ("qsym", "sympy", "python-flint", "scipy", "stormpy")))
@@ -44,11 +46,12 @@ def main(tables: tuple[str, ...], quick: bool, limit: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), limit, repeats=1 if quick else 3)
         for name in tables or TABLES:
-            print(f"\n{TABLES[name].__doc__}, starting at a load of {os.getloadavg()[0]:.1f}\n")
+            print(f"\n{TABLES[name].__doc__}, starting at a load of {os.getloadavg()[0]:.1f}:\n", flush=True)
             try:
                 _print(TABLES[name](bench, quick))
             except Failure as failure:
                 raise click.ClickException(str(failure)) from None
+    print(f"\nThe run took {(time.monotonic() - start) / 60:.1f} minutes.")
 
 
 if __name__ == "__main__":

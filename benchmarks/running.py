@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
@@ -36,27 +36,23 @@ class Cost:
     output: str
 
 
-@dataclass
+@dataclass(frozen=True)
 class Bench:
     folder: Path
     limit: float  # of each peer, in seconds of CPU
     repeats: int  # of each of qsym's runs; the least time counts
-    _solved: dict[tuple[str, str, int], dict[str, float] | None] = field(default_factory=dict)
 
-    def solve(self, solver: str, family: str, size: int, repeats: int = 1) -> dict[str, float] | None:
+    def solve(self, solver: str, family: str, size: int, limit: float, repeats: int = 1) -> dict[str, float] | None:
         """The times of a solver whose answer is right; None if it runs out of time."""
-        key = (solver, family, size)
-        if key not in self._solved:
-            runs = [times for _ in range(repeats) if (times := self._solve_once(*key))]
-            self._solved[key] = {name: min(run[name] for run in runs) for name in runs[0]} if runs else None
-        return self._solved[key]
+        runs = [times for _ in range(repeats) if (times := self._solve_once(solver, family, size, limit))]
+        return {name: min(run[name] for run in runs) for name in runs[0]} if runs else None
 
-    def _solve_once(self, solver: str, family: str, size: int) -> dict[str, float] | None:
+    def _solve_once(self, solver: str, family: str, size: int, limit: float) -> dict[str, float] | None:
         chain = FAMILIES[family](size)
-        command = [sys.executable, "-m", "benchmarks.solvers", solver, family, str(size), str(self.limit)]
+        command = [sys.executable, "-m", "benchmarks.solvers", solver, family, str(size), str(limit)]
         environment = os.environ | {"TMPDIR": str(self.folder)}  # a solver that is stopped cannot clear up
         done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
-        if -done.returncode in (signal.SIGKILL, signal.SIGXCPU):
+        if done.returncode == -signal.SIGPROF:
             return None
         if done.returncode:
             raise Failure(f"{solver} fails on {chain.title}: {done.stderr[-500:]}")

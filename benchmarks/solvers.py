@@ -7,13 +7,13 @@ each solver first warms up on a chain of two states.
 from __future__ import annotations
 
 import json
-import math
-import resource
+import signal
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -22,14 +22,24 @@ import sympy as sp
 
 from benchmarks.chains import FAMILIES, Chain, line
 
-Times = dict[str, float]
 
+@dataclass
+class Clock:
+    limit: float = 0  # seconds of CPU for solving, after which the process is ended; 0 for no limit
+    times: dict[str, float] = field(default_factory=dict)
 
-@contextmanager
-def _timed(times: Times, name: str = "solve") -> Iterator[None]:
-    start = time.thread_time()  # under a limit, the clock of the whole process only moves in ticks
-    yield
-    times[name] = time.thread_time() - start
+    @contextmanager
+    def timed(self, name: str) -> Iterator[None]:
+        start = time.thread_time()  # under a limit, the clock of the whole process only moves in ticks
+        yield
+        self.times[name] = time.thread_time() - start
+
+    @contextmanager
+    def solving(self) -> Iterator[None]:
+        signal.setitimer(signal.ITIMER_PROF, self.limit)
+        with self.timed("solve"):
+            yield
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def _at_point(formulas: list[sp.Expr], chain: Chain) -> list[str]:
@@ -45,26 +55,26 @@ def _generator(chain: Chain) -> sp.Matrix:
     return matrix
 
 
-def qsym_law(chain: Chain, folder: Path, times: Times) -> list[str]:
+def qsym_law(chain: Chain, folder: Path, clock: Clock) -> list[str]:
     """From the file to the whole law, checked and in lowest terms."""
     from qsym import load, stationary_law
 
     path = chain.save(folder)
-    with _timed(times):
-        with _timed(times, "read"):
+    with clock.solving():
+        with clock.timed("read"):
             model = load(path)
         law = stationary_law(model)
-    with _timed(times, "convert"):
+    with clock.timed("convert"):
         formulas = [law[state] for state in chain.states]
     return _at_point(formulas, chain)
 
 
-def qsym_steps(chain: Chain, folder: Path, times: Times) -> list[str]:
+def qsym_steps(chain: Chain, folder: Path, clock: Clock) -> list[str]:
     """One probability as the end of a derivation, with every step through the verifier."""
     from qsym import formula
 
     path = chain.save(folder)
-    with _timed(times):
+    with clock.solving():
         found = formula(path, first_probability(chain))
     return _at_point([found.expression], chain)
 
@@ -73,33 +83,33 @@ def first_probability(chain: Chain) -> str:
     return f"P({', '.join(map(str, chain.states[0]))})"
 
 
-def markov_chain(chain: Chain, folder: Path, times: Times) -> list[str]:
+def markov_chain(chain: Chain, folder: Path, clock: Clock) -> list[str]:
     from sympy.stats import ContinuousMarkovChain
 
     generator = _generator(chain)
-    with _timed(times):
+    with clock.solving():
         law = ContinuousMarkovChain("X", list(range(len(chain.states))), generator).limiting_distribution()
     return _at_point(list(law), chain)
 
 
-def nullspace(chain: Chain, folder: Path, times: Times) -> list[str]:
+def nullspace(chain: Chain, folder: Path, clock: Clock) -> list[str]:
     from sympy.polys.matrices import DomainMatrix
 
     matrix = DomainMatrix.from_Matrix(_generator(chain).T)
-    with _timed(times):
+    with clock.solving():
         (weights,) = matrix.nullspace().to_list()
         total = sum(weights)
         law = [weight.cancel(total) for weight in weights]
     return _at_point([above.as_expr() / below.as_expr() for above, below in law], chain)
 
 
-def storm(chain: Chain, folder: Path, times: Times, *, elimination: bool) -> list[str]:
+def storm(chain: Chain, folder: Path, clock: Clock, *, elimination: bool) -> list[str]:
     """Storm's query gives the probability of the first state alone."""
     import stormpy
 
     path = folder / "chain.prism"
     path.write_text(_prism(chain))
-    with _timed(times):
+    with clock.solving():
         program = stormpy.parse_prism_program(str(path))
         query = stormpy.parse_property("S=? [s=0]", program)
         model = stormpy.build_model[stormpy.RationalFunction](program, [query])
@@ -120,7 +130,7 @@ def _prism(chain: Chain) -> str:
     return "\n".join(["ctmc", *constants, *module, ""])
 
 
-SOLVERS: dict[str, Callable[[Chain, Path, Times], list[str]]] = {
+SOLVERS: dict[str, Callable[[Chain, Path, Clock], list[str]]] = {
     "qsym": qsym_law,
     "steps": qsym_steps,
     "ContinuousMarkovChain": markov_chain,
@@ -132,13 +142,11 @@ SOLVERS: dict[str, Callable[[Chain, Path, Times], list[str]]] = {
 
 def main(solver: str, family: str, size: str, limit: str) -> None:
     sys.set_int_max_str_digits(0)
-    times: Times = {}
+    clock = Clock(float(limit))
     with tempfile.TemporaryDirectory() as folder:
-        SOLVERS[solver](line(1), Path(folder), {})
-        seconds = math.ceil(time.process_time() + float(limit))
-        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-        law = SOLVERS[solver](FAMILIES[family](int(size)), Path(folder), times)
-    print(json.dumps({"times": times, "law": [str(Fraction(chance)) for chance in law]}))
+        SOLVERS[solver](line(1), Path(folder), Clock())
+        law = SOLVERS[solver](FAMILIES[family](int(size)), Path(folder), clock)
+    print(json.dumps({"times": clock.times, "law": [str(Fraction(chance)) for chance in law]}))
 
 
 if __name__ == "__main__":

@@ -27,32 +27,35 @@ LAWS = [
 ]
 FORMULAS = [("ring", 20, 4, 0.2), ("loss", 20, 4, 0.2), ("tandem", 6, 3, 0.75)]
 SYMPY = ("ContinuousMarkovChain", "nullspace")
-STORM = ("Storm", "Storm by elimination")
+STORM = ("Storm by elimination", "Storm")
+YARDSTICK_LIMITS = 3  # the one run that others are measured by may take so many times the limit of a peer
 
 
 def _seconds(time: float) -> str:
-    return f"{time * 1000:.0f} ms" if time < 1 else f"{time:.1f} s"
+    return f"{time * 1000:.{int(time < 0.01)}f} ms" if time < 1 else f"{time:.1f} s"
 
 
 def _against(target: str, is_met: bool, quick: bool) -> str:
     return "" if quick else target if is_met else f"{target}, missed"
 
 
-def _best(bench: Bench, solvers: tuple[str, ...], family: str, size: int) -> float:
-    """The time of the quickest, or the limit if none finishes."""
-    runs = (bench.solve(solver, family, size) for solver in solvers)
-    return min(bench.limit, *(run["solve"] if run else bench.limit for run in runs))
+def _best(bench: Bench, solvers: tuple[str, ...], family: str, size: int, limit: float) -> float:
+    """The time of the quickest, or the limit if none finishes. None is given longer than the best so far."""
+    for solver in solvers:
+        run = bench.solve(solver, family, size, limit)
+        limit = min(limit, run["solve"]) if run else limit
+    return limit
 
 
 def laws(bench: Bench, quick: bool) -> Table:
     """The whole stationary law (CPU time)"""
     peers = [(solver,) for solver in SYMPY] + [STORM] * bool(find_spec("stormpy"))
     ours = ["qsym", "of it reading", "faster", "target", "to SymPy", "with steps"]
-    yield ["model", "states", *(names[0] for names in peers), *ours]
+    yield ["model", "states", *(names[-1] for names in peers), *ours]
     for family, usual, small, target in LAWS:
         size = small if quick else usual
-        chain, times = FAMILIES[family](size), [_best(bench, solvers, family, size) for solvers in peers]
-        own, steps = (bench.solve(solver, family, size, bench.repeats) for solver in ("qsym", "steps"))
+        chain, times = FAMILIES[family](size), [_best(bench, solvers, family, size, bench.limit) for solvers in peers]
+        own, steps = (bench.solve(solver, family, size, bench.limit, bench.repeats) for solver in ("qsym", "steps"))
         if not (own and steps):
             raise Failure(f"qsym runs out of time on {chain.title}")
         ratio = min(times) / own["solve"]
@@ -68,8 +71,10 @@ def laws(bench: Bench, quick: bool) -> Table:
 
 def formulas(bench: Bench, quick: bool) -> Table:
     """`qsym formula` for one probability, as a share of SymPy's time for the tandem with room 4 (CPU time)"""
-    yardstick = _best(bench, SYMPY, "tandem", 1 if quick else 4)
-    yield ["model", "states", "time", "memory", f"share of {_seconds(yardstick)}", "target"]
+    patience = YARDSTICK_LIMITS * bench.limit
+    yardstick = _best(bench, SYMPY, "tandem", 1 if quick else 4, patience)
+    share_of = f"share of {'over ' * (yardstick >= patience)}{_seconds(yardstick)}"
+    yield ["model", "states", "time", "memory", share_of, "target"]
     for family, usual, small, target in FORMULAS:
         chain = FAMILIES[family](small if quick else usual)
         command = ("formula", chain.save(bench.folder), first_probability(chain))
@@ -109,8 +114,8 @@ def growth(bench: Bench, quick: bool) -> Table:
     """Ten times the usual size (CPU time)"""
     folder = bench.folder
 
-    def evaluated(path: object) -> Cost:
-        cost = bench.qsym("eval", path, "E[i]", "--json", repeats=1)
+    def evaluated(path: object, query: str = "E[i]") -> Cost:
+        cost = bench.qsym("eval", path, query, "--json", repeats=1)
         if not json.loads(cost.output)["results"][0]["value"] > 0:
             raise Failure(f"qsym eval has a wrong answer for {path}")
         return cost
@@ -130,6 +135,7 @@ def growth(bench: Bench, quick: bool) -> Table:
         ("`eval`, states of two queues in tandem", 10_000, lambda n: evaluated(workloads.lattice(folder, n, 2))),
         ("`eval`, states of three queues in tandem", 10_000, lambda n: evaluated(workloads.lattice(folder, n, 3))),
         ("`eval`, states with scattered jumps", 10_000, lambda n: evaluated(workloads.scattered(folder, n))),
+        ("`eval`, states listed arc by arc", 500, lambda n: evaluated(workloads.listed(folder, n), "P(s0)")),
         ("`formula`, states of a ring", 230, derived),
         ("`check`, claims in one file", 30, lambda n: checked(workloads.page(folder / "page.tex", n))),
         ("`check`, files of 6 claims", 10, lambda n: checked(workloads.pages(folder, n))),

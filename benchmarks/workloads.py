@@ -62,3 +62,12 @@ def scattered(folder: Path, states: int) -> Path:
     path = folder / "scattered.toml"
     path.write_text(f"[chain]\nstate = 'i in 0..{states - 1}'\ntransitions = {rules!r}\n")
     return path
+
+
+def listed(folder: Path, states: int) -> Path:
+    """Named states, with a rule for each arc, as a program would write them."""
+    arcs = ((i, j % states, rate) for i in range(states) for j, rate in ((i + 1, 2), (i - 1, 3), (i + 2, 1 + i % 2)))
+    rules = "".join(f'  "s{i} -> s{j} : {rate}",\n' for i, j, rate in arcs)
+    path = folder / "listed.toml"
+    path.write_text(f"[chain]\ntransitions = [\n{rules}]\n")
+    return path

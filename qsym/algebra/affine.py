@@ -27,6 +27,13 @@ def compared(relation: type[Relational], left: sp.Expr, right: sp.Expr) -> Boole
     return relation(left, right)
 
 
+@lru_cache(maxsize=1024)
+def as_line(x: sp.Expr, n: sp.Symbol) -> tuple[sp.Expr, ...] | None:
+    """The slope and the offset, if the formula is of the first degree in n."""
+    coefficients = sp.Poly(x, n).all_coeffs() if x.is_polynomial(n) else []
+    return tuple(coefficients) if len(coefficients) == 2 else None
+
+
 def _slopes(x: sp.Expr) -> dict[sp.Symbol, int] | None:
     """The coefficients of the symbols, if the formula is an integer plus integer multiples of real symbols."""
     slopes: dict[sp.Symbol, int] = {}

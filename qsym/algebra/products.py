@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from qsym.algebra.affine import as_line
 from qsym.algebra.facts import Facts
 from qsym.algebra.series import polynomial_sum
 from qsym.algebra.span import Span
@@ -36,8 +37,8 @@ def unrolled(factor: sp.Expr, span: Span, facts: Facts) -> Unrolled | None:
             rest *= root ** sp.factor(power * polynomial_sum(exponent, span))
         elif root == i and exponent.is_Rational:
             rest *= (sp.factorial(high) / sp.factorial(low - 1)) ** (exponent * power)
-        elif written.is_polynomial(i) and sp.degree(written, i) == 1:
-            slope, offset = sp.Poly(written, i).all_coeffs()
+        elif line := as_line(written, i):
+            slope, offset = line
             shift = sp.expand(offset / slope)
             if facts.is_positive(slope):
                 constant, shifts[shift] = constant * slope**power, power

@@ -9,6 +9,7 @@ from functools import lru_cache
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.affine import as_line
 from qsym.algebra.facts import Facts
 from qsym.algebra.normal import NormalForm
 from qsym.algebra.ratio import Ratio
@@ -42,19 +43,12 @@ def parts(summand: sp.Expr, n: sp.Symbol) -> Term:
             constant *= factor
         elif factor.is_polynomial(n):
             polynomial *= factor
-        elif n not in root.free_symbols and (line := _as_line(exponent, n)):
+        elif n not in root.free_symbols and (line := as_line(exponent, n)):
             slope, offset = line
             base, constant = base * root**slope, constant * root**offset
         else:
             rest *= factor
     return Term(n, constant, polynomial, base, rest)
-
-
-@lru_cache(maxsize=1024)
-def _as_line(x: sp.Expr, n: sp.Symbol) -> list[sp.Expr] | None:
-    """The slope and the offset, if the formula is of the first degree in n."""
-    coefficients = sp.Poly(x, n).all_coeffs() if x.is_polynomial(n) else []
-    return coefficients if len(coefficients) == 2 else None
 
 
 def value_at(term: sp.Expr, n: sp.Symbol, place: sp.Expr) -> sp.Expr:

@@ -10,6 +10,7 @@ from typing import Literal
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from qsym.algebra.affine import compared
 from qsym.algebra.atoms import Label
 from qsym.algebra.span import Span
 from qsym.models.parts import symbols_in
@@ -63,10 +64,31 @@ class Chain:
         parts += [part for t in self.transitions for part in (*t.source, *t.target, t.rate, t.guard)]
         return symbols_in(tuple(set(parts))) - set(self.variables)
 
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """Of the named states."""
+        return {name: position for position, name in enumerate(self.names)}
+
     def contains(self, state: tuple[sp.Expr, ...]) -> Boolean:
         """The condition for a state to lie in the state space."""
+        if self.listed is not None and all(sp.S(entry).is_Integer for entry in state):
+            ranges = (span._replace(variable=sp.S(entry)) for span, entry in zip(self.spans, state, strict=True))
+            is_listed = tuple(map(int, state)) in self.listed
+            return sp.And(is_listed, *(condition for span in ranges for condition in span.conditions))
         entries = zip(self.variables, map(sp.S, state), strict=True)
         return self._inside.xreplace({variable: entry for variable, entry in entries if entry != variable})
+
+    @cached_property
+    def listed(self) -> frozenset[State] | None:
+        """The points that `where` allows, if it simply lists them."""
+        points = set()
+        for case in sp.Or.make_args(self.where):
+            parts = sp.And.make_args(case)
+            point = {part.lhs: part.rhs for part in parts if part.is_Equality and part.rhs.is_Integer}
+            if len(parts) != len(self.variables) or point.keys() != set(self.variables):
+                return None
+            points.add(tuple(int(point[variable]) for variable in self.variables))
+        return frozenset(points)
 
     @cached_property
     def _inside(self) -> Boolean:
@@ -79,7 +101,7 @@ class Chain:
 
     def is_at(self, state: Iterable[sp.Expr | int]) -> Boolean:
         """The event that the chain is in a state."""
-        return sp.And(*map(sp.Eq, self.variables, state))
+        return sp.And(*(compared(sp.Eq, v, entry) for v, entry in zip(self.variables, state, strict=True)))
 
     def label(self, state: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
         """A state as the reader sees it."""

@@ -124,3 +124,12 @@ def test_several_closed_classes(load_chain):
     chain = load_chain("b -> a : 1", "b -> c : 2", "c -> d : 1", "d -> c : 1").system
     with pytest.raises(NoAnswerError, match=r"no unique steady state.*\{a\} and \{c, d\}"):
         recurrent_class(chain, explore(chain))
+
+
+def test_a_long_list_of_states_with_gaps(tmp_path):
+    ring = [f"({i // 20}, {i % 20 + i // 20})" for i in range(300)]
+    rules = [f"{a} -> {b} : 1" for a, b in zip(ring, ring[2:] + ring[:2], strict=True)]
+    (tmp_path / "ring.toml").write_text(f"[chain]\ntransitions = {rules!r}")
+    chain = load(tmp_path / "ring.toml").chain
+    assert len(explore(chain).states) == 300
+    assert [chain.contains(state) for state in ((1, 1), (1, 0), (20, 20))] == [sp.true, sp.false, sp.false]

@@ -101,7 +101,7 @@ def _has_corner(chain: Chain, state: tuple[sp.Expr, ...]) -> bool:
         else:
             is_inside = entry.is_Integer and low.is_Integer and high.is_Integer and low.p <= entry.p <= high.p
             choices.append([entry.p] if is_inside else [])
-    if isinstance(chain.where, sp.Or):  # a list of states, too long to compile for each rule
+    if chain.listed is not None:  # too long to compile for each rule
         return False
     holds = compiled(chain.where, chain.variables)
     return any(holds(corner) is True for corner in islice(product(*choices), 16))

@@ -159,7 +159,7 @@ def _transition(arrow: _Arrow, space: Chain, scope: Scope) -> Transition:
 def written_state(written: object, space: Chain, scope: Scope) -> tuple[sp.Expr, ...]:
     text = ", ".join(map(str, written)) if isinstance(written, list | tuple) else str(written)
     if space.names:
-        return (sp.Integer(position_of(text, space.names)),)
+        return (sp.Integer(position_of(text, space)),)
     state = read_state(parse_formula(f"({state_name(text)})"), space.variables, scope)
     if any(entry.has(*space.variables) for entry in state):
         raise InputError(f"{quoted(text)} is not one state")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -31,8 +32,8 @@ def numbered_space(states: Collection[State], taken: Iterable[sp.Symbol]) -> Cha
     columns = zip(variables, zip(*states, strict=True), strict=True)
     spans = tuple(Span(name, sp.Integer(min(column)), sp.Integer(max(column))) for name, column in columns)
     has_gaps = len(set(states)) < math.prod(span.high - span.low + 1 for span in spans)
-    where = sp.Or(*(sp.And(*map(sp.Eq, variables, state)) for state in set(states))) if has_gaps else sp.true
-    return Chain(spans, (), where, customers=sp.Add(*variables))
+    box = Chain(spans, (), customers=sp.Add(*variables))
+    return replace(box, where=sp.Or(*map(box.is_at, set(states)))) if has_gaps else box
 
 
 def state_name(text: str) -> str:
@@ -43,11 +44,11 @@ def state_name(text: str) -> str:
     return ", ".join(" ".join(word.split()) for word in name.split(","))
 
 
-def position_of(text: str, names: Sequence[str]) -> int:
+def position_of(text: str, chain: Chain) -> int:
     name = state_name(text)
-    if name not in names:
-        raise InputError(f"there is no state {quoted(name)}{advice(name, names, 'states')}")
-    return names.index(name)
+    if name not in chain.positions:
+        raise InputError(f"there is no state {quoted(name)}{advice(name, chain.names, 'states')}")
+    return chain.positions[name]
 
 
 def _variables(width: int, taken: list[sp.Symbol]) -> list[sp.Symbol]:

@@ -216,7 +216,7 @@ def _about(operator: str, asked: StateProbability | Probability, space: Chain) -
 
 
 def _named_state(text: str, chain: Chain) -> StateProbability:
-    return StateProbability((sp.Integer(position_of(text, chain.names)),))
+    return StateProbability((sp.Integer(position_of(text, chain)),))
 
 
 def _probability(bracket: Phrase, words: Vocabulary) -> StateProbability | Probability:

@@ -76,11 +76,13 @@ class Table:
         """Each string of a list, with its place. One string is a list of one."""
         value = self.entries.get(key, [])
         position, found = self._find(key), []
+        line = self.text.count("\n", 0, position) + 1
         for item in value if isinstance(value, list) else [value]:
             if not isinstance(item, str):
                 raise InputError(f"{self.place(key)}: each entry of `{key}` must be text in quotes")
-            position = max(position, self.text.find(item, position + 1))
-            found.append((item, f"{self._line(position)}: {quoted(item)}"))
+            before, position = position, max(position, self.text.find(item, position + 1))
+            line += self.text.count("\n", before, position)
+            found.append((item, f"{self.origin}, line {line}: {quoted(item)}"))
         return found
 
     def _find(self, key: str) -> int:

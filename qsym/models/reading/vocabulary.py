@@ -51,7 +51,7 @@ def vocabulary(model: Model) -> Vocabulary:
     def event(phrase: Phrase) -> Boolean | None:
         if not space.names or is_condition(phrase):
             return None
-        return sp.Eq(space.variables[0], position_of(phrase.text, space.names))
+        return sp.Eq(space.variables[0], position_of(phrase.text, space))
 
     # The variable that numbers named states is not for users to see: their `n` is the number of customers.
     variables = {} if space.names else {symbol.name: symbol for symbol in space.variables}

@@ -39,22 +39,9 @@ def list_states(chain: Chain, usual: int = MAX_STATES) -> list[State]:
         count = math.prod(side.stop - side.start for side in box)
         limit.require(count, f"the chain has {count:,} states" if count < 10**18 else _TOO_MANY)
         return list(product(*box))
-    states = _points(chain.where, chain.variables)
-    if states is None:
+    if chain.listed is None:
         return _carved(chain, box, limit)
-    return sorted(state for state in states if all(map(range.__contains__, box, state)))
-
-
-def _points(where: Boolean, variables: Sequence[sp.Symbol]) -> set[State] | None:
-    """The states, if `where` simply lists them."""
-    points = set()
-    for case in sp.Or.make_args(where):
-        parts = sp.And.make_args(case)
-        point = {part.lhs: part.rhs for part in parts if part.is_Equality and part.rhs.is_Integer}
-        if len(parts) != len(variables) or point.keys() != set(variables):
-            return None
-        points.add(tuple(int(point[variable]) for variable in variables))
-    return points
+    return sorted(state for state in chain.listed if all(map(range.__contains__, box, state)))
 
 
 def _carved(chain: Chain, box: list[range], limit: Limit) -> list[State]:
