@@ -39,6 +39,7 @@ _KINDS: dict[str, tuple[str, Callable[[re.Match[str]], str]]] = {
     "digit": (r"\d", lambda found: str((int(found[0]) + 1) % 10)),
 }
 
+_INDICES = "ijkmn"
 _ROWS = {False: "rows that the checker confirms", True: "rows that it takes as given or leaves undecided"}
 
 
@@ -89,10 +90,15 @@ def with_slip(row: str, kind: str, generator: random.Random) -> str | None:
     pattern, change = _KINDS[kind]
     end = found.start() if (found := _AFTER_FORMULA.search(row)) else len(row)
     formula = _WORDS.sub(lambda words: "#" * len(words[0]), row[:end])
-    if not (places := list(re.finditer(pattern, formula))):
+    if not (places := [place for place in re.finditer(pattern, formula) if kind != "index" or _counts(place, row)]):
         return None
     place = generator.choice(places)
     return row[: place.start()] + change(place) + row[place.end() :]
+
+
+def _counts(subscript: re.Match[str], row: str) -> bool:
+    """The n of P_n can be off by one, but not the S of C_S, nor the name of a node."""
+    return subscript[1] is None or subscript[1] in _INDICES or (subscript[1] in "crKN" and "P" in row)
 
 
 def trials(pages: Sequence[Page], count: int, seed: int) -> Iterator[Trial]:

@@ -11,9 +11,9 @@ from qsym.checker.glossary.meanings import headword
 from qsym.checker.hearing import FAR, Hearing, basis
 from qsym.checker.lines import CALCULUS, Line, bare, is_literal
 from qsym.checker.reading import as_text
-from qsym.checker.rounding import relative_error
+from qsym.checker.rounding import is_miscalculated, relative_error
 from qsym.checker.scope import Scope
-from qsym.checker.slips import likely_slip
+from qsym.checker.slips import likely_slip, slight_slip
 from qsym.checker.trial import Outcome
 from qsym.checker.world import SOME_LAW
 from qsym.language.places import enumerated
@@ -34,7 +34,7 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
         return False
     if meaning.is_sure or headword(line.left) in scope.options:
         return bool(hearing.words.defines and line.left.is_Symbol and not (line.is_value and str(line.left) == "rho"))
-    if outcome.letters & (outcome.failures[0].world.left_open | outcome.failures[0].world.guessed) and line.indices:
+    if outcome.letters & (outcome.failures[0].world.left_open | outcome.guessed) and line.indices:
         return False  # other values of its unknowns would have made it hold
     is_formula = isinstance(line.left, Quantity) and grounds.in_parameters(line.right) is not None
     return not (is_formula and (line.left.name in ("lambda", "mu") or likely_slip(outcome)))
@@ -47,8 +47,13 @@ def doubt_about(hearing: Hearing, outcome: Outcome) -> str:
         or _about_grounds(hearing, outcome)
         or _about_wording(hearing, outcome)
         or _about_letters(hearing, outcome)
-        or intent.unstated_value(outcome)
+        or _about_values(outcome)
     )
+
+
+def _about_values(outcome: Outcome) -> str:
+    doubt = intent.unstated_value(outcome)
+    return "" if doubt.startswith("it has numbers") and slight_slip(outcome) else doubt
 
 
 def _about_unread(hearing: Hearing, outcome: Outcome) -> str:
@@ -101,7 +106,7 @@ def _lacks_range(premise: Line, line: Line) -> bool:
 def _about_wording(hearing: Hearing, outcome: Outcome) -> str:
     claim, line = hearing.claim, outcome.line
     is_absurd = outcome.is_numeric and 0 not in line.sides and relative_error(outcome) > FAR
-    if hearing.is_approximate and not is_absurd:
+    if hearing.is_approximate and not is_absurd and not is_miscalculated(outcome):
         return "an approximation, whose quality is not judged"
     if outcome.is_partial:
         return "it holds for some values of the index only, and no range is stated"

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from qsym.algebra.size import size
 from qsym.checker import carrying, intent
 from qsym.checker.doubts import doubt_about, is_own_letter, unconfirmed
 from qsym.checker.hearing import Hearing, Ruling, basis, lines_of
 from qsym.checker.lines import Line, family, names_in
 from qsym.checker.reading import Decimal, as_text
-from qsym.checker.slips import likely_slip
+from qsym.checker.slips import likely_slip, slight_slip
 from qsym.checker.trial import Outcome, trial
 
 MOST_EXPLANATIONS = 4
+SHORTEST_IDENTITY = 6  # parts; a shorter equation, such as z = z^2, is near an identity by chance
 
 
 def ruling_on_equation(hearing: Hearing) -> Ruling:
@@ -44,7 +46,7 @@ def ruling_on_equation(hearing: Hearing) -> Ruling:
     if explained := _explained(hearing, failed):
         return explained
     failure = _likeliest(hearing, failed)
-    hearing.scope.is_law_stated |= failure.presumes_law
+    hearing.scope.is_law_stated |= failure.presumes_law and hearing.formula.display
     ruling = _redefined(hearing, failure) or _failure(hearing, failure, whole)
     return replace(ruling, excused=failure) if ruling.verdict in ("given", "undecided") else ruling
 
@@ -157,7 +159,10 @@ def _failure(hearing: Hearing, outcome: Outcome, whole: list[Outcome]) -> Ruling
         outcome = trial(outcome.line, outcome.grounds.without(stale))
     if outcome.kind == "holds":
         return _sound(hearing, [outcome])
-    if (asserted := _asserted(hearing, outcome, whole)) is None:
+    asserted = _asserted(hearing, outcome, whole)
+    if asserted is None and not displaced and _is_nearly_true(hearing, outcome):
+        asserted = outcome
+    if asserted is None:
         scope.discard(displaced)
         is_result = displaced and (hearing.claim.link or outcome.asks_model)
         doubt = f"it differs from {lines_of(displaced) or 'the values of the model'}, which may no longer apply"
@@ -172,6 +177,16 @@ def _failure(hearing: Hearing, outcome: Outcome, whole: list[Outcome]) -> Ruling
     hearing.chain.mistake = hearing.claim.line
     scope.believe(line, "wrong")
     return Ruling("wrong", f"the two sides differ, {basis(asserted)}".strip(", "), asserted)
+
+
+def _is_nearly_true(hearing: Hearing, outcome: Outcome) -> bool:
+    """Whether a line that might be an equation to solve, or a premise, is one slip of the pen from an identity."""
+    line = outcome.line
+    if outcome.kind != "fails" or size(line.sides) < SHORTEST_IDENTITY or outcome.letters & outcome.guessed:
+        return False
+    is_posed = hearing.words.poses or (hearing.words.is_solved and not outcome.asks_model)
+    may_be_identity = hearing.claim.link or outcome.asks_model or (line.subject is None and not is_posed)
+    return bool(may_be_identity and slight_slip(outcome))
 
 
 def _asserted(hearing: Hearing, outcome: Outcome, whole: list[Outcome]) -> Outcome | None:

@@ -160,14 +160,15 @@ def _put(x: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 def _solution(left: sp.Expr, right: sp.Expr) -> tuple[sp.Symbol, sp.Expr] | None:
     """One parameter in terms of the others, if the equation is linear in it. Counts are solved for last."""
-    if bounded.is_undefined(left - right):
+    gap = left - right
+    if gap.has(sp.nan, sp.zoo) if gap.has(*CALCULUS) else bounded.is_undefined(gap):  # SymPy would sum the series
         return None
     for side, other in ((left, right), (right, left)):
         if side.is_Symbol and side not in other.free_symbols:
             return side, other
-    if size(left - right) > LARGEST_EQUATION or (left - right).has(*CALCULUS):
+    if size(gap) > LARGEST_EQUATION or gap.has(*CALCULUS):
         return None
-    difference = sp.numer(sp.together(left - right))
+    difference = sp.numer(sp.together(gap))
     for symbol in sorted(difference.free_symbols, key=lambda s: (bool(s.is_integer), s.name)):
         slope = difference.diff(symbol) if difference.is_polynomial(symbol) else sp.S.Zero
         if slope != 0 and not slope.has(symbol):

@@ -13,7 +13,7 @@ from qsym.checker import units
 from qsym.checker.cues import Surroundings
 from qsym.checker.lines import Line, is_name, names_in
 from qsym.checker.reading import Claim, Formula
-from qsym.checker.rounding import is_rounded, relative_error
+from qsym.checker.rounding import is_miscalculated, is_rounded, relative_error
 from qsym.checker.scope import Scope
 from qsym.checker.trial import Outcome, trial
 from qsym.checker.verdicts import Verdict
@@ -150,6 +150,7 @@ class Hearing:
 
     def is_near(self, outcome: Outcome) -> bool:
         is_loose = self.is_approximate and outcome.kind == "fails" and outcome.is_numeric
+        is_loose = is_loose and not is_miscalculated(outcome)
         return (is_loose and relative_error(outcome) < NEAR) or is_rounded(outcome, self.scope.data)
 
     def adopt(self, line: Line) -> None:

@@ -67,8 +67,11 @@ class _Retrial(Session):
         self._witnesses: set[bool] = set()  # for the lines that use its own names, whether they speak of the model
 
     def convicts(self) -> bool:
-        is_clear = all(finding.verdict not in ("wrong", "carried") for finding in self.findings())
-        return is_clear and self.verdict is not None
+        for finding in self.findings():
+            is_over = self._put_off is not None and self._put_off.scope is not self.scope
+            if is_over or finding.verdict == "wrong":
+                return is_over and self.verdict is not None
+        return self.verdict is not None
 
     def finding(self, claim: Claim, ruling: Ruling) -> Finding:
         finding = super().finding(claim, ruling)

@@ -6,6 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic
 from qsym.algebra.size import size
+from qsym.checker.asking import Asked
 from qsym.checker.cues import Surroundings
 from qsym.checker.lines import CALCULUS, Line, algebraic, is_literal, names_in, numerals
 from qsym.checker.reading import as_text
@@ -13,6 +14,7 @@ from qsym.checker.reading.usage import PROBABILITIES
 from qsym.checker.scope import Scope
 from qsym.checker.trial import Outcome, letters_of, trial
 from qsym.checker.values import magnitude, may_be_zero, minus
+from qsym.models.parts import symbols_in
 
 
 def sets_parameter(line: Line, scope: Scope) -> bool:
@@ -49,7 +51,7 @@ def is_asserted(outcome: Outcome, words: Surroundings, *, is_link: bool) -> bool
     """Whether a failing equation claims to hold for all values of the letters that were chosen freely."""
     line = outcome.line
     has_probability = any(isinstance(name, Quantity) and name.name in PROBABILITIES for name in line.names)
-    if outcome.letters & outcome.failures[0].world.guessed and not has_probability:
+    if outcome.letters & outcome.guessed and not has_probability:
         return False  # other guesses might have made it hold; only the rates beside probabilities are truly free
     if outcome.is_numeric or (_is_always_off(outcome) and line.subject not in names_in(line.other)):
         return True
@@ -102,6 +104,9 @@ def _is_about_model(outcome: Outcome) -> bool:
         if isinstance(name, Quantity | Statistic)
     ]
     variables = {str(symbol) for parts in inner for part in parts for symbol in part.free_symbols}
+    meanings = filter(None, map(outcome.grounds.meaning, line.names))
+    asked = (each.query for meaning in meanings for each in meaning.value.atoms(Asked))
+    variables |= set(map(str, symbols_in(tuple(asked))))
     if outcome.letters - variables - outcome.grounds.parameters.keys():
         return False
     plain = next((side for side in line.sides if not names_in(side) and not side.has(*CALCULUS)), None)

@@ -9,12 +9,13 @@ import sympy as sp
 from flint import arb, fmpq
 
 from qsym.checker.grounds import Grounds
-from qsym.checker.lines import Line, is_literal, replaced
+from qsym.checker.lines import CALCULUS, Line, is_literal, numerals, replaced
 from qsym.checker.reading import Decimal
 from qsym.checker.trial import Outcome, Sample, again
 from qsym.checker.values import ZERO, Form, Number, magnitude, minus
 
 MOST_SAMPLES = 8
+_OFF_ON_THE_WAY = arb("0.01")  # relatively, by partial results that were kept to three figures
 # In units of the last place, a true value lies between these: it may have been rounded, or truncated.
 _BELOW, _ABOVE = sp.Rational(-501, 1000), sp.Rational(999, 1000)
 
@@ -28,6 +29,17 @@ def is_rounded(outcome: Outcome, data: Container[sp.Rational]) -> bool:
         _is_within(sample, outcome, decimals) or (outcome.is_numeric and _is_nearest_integer(sample, outcome.line))
         for sample in outcome.failures[:MOST_SAMPLES]
     )
+
+
+def is_miscalculated(outcome: Outcome) -> bool:
+    """Whether plain arithmetic ends in a long decimal that is further off than rounding on the way could take it."""
+    line, stated = outcome.line, _stated(outcome.line.right)
+    if not isinstance(stated, Decimal) or stated.figures < 4 or line.names or line.left.has(*CALCULUS):
+        return False
+    if any(x.figures > 1 and not _is_round(x) for x in line.left.atoms(Decimal)) and is_rounded(outcome, ()):
+        return False
+    is_one_step = len(list(numerals(line.left))) <= 2
+    return bool(relative_error(outcome) > (20 * arb(10) ** -stated.figures if is_one_step else _OFF_ON_THE_WAY))
 
 
 def relative_error(outcome: Outcome) -> Number:

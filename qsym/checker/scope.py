@@ -232,6 +232,12 @@ class Scope:
                 self.conditions = [*kept, condition]
                 return
 
+    def withdraw(self, number: int) -> None:
+        """A setting that was too much to work with would hold up every line below it."""
+        for lines in (self.cases, self.abbreviations):
+            self.missed |= {bare(x.left): number for x in lines if x.number == number and is_name(x.left)}
+            lines[:] = [line for line in lines if line.number != number]
+
     def discard(self, lines: set[Line]) -> None:
         self.premises = [line for line in self.premises if line not in lines]
 

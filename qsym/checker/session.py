@@ -27,10 +27,12 @@ from qsym.checker.trial import Outcome
 from qsym.checker.values import PRECISION, NoValueError
 from qsym.checker.verdicts import Finding, Note
 from qsym.errors import QsymError
+from qsym.limits import SECONDS
 from qsym.models.model import Model
 from qsym.models.reading.query_reader import read_query
 from qsym.patience import within
 from qsym.proof.sampling import SYMPY_FAULTS
+from qsym.supervision import ended_after
 
 PROOF_SHARE = 0.2  # of the time, since a proof only turns `tested` into `proved`
 NEAREST_PREMISES = 3
@@ -94,7 +96,8 @@ class Session:
 
     def limited(self, work: Callable[[], Result], share: float = 1.0) -> Result | None:
         """None if the work takes too long, or is beyond the algebra."""
-        with ctx.workprec(PRECISION), contextlib.suppress(NoValueError, QsymError, *SYMPY_FAULTS):
+        last_resort = ended_after(max(self.seconds, SECONDS.most))  # nothing else stops one long call into FLINT
+        with last_resort, ctx.workprec(PRECISION), contextlib.suppress(NoValueError, QsymError, *SYMPY_FAULTS):
             return within(self.seconds * share, work)
         return None
 
@@ -107,8 +110,10 @@ class Session:
         return self.finding(claim, ruling)
 
     def rule(self, hearing: Hearing) -> Ruling:
-        ruling = self.limited(lambda: ruling_on(hearing))
-        return ruling or Ruling("undecided", "it could not be decided within the limits")
+        if ruling := self.limited(lambda: ruling_on(hearing)):
+            return ruling
+        self.scope.withdraw(hearing.claim.line)
+        return Ruling("undecided", "it could not be decided within the limits")
 
     def finding(self, claim: Claim, ruling: Ruling) -> Finding:
         finding = Finding(claim.file, claim.line, claim.source, claim.read_as, ruling.verdict, ruling.reason)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
+from string import digits
 
 import sympy as sp
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
-from qsym.checker.lines import Line, rebuilt, replaced
+from qsym.checker.lines import Line, entries, rebuilt, replaced
 from qsym.checker.reading import as_text
 from qsym.checker.reading.written import added, inverted, multiplied, negated
 from qsym.checker.rounding import is_rounded
@@ -30,8 +31,22 @@ class Slip:
 
 def likely_slip(outcome: Outcome, data: Container[sp.Rational] = ()) -> Slip | None:
     """The changes that name a misconception are tried before those that name a slip of the pen."""
+    return _first_that_mends(_candidates(outcome), outcome, data)
+
+
+def slight_slip(outcome: Outcome) -> Slip | None:
+    """A slip of the pen. A line so near a true one was meant to be that one, and is no equation to solve."""
+    line = outcome.line
+    changes = (_sign, _index, _exponent, _number, _extra_number, _sibling(outcome))
+    candidates = _on_either_side(line, lambda side: itertools.chain(*(_anywhere(side, change) for change in changes)))
+    return _first_that_mends(((x, words) for x, words in candidates if x.left != x.right), outcome, ())
+
+
+def _first_that_mends(
+    candidates: Iterator[tuple[Line, str]], outcome: Outcome, data: Container[sp.Rational]
+) -> Slip | None:
     witness = outcome.failures[0]
-    for mended, words in itertools.islice(_candidates(outcome), MOST_CHANGES):
+    for mended, words in itertools.islice(candidates, MOST_CHANGES):
         try:
             sample = again(witness, mended, outcome.grounds)
         except LimitError:
@@ -42,11 +57,8 @@ def likely_slip(outcome: Outcome, data: Container[sp.Rational] = ()) -> Slip | N
             continue
         if sample.kind == "holds" and trial(mended, outcome.grounds).kind == "holds":
             return Slip(words, mended)
-        if (
-            outcome.is_numeric
-            and _is_sharp(mended)
-            and is_rounded(Outcome("fails", mended, outcome.grounds, [sample]), data)
-        ):
+        is_close = outcome.is_numeric and _is_sharp(mended)
+        if is_close and is_rounded(Outcome("fails", mended, outcome.grounds, [sample]), data):
             return Slip(words, mended)
     return None
 
@@ -64,11 +76,18 @@ def _candidates(outcome: Outcome) -> Iterator[tuple[Line, str]]:
             yield line.with_sides(*sides), "the offered rate lambda stands for lambda_eff, that of admitted customers"
     letters = sorted((name for name in line.names if name.is_Symbol), key=str)
     letters += [symbol for name, symbol in sorted(outcome.grounds.parameters.items()) if name not in map(str, letters)]
-    for side, other in ((line.right, line.left), (line.left, line.right)):
+
+    def changed(side: sp.Basic) -> Changes:
         small = (_anywhere(side, change) for change in (_moment, _sign, _index, _exponent, _plus, _extra_factor))
         lost = _factors(side, letters), _anywhere(side, lambda x: _inner_factors(x, letters))
-        for changed, words in itertools.chain(*small, *lost, _anywhere(side, _number)):
-            yield line.with_sides(*((other, changed) if side is line.right else (changed, other))), words
+        return itertools.chain(*small, *lost, _anywhere(side, _number), _anywhere(side, _sibling(outcome)))
+
+    yield from _on_either_side(line, changed)
+
+
+def _on_either_side(line: Line, change: Callable[[sp.Basic], Changes]) -> Iterator[tuple[Line, str]]:
+    yield from ((line.with_sides(line.left, right), words) for right, words in change(line.right))
+    yield from ((line.with_sides(left, line.right), words) for left, words in change(line.left))
 
 
 def _anywhere(x: sp.Basic, change: Callable[[sp.Basic], Changes]) -> Changes:
@@ -115,7 +134,7 @@ def _opposite(x: sp.Expr) -> sp.Expr:
 
 def _index(x: sp.Basic) -> Changes:
     for step in (1, -1):
-        if isinstance(x, sp.Sum | sp.Product) and len(x.limits) == 1 and not x.has(Label):
+        if isinstance(x, sp.Sum | sp.Product | sp.Integral) and len(x.limits) == 1 and _has_ends(x):
             n, low, high = x.limits[0]
             yield (
                 x.func(x.function, (n, low + step, high)),
@@ -125,13 +144,30 @@ def _index(x: sp.Basic) -> Changes:
                 x.func(x.function, (n, low, high + step)),
                 f"an index off by one: {n} should end at {as_text(high + step)}",
             )
-        if isinstance(x, Quantity) and len(x.index) == 1 and x.index[0].is_integer:
-            yield (
-                (other := Quantity(x.name, [x.index[0] + step], x.arguments)),
-                _instead("an index off by one", other, x),
-            )
+        for place, entry in enumerate(parts := entries(x) if isinstance(x, Quantity) else ()):
+            if entry.is_integer:
+                moved = [*parts[:place], entry + step, *parts[place + 1 :]]
+                other = Quantity(x.name, moved[: len(x.index)], moved[len(x.index) :])
+                yield other, _instead("an index off by one", other, x)
         if isinstance(x, sp.factorial):
             yield (other := _with(x, 0, sp.S(step) + x.args[0])), _instead("an index off by one", other, x)
+
+
+def _has_ends(x: sp.Sum | sp.Product | sp.Integral) -> bool:
+    return len(x.limits[0]) == 3 and not x.limits[0].has(Label)
+
+
+def _sibling(outcome: Outcome) -> Callable[[sp.Basic], Changes]:
+    """Of mu1, mu2 and mu3, one stands for another."""
+    known = {*outcome.grounds.parameters.values(), *(name for name in outcome.line.names if name.is_Symbol)}
+
+    def change(x: sp.Basic) -> Changes:
+        stem = x.name.rstrip(digits) if x.is_Symbol else ""
+        for other in sorted(known, key=str) if stem and stem != x.name else ():
+            if other.name.rstrip(digits) == stem and other.name not in (stem, x.name):
+                yield other, _instead("the wrong subscript", other, x)
+
+    return change
 
 
 def _exponent(x: sp.Basic) -> Changes:
@@ -156,10 +192,21 @@ def _extra_factor(x: sp.Basic) -> Changes:
             yield multiplied([*x.args[:place], *x.args[place + 1 :]]), f"a factor too many: {as_text(factor)}"
 
 
+def _extra_number(x: sp.Basic) -> Changes:
+    for place, factor in enumerate(x.args if x.is_Mul else ()):
+        if factor.is_Integer and factor > 1:
+            yield multiplied([*x.args[:place], *x.args[place + 1 :]]), f"a factor too many: {factor}"
+
+
 def _number(x: sp.Basic) -> Changes:
-    for place, part in enumerate(x.args if x.is_Add or x.is_Mul else ()):
+    for place, part in enumerate(x.args if x.is_Add or x.is_Mul else x.args[:1] if x.is_Pow else ()):
         for other in (part - 1, part + 1) if part.is_Integer and part > 0 else ():
-            yield _with(x, place, other), _instead("a number off by one", other, part)
+            if other or x.is_Add:
+                yield _with(x, place, other), _instead("a number off by one", other, part)
+    if isinstance(x, Quantity) and x.arguments and not x.has(Label):
+        for place, argument in enumerate(x.arguments):
+            for changed, words in itertools.chain(*(_anywhere(argument, each) for each in (_sign, _extra_number))):
+                yield Quantity(x.name, x.index, [*x.arguments[:place], changed, *x.arguments[place + 1 :]]), words
 
 
 def _factors(x: sp.Basic, letters: list[sp.Expr]) -> Changes:

@@ -78,6 +78,11 @@ class Outcome:
         return any((SOME_LAW in each.left_trace) != (SOME_LAW in each.right_trace) for each in self.samples)
 
     @property
+    def guessed(self) -> set[str]:
+        """The unknowns that were given values only to make a premise linear."""
+        return self.failures[0].world.guessed
+
+    @property
     def is_fitted(self) -> bool:
         return any(sample.is_fitted for sample in self.samples)
 
@@ -137,7 +142,9 @@ def _tried(line: Line, grounds: Grounds, points: int) -> Outcome:
 
 
 def _under_conditions(line: Line, grounds: Grounds) -> Grounds:
-    """A side condition such as rho = 1 sets a parameter, for this line alone."""
+    """A side condition such as rho = 1 sets a parameter, for this line alone. A range overrules an index's value."""
+    ranged = {index for index in line.indices if any(c.has(index) for c in line.conditions)}
+    grounds = grounds.without(each for each in grounds.settings if each.left in ranged) if ranged else grounds
     cases = [Line(*c.args) for c in line.conditions if isinstance(c, sp.Eq) and not any(map(is_index, names_in(c)))]
     return replace(grounds, settings=(*cases, *grounds.settings)) if cases else grounds
 
