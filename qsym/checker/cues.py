@@ -39,6 +39,7 @@ _CHANGING = _words(
 )
 _MOVING_ON = _words(r"consider|different|similarly|likewise|suppos\w+|assum\w+|case|if|when|let|next|now for|for an?")
 _QUALIFYING = re.compile(r"\W*(?:for|if|when|whenever|where|with|provided|in the case)\b|\W*$")
+_GOING_ON = re.compile(r"\W*(?!(?:and )?(?:so|hence|thus)\b)[a-z]")  # a consequence restricts nothing
 _KENDALL = re.compile(
     r"\b(?:M|D|GI?|[EH]_?\w?)(?:\^\S+?)? ?/ ?(?:M|D|G|[EH]_?\w?)(?:\^\S+?)? ?/(?: ?[\w∞]+ ?/)* ?[\w∞]*"
 )
@@ -63,7 +64,7 @@ class Surroundings:
     @property
     def supposes(self) -> bool:
         """Whether the formula may hold only in a case that is put in words."""
-        rest = _SENTENCE_END.split(self.following)[0] if re.match(r"\W*[a-z]", self.following) else ""
+        rest = _SENTENCE_END.split(self.following)[0] if _GOING_ON.match(self.following) else ""
         return bool(_SUPPOSING.search(f"{self.sentence} {rest}"))
 
     @property
@@ -137,6 +138,10 @@ def _is_solved(formula: Formula, ahead: Sequence[Item]) -> bool:
 def moves_on(text: str) -> bool:
     """Whether earlier equations may no longer be meant."""
     return bool(_MOVING_ON.search(text) or _CHANGING.search(text) or _KENDALL.search(text))
+
+
+def names_case(title: str) -> bool:
+    return bool(re.search(r"(?i)\bcase\b", title))
 
 
 def changes_values(text: str, familiar: set[str]) -> bool:

@@ -37,7 +37,9 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
     if outcome.letters & (outcome.failures[0].world.left_open | outcome.guessed) and line.indices:
         return False  # other values of its unknowns would have made it hold
     is_formula = isinstance(line.left, Quantity) and grounds.in_parameters(line.right) is not None
-    return not (is_formula and (line.left.name in ("lambda", "mu") or likely_slip(outcome)))
+    if is_formula:
+        return not (line.left.name in ("lambda", "mu") or likely_slip(outcome))
+    return bool(line.left.is_Symbol or not slight_slip(outcome))
 
 
 def doubt_about(hearing: Hearing, outcome: Outcome) -> str:
@@ -129,21 +131,21 @@ def _is_hedged(hearing: Hearing) -> bool:
     return not is_stated and (hearing.words.supposes or Surroundings(" ".join(hearing.claim.remarks)).supposes)
 
 
-def _loosely_meant(outcome: Outcome) -> list[sp.Expr]:
+def loosely_meant(outcome: Outcome) -> list[sp.Expr]:
     names = sorted(outcome.line.names, key=str)
     return [name for name in names if (meaning := outcome.grounds.meaning(name)) and not meaning.is_sure]
 
 
 def unconfirmed(outcome: Outcome, scope: Scope) -> list[sp.Expr]:
     """The names that are often used for something else, and that no line has yet used in their usual meaning."""
-    return [name for name in _loosely_meant(outcome) if headword(name) not in scope.options]
+    return [name for name in loosely_meant(outcome) if headword(name) not in scope.options]
 
 
 def _about_letters(hearing: Hearing, outcome: Outcome) -> str:
     """A letter that is often used for something else is held to its usual meaning only on good evidence."""
     line, scope = outcome.line, hearing.scope
     is_remark = not (hearing.formula.display or hearing.claim.link or outcome.support) and is_literal(line.right)
-    loose = _loosely_meant(outcome) if is_remark else unconfirmed(outcome, scope)
+    loose = loosely_meant(outcome) if is_remark else unconfirmed(outcome, scope)
     if not loose or (not is_remark and likely_slip(outcome)):
         return ""
     for name in loose:

@@ -9,9 +9,10 @@ from __future__ import annotations
 import itertools
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from qsym.checker.asking import Asked, Branch
-from qsym.checker.doubts import unconfirmed
+from qsym.checker.doubts import loosely_meant, unconfirmed
 from qsym.checker.glossary.meanings import Meaning, headword
 from qsym.checker.hearing import Hearing, Ruling, basis
 from qsym.checker.reading import Claim, Reading
@@ -48,7 +49,7 @@ def _suspects(first: Session) -> Iterator[Claim]:
         is_open = ruling.verdict in ("given", "undecided") and not hearing.claim.link and not hearing.is_apart
         if is_open and hearing.scope.glossary and hearing.claim.relation == "=":
             excused = ruling.excused
-            if excused and excused.asks_model and first.limited(lambda x=excused: likely_slip(x), PROOF_SHARE):  # type: ignore[misc]
+            if excused and loosely_meant(excused) and first.limited(partial(likely_slip, excused), PROOF_SHARE):
                 yield hearing.claim
             else:
                 trusted.append(hearing.claim)

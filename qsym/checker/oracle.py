@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from typing import Any
@@ -13,6 +14,7 @@ import sympy as sp
 from flint import arb_mat, fmpq
 
 from qsym.algebra.compiled import compiled, to_sympy
+from qsym.checker.analysis import series
 from qsym.checker.asking import ArrivalsInService, Branch, Question, StateTransform, Variant
 from qsym.checker.open_laws import with_some_law
 from qsym.checker.values import ZERO, NoValueError, Number, OutsideError, number, rational
@@ -20,7 +22,8 @@ from qsym.errors import QsymError
 from qsym.models.chain import Chain, State
 from qsym.models.laws import Hyperexponential
 from qsym.models.model import Model
-from qsym.models.query import Query, StateProbability
+from qsym.models.query import Mean, Query, StateProbability
+from qsym.models.queue import Queue
 from qsym.models.reading.timing import started
 from qsym.models.reading.values import specialise
 from qsym.models.structure.explore import explore, is_explicit
@@ -78,6 +81,8 @@ class Instance:
             self._answers[query, time] = self._own_answer(query)
         else:
             self._ask([query], time)
+            if self._answers[query, time] is None and isinstance(query, Mean) and time is None:
+                self._answers[query, time] = self._summed(query.of)
         if (found := self._answers[query, time]) is None:
             raise NoValueError
         return found
@@ -118,6 +123,15 @@ class Instance:
         except (QsymError, NoValueError):
             found = [None] * len(queries)
         self._answers.update({(query, time): x for query, x in zip(queries, found, strict=True)})
+
+    def _summed(self, function: sp.Expr) -> Number | None:
+        """A mean that the solver of a queue has no route for, term by term."""
+        if not isinstance(queue := self.model.system, Queue) or queue.room != sp.oo:
+            return None
+        at = compiled(function, queue.variables)
+        with suppress(NoValueError, QsymError):
+            return series(lambda n: number(to_sympy(at((int(n),)))) * self.probability((int(n),)), 0)
+        return None
 
     def _own_answer(self, question: StateTransform | ArrivalsInService | Branch) -> Number | None:
         if self.model.parameters:

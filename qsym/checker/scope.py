@@ -64,6 +64,7 @@ class Scope:
         self._is_other_section = False
         self._tabulated: set[Line] = set()
         self._lives: dict[Line, int] = {}  # a special case ends at a heading of this level or above
+        self._headed: set[Line] = set()
         self._heading = Heading("", 0, "")
 
     def grounds(self, choices: Choices | None = None, *, with_cases: bool = True) -> Grounds:
@@ -205,7 +206,10 @@ class Scope:
         is_own = line.left.is_Symbol and line.left.name not in grounds.parameters and not grounds.meaning(line.left)
         is_case = line.is_value or not is_own or (is_special and str(line.left) in self._letters())
         (self.cases if is_case else self.abbreviations).insert(0, line)
-        if is_case and (not line.is_value or (is_special and line.right == 1)):
+        if is_case and line.number == self._heading.line and cues.names_case(self._heading.title):
+            self._lives[line] = self._heading.level
+            self._headed.add(line)
+        elif is_case and (not line.is_value or (is_special and line.right == 1)):
             self._lives[line] = self._heading.level if line.number == self._heading.line else 99
         if not any(line in known.lines for known in self.grounds().solved.values()):
             self.constrained |= {
@@ -248,9 +252,13 @@ class Scope:
         if cues.moves_on(text):
             self.stale |= {premise for premise in self.premises if not (sets_value or self.glossary)}
         if not sets_value and cues.changes_values(text, familiar):
-            self.stale |= {*self.cases, *(premise for premise in self.premises if premise.is_value)}
+            self.stale |= {*self._changeable_cases(), *(premise for premise in self.premises if premise.is_value)}
         if self.model and (is_other := cues.names_other_model(text, self.model)) is not None:
             self.is_other_model, self.naming = is_other, text
+
+    def _changeable_cases(self) -> list[Line]:
+        """A case that a heading names holds throughout its section, whatever the words say."""
+        return [line for line in self.cases if line not in self._headed]
 
     def is_about_other_model(self, grounds: Grounds) -> bool:
         """With K = 5 in force, M/M/1/5 is the model M/M/1/K."""
@@ -280,7 +288,7 @@ class Scope:
             self.stale |= set() if self.glossary else set(self.abbreviations)
             self.valued.clear()
         elif cues.changes_values(heading.title.lstrip("0123456789. "), set()):
-            self.stale |= set(self.cases)
+            self.stale |= set(self._changeable_cases())
         if self.model and (is_other := cues.names_other_model(heading.title, self.model)) is not None:
             self._is_other_section = is_other
         self.is_other_model, self.naming, self._heading = self._is_other_section, "", heading

@@ -171,6 +171,10 @@ def _sibling(outcome: Outcome) -> Callable[[sp.Basic], Changes]:
 
 
 def _exponent(x: sp.Basic) -> Changes:
+    if isinstance(x, Statistic) and x.operand.is_Pow and x.operand.exp.is_Integer:
+        for step in (1, -1):
+            other = Statistic(x.operator, x.operand.base ** (x.operand.exp + step))
+            yield other, _instead("the wrong moment", other, x)
     if x.is_Pow and x.exp != -1:
         for step in (1, -1):
             exponent = sp.Add(*sp.Add.make_args(x.exp), step)

@@ -6,7 +6,7 @@ import contextlib
 import random
 from collections.abc import Hashable, Iterator
 from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import sympy as sp
 from flint import arb, fmpq
@@ -69,7 +69,9 @@ def sample(name: str, is_count: bool, attempt: int) -> fmpq:
         return fmpq(generator.randint(11, 99), 47) * fmpq(2) ** generator.randint(-attempt // 8, attempt // 8)
     if is_count:
         return fmpq(2 + (attempt + ord(name[0])) % 3 if name in ("c", "m", "s", "r") else generator.randint(5, 8))
-    if name.startswith("mu") or name == "E[S^2]":
+    if name == "E[S^2]":
+        return fmpq(generator.choice([n for n in range(36, 70) if n % 5]), 100)
+    if name.startswith("mu"):
         return fmpq(generator.choice([n for n in range(111, 240) if n % 5]), 100)
     return fmpq(generator.choice([n for n in range(11, 33 if name == "lambda" else 58) if n % 5]), 100)
 
@@ -196,11 +198,8 @@ class World(Evaluator):
         return model if variant is AS_IT_IS else model.varied(variant)
 
     def _ground(self, asked: Ground, bound: Bound) -> Ground:
-        if asked is AS_IT_IS:
-            return asked
-        symbols = {symbol for symbol in symbols_in(asked) if symbol.is_nonnegative}  # but for the state variables
-        values = {symbol: rational(self.number(symbol, bound)) for symbol in symbols}
-        return mapped(asked, lambda x: x.xreplace(values)) if values else asked
+        letters = _letters_of(asked)
+        return _with_values(asked, tuple(fraction(self.number(x, bound)) for x in letters)) if letters else asked
 
     def _answer(self, key: Key, time: Number | None = None) -> Value:
         if self.grounds.believed and time is None:
@@ -364,6 +363,18 @@ class World(Evaluator):
             return self.value(premise.right, bound)
         finally:
             self._stage = stage
+
+
+@lru_cache(maxsize=4096)
+def _letters_of(asked: Question | Variant) -> list[sp.Symbol]:
+    """The state variables, which alone have no sign, are left out."""
+    return sorted((symbol for symbol in symbols_in(asked) if symbol.is_nonnegative), key=str)
+
+
+@lru_cache(maxsize=8192)
+def _with_values(asked: Any, numbers: tuple[fmpq, ...]) -> Any:
+    values = dict(zip(_letters_of(asked), map(rational, numbers), strict=True))
+    return mapped(asked, lambda x: x.xreplace(values))
 
 
 @lru_cache(maxsize=512)

@@ -62,12 +62,13 @@ class Glossary(Setting):
         if passage := passages.of_passage(name, self):
             return passage
         if name.operator == "P":
-            return self._tail(operand) or states.of_event(operand, self)
+            return service.of_total(operand, self) or self._tail(operand) or states.of_event(operand, self)
         if name.operator == "E" and spelling(operand) == "lambda":
             return (measure("throughput"),) if self.space.customers is not None else ()
         if name.operator == "E" and spelling(operand)[:1] in ("W", "T", "L", "N", "n") and not operand.is_integer:
             return () if self.is_parameter(operand) else self.meanings(operand)
-        return (*service.of_moment(name, self), *states.of_moment_of_state(name, self))
+        moments = (*service.of_moment(name, self), *states.of_moment_of_state(name, self))
+        return moments or service.of_arrivals(name, self)
 
     def _tail(self, event: sp.Basic) -> Meanings:
         if not (isinstance(event, Relational) and event.rel_op in ("<", "<=", ">", ">=")) or self.queue is None:

@@ -14,6 +14,7 @@ from qsym.language.spelling import spell
 from qsym.models.query import Measure
 
 STATE_LETTERS = ("P", "p", "pi")
+_SEQUENCES = (*STATE_LETTERS, "a", "g")
 PASSAGE_LETTERS = {"h": "hit", "u": "hit", "m": "time_to"}
 _WORDS = {
     "L": "the mean number in the system",
@@ -74,7 +75,7 @@ def headword(name: sp.Expr) -> object:
         return "E", next(iter(name.operand.free_symbols)).name, name.operand.has(Quantity)
     if isinstance(name, Quantity) and name.name in PASSAGE_LETTERS and len(name.index) == 1 and not name.arguments:
         return name.name, "from a state"
-    if isinstance(name, Quantity) and (name.arguments == (1,) or (spelling(name) and name.name not in STATE_LETTERS)):
+    if isinstance(name, Quantity) and (name.arguments == (1,) or (spelling(name) and name.name not in _SEQUENCES)):
         return name
     return family(name)
 

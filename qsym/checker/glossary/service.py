@@ -59,6 +59,22 @@ def of_moment(name: Statistic, setting: Setting) -> Meanings:
     return (Meaning(value, "a moment of the service time"),)
 
 
+def of_arrivals(name: Statistic, setting: Setting) -> Meanings:
+    """The mean of a function of A, the number that arrive during a service."""
+    count = next((x for x in name.operand.free_symbols if x.name == "A"), None)
+    is_plain = all(part.is_Symbol for part in names_in(name.operand))
+    if not (count and is_plain and name.operator == "E" and setting.queue and setting.queue.is_mg1):
+        return ()
+    term = name.operand.xreplace({count: _SIZE}) * Asked(ArrivalsInService(as_parameters(_SIZE)))
+    return loose([Meaning(sp.Sum(term, (_SIZE, 0, sp.oo)), "a mean over the arrivals in a service")])
+
+
+def of_total(event: sp.Basic, setting: Setting) -> Meanings:
+    """P(S < inf), by which a law of service is shown to add up."""
+    is_total = isinstance(event, sp.Lt) and event.rhs == sp.oo and spelling(event.lhs) == "S"
+    return (Meaning(sp.S.One, "1, as every service ends"),) if is_total and setting.queue else ()
+
+
 def of_transform(name: sp.Expr, setting: Setting) -> Meanings:
     queue = setting.queue
     if not (queue and isinstance(name, Quantity) and len(name.arguments) == 1):
