@@ -18,7 +18,7 @@ Element: TypeAlias = Any  # an fmpz or an fmpz_mpoly, whose stubs are too narrow
 
 MEGABYTES = SECONDS.scaled(300, "MB for one formula")
 FEW_PRODUCTS = 2_000  # of two terms; fewer are not worth reckoning
-HIGH_DEGREE = 30
+HIGH_DEGREE = 150  # below this, FLINT's own gcd is as quick
 
 _TOO_LONG = f"a formula grows too long once it is multiplied out; {ADVICE}"
 

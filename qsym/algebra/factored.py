@@ -70,6 +70,8 @@ class Factoriser:
 
     def _oriented(self, factor: Ratio) -> tuple[sp.Expr, sp.Expr]:
         """The factor as outside × bracket, with the bracket positive at a typical point."""
+        if len(factor) > LONG + 1 and self._is_plain(factor):
+            return sp.S.One, self._form.expression(factor)
         if factor not in self._brackets:
             outside, terms = sp.S.One, [product([term.xreplace(self._frozen)]) for term in self._form.terms(factor)]
             if 1 < len(terms) <= LONG:
@@ -81,6 +83,11 @@ class Factoriser:
                 outside, terms = -outside, [-term for term in terms]
             self._brackets[factor] = outside, self._collected(terms)
         return self._brackets[factor]
+
+    def _is_plain(self, polynomial: Ratio) -> bool:
+        """Whether it has no minus sign, and no powers that might be joined."""
+        atoms = (self._form.atoms[i] for i in polynomial.generators)
+        return all(atom.is_Symbol and atom not in self._frozen for atom in atoms) and min(polynomial.top.coeffs()) > 0
 
     def _collected(self, terms: list[sp.Expr]) -> sp.Expr:
         """The sum of the terms, with counts gathered into coefficients if that is shorter: 1 - (K+1)ρ^K."""

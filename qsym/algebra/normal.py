@@ -15,9 +15,11 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity
 from qsym.algebra.packed import Packed
+from qsym.algebra.polynomials import assembled
 from qsym.algebra.ratio import Ratio
 
 NEAR = 40  # factorials, products and sums whose bounds differ by more than this are taken as unrelated
+MANY_TERMS = 20  # past which SymPy is spared its search for like terms
 _BOUND = sp.Dummy("i", integer=True)
 
 
@@ -51,8 +53,12 @@ class NormalForm:
         return form
 
     def expression(self, form: Ratio) -> sp.Expr:
-        top, bottom = (sp.Add(*self.terms(part)) for part in (form.numerator, form.denominator))
-        return top / bottom
+        return self._polynomial(form.numerator) / self._polynomial(form.denominator)
+
+    def _polynomial(self, form: Ratio) -> sp.Expr:
+        if len(form) > MANY_TERMS and all(self.atoms[i].is_Symbol for i in form.generators):
+            return assembled([form.top], self.atoms)[0]
+        return sp.Add(*self.terms(form))
 
     def terms(self, form: Ratio) -> Iterator[sp.Expr]:
         for powers, coefficient in form.terms():

@@ -72,17 +72,21 @@ class Polynomials:
 
 def written_out(polynomials: Sequence[Element], generators: Sequence[sp.Expr]) -> list[sp.Expr]:
     """The polynomials as SymPy's expressions."""
+    if are_independent(generators):
+        return assembled(polynomials, generators)
+    return [sp.Add(*(sp.Mul(*factors) for factors in terms)) for terms in _factors(polynomials, generators)]
+
+
+def _factors(polynomials: Sequence[Element], generators: Sequence[sp.Expr]) -> list[list[list[sp.Expr]]]:
+    """For each polynomial, the factors of each term."""
     raised = cache(lambda position, exponent: generators[position] ** int(exponent))
-    sums = [
+    return [
         [
             [sp.Integer(int(c))] * (c != 1) + [raised(at, e) for at, e in enumerate(powers) if e]
             for powers, c in polynomial.terms()
         ]
         for polynomial in polynomials
     ]
-    if not are_independent(generators):  # their powers may combine
-        return [sp.Add(*(sp.Mul(*factors) for factors in terms)) for terms in sums]
-    return _assembled(sums)
 
 
 def are_independent(generators: Sequence[sp.Expr]) -> bool:
@@ -93,8 +97,9 @@ def _simple_fraction(number: sp.Expr) -> sp.Rational:
     return sp.Rational(number).limit_denominator(10**30)
 
 
-def _assembled(sums: list[list[list[sp.Expr]]]) -> list[sp.Expr]:
-    """What Add and Mul would make of sums of distinct monomials, without their slow search for like terms."""
+def assembled(polynomials: Sequence[Element], symbols: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """What Add and Mul would make of polynomials in distinct symbols, without their slow search for like terms."""
+    sums = _factors(polynomials, symbols)
     canonical = cmp_to_key(sp.Basic.compare)
     leaves = {factor for terms in sums for factors in terms for factor in factors}
     ordered = sorted((leaf for leaf in leaves if leaf.is_Integer), key=int)

@@ -10,7 +10,8 @@ a, b, c, d = fmpz_mpoly_ctx.get(("x", 4), "lex").gens()
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_gcd_is_flints(seed):
+def test_the_gcd_is_flints(seed, monkeypatch):
+    monkeypatch.setattr("qsym.algebra.arithmetic.HIGH_DEGREE", 30)
     chance = random.Random(seed)
     factors = [a, b, c, a - b, b - 2 * a, b + c, a * d - 3 * b, a**17 - b**17, 6 * a**20 + 4 * b**20, a + 1]
     x, y = ((a**31 - b**31) * chance.choice((1, -2, 6)) for _ in range(2))

@@ -31,3 +31,9 @@ def test_polynomial_sum():
         assert (
             sp.expand(polynomial_sum(term, Span(n, 2, x)).subs(x, 6) - sum(term.subs(n, k) for k in range(2, 7))) == 0
         )
+
+
+def test_a_long_polynomial_is_written_as_sympy_writes_it():
+    form, long = NormalForm(), sp.expand((x - 2 * y + 1) ** 7 + 3 * x**9)
+    form.index(sp.exp(x))
+    assert form.expression(form(long / (x + y))) == long / (x + y)
