@@ -44,7 +44,7 @@ def main(tables: tuple[str, ...], quick: bool, limit: int) -> None:
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(versions)
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), limit, repeats=1 if quick else 3)
+        bench = Bench(Path(folder), limit, repeats=1 if quick else 4)
         for name in tables or TABLES:
             print(f"\n{TABLES[name].__doc__}, starting at a load of {os.getloadavg()[0]:.1f}:\n", flush=True)
             try:

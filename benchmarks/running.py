@@ -40,14 +40,10 @@ class Cost:
 class Bench:
     folder: Path
     limit: float  # of each peer, in seconds of CPU
-    repeats: int  # of each of qsym's runs; the least time counts
+    repeats: int  # of the runs that a target rests on; the least time counts
 
-    def solve(self, solver: str, family: str, size: int, limit: float, repeats: int = 1) -> dict[str, float] | None:
+    def solve(self, solver: str, family: str, size: int, limit: float) -> dict[str, float] | None:
         """The times of a solver whose answer is right; None if it runs out of time."""
-        runs = [times for _ in range(repeats) if (times := self._solve_once(solver, family, size, limit))]
-        return {name: min(run[name] for run in runs) for name in runs[0]} if runs else None
-
-    def _solve_once(self, solver: str, family: str, size: int, limit: float) -> dict[str, float] | None:
         chain = FAMILIES[family](size)
         command = [sys.executable, "-m", "benchmarks.solvers", solver, family, str(size), str(limit)]
         environment = os.environ | {"TMPDIR": str(self.folder)}  # a solver that is stopped cannot clear up
@@ -61,16 +57,13 @@ class Bench:
         require_agreement(solver, chain, list(map(Fraction, found["law"])), whole=is_whole)
         return found["times"]
 
-    def python(self, *arguments: object, repeats: int | None = None) -> Cost:
+    def python(self, *arguments: object) -> Cost:
         command = [sys.executable, *map(str, arguments)]
         watched = [sys.executable, "-S", str(ROOT / "benchmarks/stopwatch.py"), str(COMMAND_LIMIT), *command]
-        costs = []
-        for _ in range(repeats or self.repeats):
-            run = json.loads(subprocess.run(watched, cwd=ROOT, capture_output=True, check=True).stdout)
-            if run["status"] != 0:
-                raise Failure(f"`{' '.join(command[1:])}` fails: {(run['errors'] or run['output'])[-500:]}")
-            costs.append(Cost(run["wall"], run["cpu"], run["megabytes"], run["output"]))
-        return min(costs, key=lambda cost: cost.wall)
+        run = json.loads(subprocess.run(watched, cwd=ROOT, capture_output=True, check=True).stdout)
+        if run["status"] != 0:
+            raise Failure(f"`{' '.join(command[1:])}` fails: {(run['errors'] or run['output'])[-500:]}")
+        return Cost(run["wall"], run["cpu"], run["megabytes"], run["output"])
 
-    def qsym(self, *arguments: object, repeats: int | None = None) -> Cost:
-        return self.python("-m", "qsym", *arguments, repeats=repeats)
+    def qsym(self, *arguments: object) -> Cost:
+        return self.python("-m", "qsym", *arguments)

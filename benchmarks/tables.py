@@ -26,7 +26,7 @@ LAWS = [
     ("phases", 50, 4, 100),
 ]
 FORMULAS = [("ring", 20, 4, 0.2), ("loss", 20, 4, 0.2), ("tandem", 6, 3, 0.75)]
-SYMPY = ("ContinuousMarkovChain", "nullspace")
+SYMPY = ("nullspace", "ContinuousMarkovChain")
 STORM = ("Storm by elimination", "Storm")
 YARDSTICK_LIMITS = 3  # the one run that others are measured by may take so many times the limit of a peer
 
@@ -39,12 +39,19 @@ def _against(target: str, is_met: bool, quick: bool) -> str:
     return "" if quick else target if is_met else f"{target}, missed"
 
 
-def _best(bench: Bench, solvers: tuple[str, ...], family: str, size: int, limit: float) -> float:
-    """The time of the quickest, or the limit if none finishes. None is given longer than the best so far."""
+def _solving(bench: Bench, solvers: tuple[str, ...], family: str, size: int, limit: float) -> tuple[float, str]:
+    """The time of the quickest, or the limit if none finishes; and its name. None gets longer than the best so far."""
+    best = limit, solvers[0]
     for solver in solvers:
-        run = bench.solve(solver, family, size, limit)
-        limit = min(limit, run["solve"]) if run else limit
-    return limit
+        if run := bench.solve(solver, family, size, best[0]):
+            best = min(best, (run["solve"], solver))
+    return best
+
+
+def _own(bench: Bench, solver: str, family: str, size: int) -> dict[str, float]:
+    if run := bench.solve(solver, family, size, bench.limit):
+        return run
+    raise Failure(f"qsym runs out of time on {FAMILIES[family](size).title}")
 
 
 def laws(bench: Bench, quick: bool) -> Table:
@@ -54,10 +61,16 @@ def laws(bench: Bench, quick: bool) -> Table:
     yield ["model", "states", *(names[-1] for names in peers), *ours]
     for family, usual, small, target in LAWS:
         size = small if quick else usual
-        chain, times = FAMILIES[family](size), [_best(bench, solvers, family, size, bench.limit) for solvers in peers]
-        own, steps = (bench.solve(solver, family, size, bench.limit, bench.repeats) for solver in ("qsym", "steps"))
-        if not (own and steps):
-            raise Failure(f"qsym runs out of time on {chain.title}")
+        chain, steps = FAMILIES[family](size), _own(bench, "steps", family, size)
+        best = [_solving(bench, solvers, family, size, bench.limit) for solvers in peers]
+        runs = [_own(bench, "qsym", family, size)]
+        # The speed of a machine drifts, so qsym and its closest rival take turns, and each counts with its best.
+        rival = best.index(min(best))
+        for _ in range(bench.repeats - 1):
+            if best[rival][0] < bench.limit:
+                best[rival] = _solving(bench, (best[rival][1],), family, size, best[rival][0])
+            runs.append(_own(bench, "qsym", family, size))
+        times, own = [time for time, _ in best], min(runs, key=lambda run: run["solve"])
         ratio = min(times) / own["solve"]
         yield [
             *(chain.title, str(len(chain.states))),
@@ -72,13 +85,20 @@ def laws(bench: Bench, quick: bool) -> Table:
 def formulas(bench: Bench, quick: bool) -> Table:
     """`qsym formula` for one probability, as a share of SymPy's time for the tandem with room 4 (CPU time)"""
     patience = YARDSTICK_LIMITS * bench.limit
-    yardstick = _best(bench, SYMPY, "tandem", 1 if quick else 4, patience)
+    room = 1 if quick else 4
+    yardstick, rival = _solving(bench, SYMPY, "tandem", room, patience)
+    chains = [FAMILIES[family](small if quick else usual) for family, usual, small, _ in FORMULAS]
+    costs: list[list[Cost]] = [[] for _ in chains]
+    for turn in range(bench.repeats):
+        if turn and yardstick < patience:
+            yardstick, _ = _solving(bench, (rival,), "tandem", room, yardstick)
+        for chain, runs in zip(chains, costs, strict=True):
+            runs.append(bench.qsym("formula", chain.save(bench.folder), first_probability(chain)))
     share_of = f"share of {'over ' * (yardstick >= patience)}{_seconds(yardstick)}"
     yield ["model", "states", "time", "memory", share_of, "target"]
-    for family, usual, small, target in FORMULAS:
-        chain = FAMILIES[family](small if quick else usual)
-        command = ("formula", chain.save(bench.folder), first_probability(chain))
-        cost, text = bench.qsym(*command), bench.qsym(*command, "--format", "sympy", repeats=1).output
+    for chain, runs, (*_, target) in zip(chains, costs, FORMULAS, strict=True):
+        cost = min(runs, key=lambda run: run.cpu)
+        text = bench.qsym("formula", chain.save(bench.folder), first_probability(chain), "--format", "sympy").output
         value = sp.sympify(text, {name: sp.Rational(value) for name, value in chain.point().items()})
         require_agreement("qsym formula", chain, [Fraction(value.p, value.q)], whole=False)
         share = cost.cpu / yardstick
@@ -102,8 +122,9 @@ def commands(bench: Bench, quick: bool) -> Table:
         ("`qsym check`, 30 claims", ["check", "--strict", workloads.page(folder / "page.tex", 30)], 6),
         ("`qsym build --no-pdf`, the whole course", ["build", course, "--no-pdf", "-o", folder / "output"], 100),
     ]:
-        unit = bench.python("-c", "import sympy").wall  # afresh, since the load on the machine may change
-        cost = bench.qsym(*arguments, repeats=1 if arguments[0] == "build" else None)
+        turns = range(1 if arguments[0] == "build" else bench.repeats)
+        runs = [(bench.python("-c", "import sympy").wall, bench.qsym(*arguments)) for _ in turns]
+        unit, cost = min(unit for unit, _ in runs), min((cost for _, cost in runs), key=lambda cost: cost.wall)
         yield [
             *(title, _seconds(cost.wall), _seconds(cost.cpu), f"{cost.megabytes:.0f} MB", f"{cost.wall / unit:.1f}"),
             _against(str(target), cost.wall / unit <= target and cost.megabytes < 500, quick),
@@ -115,21 +136,21 @@ def growth(bench: Bench, quick: bool) -> Table:
     folder = bench.folder
 
     def evaluated(path: object, query: str = "E[i]") -> Cost:
-        cost = bench.qsym("eval", path, query, "--json", repeats=1)
+        cost = bench.qsym("eval", path, query, "--json")
         if not json.loads(cost.output)["results"][0]["value"] > 0:
             raise Failure(f"qsym eval has a wrong answer for {path}")
         return cost
 
     def derived(states: int) -> Cost:
         chain = ring(round((2 * states) ** 0.5 - 1.5))
-        return bench.qsym("formula", chain.save(folder), first_probability(chain), repeats=1)
+        return bench.qsym("formula", chain.save(folder), first_probability(chain))
 
     def checked(path: object) -> Cost:
-        return bench.qsym("check", "--strict", path, repeats=1)
+        return bench.qsym("check", "--strict", path)
 
     def built(files: int) -> Cost:
         source = workloads.course(folder, files)
-        return bench.qsym("build", source, "--no-pdf", "-o", source / "output", repeats=1)
+        return bench.qsym("build", source, "--no-pdf", "-o", source / "output")
 
     jobs: list[tuple[str, int, Callable[[int], Cost]]] = [
         ("`eval`, states of two queues in tandem", 10_000, lambda n: evaluated(workloads.lattice(folder, n, 2))),

@@ -14,12 +14,20 @@ from qsym.proof.step import Statement
 
 Binding = dict[sp.Symbol, sp.Expr]
 
+_PLAIN = (sp.Atom, sp.Add, sp.Mul, sp.Pow, sp.Tuple, Quantity)
+
 
 def instance(statement: Statement, binding: Binding) -> Statement:
     """The statement for particular values of the variables that it ranges over."""
-    left, right = (side.subs(binding, simultaneous=len(binding) > 1) for side in (statement.left, statement.right))
+    left, right = (_put_in(binding, side) for side in (statement.left, statement.right))
     over = tuple(span for span in statement.over if span.variable not in binding)
     return Statement(left, right, over, statement.relation)
+
+
+def _put_in(binding: Binding, x: sp.Basic) -> sp.Basic:
+    """`subs` knows of bound variables and derivatives, but is far slower than `xreplace`."""
+    is_plain = all(isinstance(part, _PLAIN) for part in sp.preorder_traversal(x))
+    return x.xreplace(binding) if is_plain else x.subs(binding, simultaneous=len(binding) > 1)
 
 
 def matches(pattern: sp.Basic, target: sp.Basic, over: tuple[Span, ...], facts: Facts) -> Binding | None:
