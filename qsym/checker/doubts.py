@@ -7,7 +7,7 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity
 from qsym.checker import intent, units
 from qsym.checker.cues import Surroundings
-from qsym.checker.glossary.meanings import headword
+from qsym.checker.glossary.meanings import headword, is_visit_ratio
 from qsym.checker.hearing import FAR, Hearing, basis
 from qsym.checker.lines import CALCULUS, Line, bare, is_literal
 from qsym.checker.reading import as_text
@@ -32,6 +32,8 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
         return hearing.words.defines or is_reused or intent.defines_anew(outcome, hearing.words)
     if headword(line.left) in scope.told or (scope.glossary and scope.glossary.is_parameter(line.left)):
         return False
+    if is_visit_ratio(line.left) and not scope.is_narrowed(line.left):
+        return grounds.in_parameters(line.right) is not None  # the first to be given a value sets the scale
     if meaning.is_sure or headword(line.left) in scope.options:
         return bool(hearing.words.defines and line.left.is_Symbol and not (line.is_value and str(line.left) == "rho"))
     if outcome.letters & (outcome.failures[0].world.left_open | outcome.guessed) and line.indices:

@@ -86,6 +86,8 @@ def _sound(hearing: Hearing, held: list[Outcome], opening: str = "") -> Ruling:
     if hearing.chain.mistake:
         return _carried(hearing, line, hearing.chain.mistake)
     scope.remember(line)
+    if hearing.claim.link and any(old.left == line.left and old.is_dynamic for old in scope.premises):
+        hearing.adopt(line)  # an integral of unknowns has no value at a point, but its outcome has
     if outcome.is_numeric and line.is_value:
         scope.valued.add(line.left)
         scope.data |= {line.right.value} if isinstance(line.right, Decimal) else set()

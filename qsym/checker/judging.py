@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 from qsym.checker.hindsight import reconsidered
 from qsym.checker.reading import Document
 from qsym.checker.session import Session
 from qsym.checker.verdicts import Report
 from qsym.models.model import Model, Topic
+from qsym.patience import within
 
 SECONDS = 10.0
 
@@ -16,6 +19,12 @@ def judge_document(
 ) -> Report:
     """`seconds` is the processor time that one claim may take. Without `proofs`, most sound lines are `tested`."""
     session = Session(document, None if model is None or isinstance(model.system, Topic) else model, seconds, proofs)
+    report = within(math.inf, lambda: _report(session))  # so that one thread watches the time of every claim
+    assert report is not None
+    return report
+
+
+def _report(session: Session) -> Report:
     findings = tuple(session.findings())
     session, findings = reconsidered(session) or (session, findings)
-    return Report(document.name, findings, tuple(session.notes.values()))
+    return Report(session.document.name, findings, tuple(session.notes.values()))

@@ -118,6 +118,11 @@ class Scope:
         for word in set(map(headword, line.names)) & fitting[0].keys():
             self.options[word] = list(dict.fromkeys(choices[word] for choices in fitting))
 
+    def is_narrowed(self, name: sp.Expr) -> bool:
+        """Whether a line has ruled out some of its meanings."""
+        options = self.options.get(headword(name))
+        return bool(self.glossary and options and len(options) < len(self.glossary.meanings(name)))
+
     def take_as_own(self, name: sp.Expr) -> None:
         if self.glossary and not self.glossary.is_parameter(name):
             self.options |= {headword(each): [None] for each in (name, *namesakes(name))}

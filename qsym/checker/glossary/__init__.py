@@ -15,15 +15,22 @@ from qsym.checker.glossary.setting import Setting
 from qsym.checker.lines import names_in
 from qsym.checker.reading import Given
 from qsym.models.model import Model
-from qsym.models.query import Measure, Tail
+from qsym.models.query import Tail
+
+
+def _of_term(name: sp.Expr, setting: Setting) -> Meanings:
+    """Books use a_n both for the arrivals in a service and for the law that arrivals find."""
+    return (*service.of_law(name, setting), *letters.of_law_found(name, setting))
+
 
 # The first that knows a name says what it means.
 _PARTS = (
     nodes.of_node,
-    service.of_law,
+    _of_term,
     service.of_transform,
     letters.of_rate,
     measures.of_erlang_formula,
+    nodes.of_constant,
     states.of_probability,
     states.of_function_of_time,
     states.of_root,
@@ -62,22 +69,22 @@ class Glossary(Setting):
         if passage := passages.of_passage(name, self):
             return passage
         if name.operator == "P":
-            return service.of_total(operand, self) or self._tail(operand) or states.of_event(operand, self)
+            return service.of_tail(operand, self) or self._tail(operand) or states.of_event(operand, self)
         if name.operator == "E" and spelling(operand) == "lambda":
             return (measure("throughput"),) if self.space.customers is not None else ()
         if name.operator == "E" and spelling(operand)[:1] in ("W", "T", "L", "N", "n") and not operand.is_integer:
             return () if self.is_parameter(operand) else self.meanings(operand)
         moments = (*service.of_moment(name, self), *states.of_moment_of_state(name, self))
-        return moments or service.of_arrivals(name, self)
+        return moments or service.of_residual(name, self) or service.of_arrivals(name, self)
 
     def _tail(self, event: sp.Basic) -> Meanings:
         if not (isinstance(event, Relational) and event.rel_op in ("<", "<=", ">", ">=")) or self.queue is None:
             return ()
-        queries = [getattr(meaning.value, "query", None) for meaning in self.meanings(event.lhs)]
-        times = [time for query in queries for time in ("W", "Wq") if query == Measure(time)]
+        means = {measure(time).value: time for time in ("W", "Wq")}
+        times = [(means[each.value], each.is_sure) for each in self.meanings(event.lhs) if each.value in means]
         if not all(name.is_Symbol for name in names_in(event.rhs)):
             return ()
         return tuple(
-            Meaning(Asked(Tail(time, as_parameters(event.rhs), event.rel_op)), f"the law of {time}")  # type: ignore[arg-type]
-            for time in times
+            Meaning(Asked(Tail(time, as_parameters(event.rhs), event.rel_op)), f"the law of {time}", is_sure)  # type: ignore[arg-type]
+            for time, is_sure in times
         )

@@ -5,10 +5,12 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity
+from qsym.checker.asking import Asked
 from qsym.checker.glossary.meanings import Meaning, Meanings, formulas, loose, measure, spelling
 from qsym.checker.glossary.service import service_time, service_variance
 from qsym.checker.glossary.setting import Setting
 from qsym.models.chain import Chain
+from qsym.models.query import StateProbability
 from qsym.models.structure.kinds import is_birth_death
 
 
@@ -29,6 +31,17 @@ def of_letter(name: sp.Expr, setting: Setting) -> Meanings:
     if queue is not None:
         sizes += [queue.room] * (spelt in ("K", "N", "m")) + [queue.population] * (spelt in ("N", "M", "K"))
     return loose(formulas(*(size for size in sizes if size is not None and str(size) not in setting.spellings)))
+
+
+def of_law_found(name: sp.Expr, setting: Setting) -> Meanings:
+    """a_n, the share of the admitted customers who find n."""
+    if not isinstance(name, Quantity) or name.name != "a" or setting.space.customers is None:
+        return ()
+    flows = (
+        x.value * Asked(StateProbability(name.index)) for x in of_rate(Quantity("lambda", name.index), setting)[:1]
+    )
+    shares = (Meaning(flow / measure("throughput").value, "the share of arrivals that finds so many") for flow in flows)
+    return () if name.arguments else loose(shares)
 
 
 def of_rate(name: sp.Expr, setting: Setting) -> Meanings:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -73,11 +74,17 @@ def headword(name: sp.Expr) -> object:
         return "W"
     if isinstance(name, Statistic) and name.operator != "P" and len(name.operand.free_symbols) == 1:
         return "E", next(iter(name.operand.free_symbols)).name, name.operand.has(Quantity)
-    if isinstance(name, Quantity) and name.name in PASSAGE_LETTERS and len(name.index) == 1 and not name.arguments:
-        return name.name, "from a state"
+    if isinstance(name, Quantity) and name.name in (*PASSAGE_LETTERS, "v") and len(name.index) == 1:
+        return name.name, "of any state or node", len(name.arguments)
+    if name.is_Symbol and is_visit_ratio(name):
+        return headword(Quantity("v", [0]))
     if isinstance(name, Quantity) and (name.arguments == (1,) or (spelling(name) and name.name not in _SEQUENCES)):
         return name
     return family(name)
+
+
+def is_visit_ratio(name: sp.Expr) -> bool:
+    return bool(re.fullmatch(r"v(_.*|\d+)", spelling(name)))
 
 
 def namesakes(name: sp.Expr) -> list[sp.Expr]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 import sympy as sp
 
@@ -10,8 +11,10 @@ from qsym.algebra.atoms import Label, Quantity
 from qsym.checker.asking import Asked, Variant
 from qsym.checker.glossary.meanings import STATE_LETTERS, Meaning, Meanings, as_parameters, loose, measure
 from qsym.checker.glossary.setting import Setting
+from qsym.language.spelling import spell
+from qsym.models.chain import Chain
 from qsym.models.network import Network, Node
-from qsym.models.query import Measure, Probability
+from qsym.models.query import Measure, Probability, StateProbability
 
 _MEASURES = {
     "L": ("L",),
@@ -39,9 +42,38 @@ def of_node(name: sp.Expr, setting: Setting) -> Meanings:
     flow = measure("throughput", node.name)
     if head == "a":
         return loose([Meaning(flow.value / node.rate, f"the offered load at {node.name}")])
+    if head == "v" and network.population is not None:
+        return _scaled(
+            network, lambda scale, base: scale * flow.value / measure("throughput", base).value, "a visit ratio"
+        )
     if head in ("lambda", "rho"):
         return loose([flow if head == "lambda" else measure("utilisation", node.name)])
     return tuple(measure(query, node.name) for query in _MEASURES.get(head, ()))
+
+
+def of_constant(name: sp.Expr, setting: Setting) -> Meanings:
+    """The normalising constant G(N) of a closed network, or G(m) of a chain with the bound m."""
+    if not (isinstance(name, Quantity) and name.name == "G" and len(name.arguments) == 1) or name.index:
+        return ()
+    (size,), system, words = name.arguments, setting.model.system, "the normalising constant"
+    if isinstance(system, Chain) and str(size) in setting.parameters and setting.is_whole(size):
+        first = StateProbability(tuple(span.low for span in system.spans))
+        return loose([Meaning(1 / Asked(first), words)])
+    if not isinstance(system, Network) or system.population is None or not setting.is_whole(size):
+        return ()
+    n = sp.Symbol("population#", nonnegative=True, integer=True)
+
+    def constant(scale: sp.Expr, base: str) -> sp.Expr:
+        """One customer more divides it by the throughput for each visit."""
+        return sp.Product(scale / Asked(Measure("throughput", base), None, Variant(population=n)), (n, 1, size))
+
+    return _scaled(system, constant, words)
+
+
+def _scaled(network: Network, value: Callable[[sp.Expr, str], sp.Expr], words: str) -> Meanings:
+    """Visit ratios are fixed only up to a factor. Most authors give one node the ratio 1, or the demand 1."""
+    choices = [(sp.S.One, node.name) for node in network.nodes] + [(node.rate, node.name) for node in network.nodes]
+    return loose(Meaning(value(x, base), f"{words}, with the visit ratio {spell(x)} at {base}") for x, base in choices)
 
 
 def _taken_apart(name: sp.Expr, network: Network) -> tuple[str, Node | None]:

@@ -8,10 +8,10 @@ import sympy as sp
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
 from qsym.checker.asking import ArrivalsInService, Asked, Branch
-from qsym.checker.glossary.meanings import Meaning, Meanings, as_parameters, loose, spelling
+from qsym.checker.glossary.meanings import Meaning, Meanings, as_parameters, loose, measure, spelling
 from qsym.checker.glossary.setting import Setting
 from qsym.checker.lines import names_in
-from qsym.models.laws import Branches, Erlang, Indexed, Listed, Moments
+from qsym.models.laws import Branches, Density, Erlang, Indexed, Listed, Moments
 from qsym.models.query import ServiceMoment, ServiceVariance, TimeTransform
 from qsym.models.queue import Queue
 
@@ -24,6 +24,7 @@ _TRANSFORMS: dict[str, tuple[_Time, ...]] = {
     "T*": ("W",),
     "W*": ("W", "Wq"),
 }
+_SIZE, _TIME = sp.Symbol("size#", integer=True), sp.Symbol("time#", positive=True)  # no document has these letters
 _TIMES = {"S": "the service time", "W": "the time in the system", "Wq": "the wait before service"}
 
 
@@ -48,7 +49,12 @@ def _moment(queue: Queue, order: int) -> sp.Expr:
 def of_moment(name: Statistic, setting: Setting) -> Meanings:
     queue = setting.queue
     base, order = name.operand.as_base_exp() if isinstance(name.operand, sp.Expr) else (sp.S.One, sp.S.One)
-    if queue is None or spelling(base) not in _SERVICE_LETTERS or not (order.is_Integer and order > 0):
+    if queue is None or spelling(base) not in _SERVICE_LETTERS:
+        return ()
+    if order.is_Symbol and order.is_integer and name.operator == "E" and (law := _density(queue)) and not queue.batch:
+        moment = sp.Integral(_TIME**order * law.density, (_TIME, law.low, law.high))
+        return loose([Meaning(moment, "a moment of the service time")])
+    if not (order.is_Integer and order > 0):
         return ()
     if name.operator == "Var" and order != 1:
         return ()
@@ -57,6 +63,19 @@ def of_moment(name: Statistic, setting: Setting) -> Meanings:
         return loose([Meaning(_over_batches(queue.batch, _SIZE**order), "a moment of the batch size")] * is_size)
     value = _moment(queue, int(order)) if name.operator == "E" else service_variance(queue)
     return (Meaning(value, "a moment of the service time"),)
+
+
+def of_residual(name: Statistic, setting: Setting) -> Meanings:
+    """What is left of a service that is met at a random instant. Books differ on whether an idle server counts."""
+    queue = setting.queue
+    if not (queue and queue.is_mg1 and name.operator == "E" and spelling(name.operand) in ("R", "S_res", "S_e")):
+        return ()
+    life = _moment(queue, 2) / (2 * _moment(queue, 1))
+    found = [
+        Meaning(queue.arrivals.rate * _moment(queue, 1) * life, "the mean rest of the service in progress, if any"),
+        Meaning(life, "the mean rest of a service in progress"),
+    ]
+    return loose([*found, measure("W")] if spelling(name.operand) == "R" else found)
 
 
 def of_arrivals(name: Statistic, setting: Setting) -> Meanings:
@@ -69,10 +88,34 @@ def of_arrivals(name: Statistic, setting: Setting) -> Meanings:
     return loose([Meaning(sp.Sum(term, (_SIZE, 0, sp.oo)), "a mean over the arrivals in a service")])
 
 
-def of_total(event: sp.Basic, setting: Setting) -> Meanings:
-    """P(S < inf), by which a law of service is shown to add up."""
-    is_total = isinstance(event, sp.Lt) and event.rhs == sp.oo and spelling(event.lhs) == "S"
-    return (Meaning(sp.S.One, "1, as every service ends"),) if is_total and setting.queue else ()
+def of_tail(event: sp.Basic, setting: Setting) -> Meanings:
+    """P(S > t); and P(S < inf), by which a law of service is shown to add up."""
+    queue = setting.queue
+    if not (queue and isinstance(event, sp.Lt | sp.Le | sp.Gt | sp.Ge)) or spelling(event.lhs) not in ("S", "X"):
+        return ()
+    if event.rhs == sp.oo:
+        return (Meaning(sp.S.One, "1, as every service ends"),) * (spelling(event.lhs) == "S")
+    law, is_time = _density(queue), "t" in map(str, event.rhs.free_symbols)
+    if (
+        law is None
+        or (law.low, law.high) != (0, sp.oo)
+        or not is_time
+        or not all(name.is_Symbol for name in names_in(event.rhs))
+    ):
+        return ()
+    beyond = sp.Integral(law.density, (_TIME, event.rhs, sp.oo))
+    return loose([Meaning(beyond if event.lhs == event.gts else 1 - beyond, "the law of the service time")])
+
+
+def _density(queue: Queue) -> Density | None:
+    law = queue.service
+    if isinstance(law, Erlang):
+        rate = law.stages * law.rate
+        density = rate**law.stages * _TIME ** (law.stages - 1) * sp.exp(-rate * _TIME) / sp.factorial(law.stages - 1)
+        return Density(density, _TIME, sp.S.Zero, sp.oo)
+    if isinstance(law, Density):
+        return Density(law.density.xreplace({law.variable: _TIME}), _TIME, law.low, law.high)
+    return None
 
 
 def of_transform(name: sp.Expr, setting: Setting) -> Meanings:
@@ -95,13 +138,15 @@ def of_transform(name: sp.Expr, setting: Setting) -> Meanings:
 
 
 def of_law(name: sp.Expr, setting: Setting) -> Meanings:
-    """The terms of a law: alpha_i and mu_i of the branches, a_k of the arrivals in a service, g_i of the batches."""
+    """The terms of a law: the density f(x), alpha_i and mu_i of the branches, a_k of the arrivals, g_i of a batch."""
     queue = setting.queue
     if queue is None or not isinstance(name, Quantity):
         return ()
     if queue.batch and name.name in ("G", "X") and len(name.arguments) == 1 and not name.index:
         series = _over_batches(queue.batch, name.arguments[0] ** _SIZE)
         return loose([Meaning(series, "the generating function of the batch size")])
+    if name.name in ("f", "b") and len(name.arguments) == 1 and not name.index and (law := _density(queue)):
+        return loose([Meaning(law.density.xreplace({_TIME: name.arguments[0]}), "the density of the service time")])
     if name.arguments or len(name.index) != 1 or not setting.is_whole(i := name.index[0]):
         return ()
     if isinstance(queue.service, Branches) and name.name in ("alpha", "mu"):
@@ -112,9 +157,6 @@ def of_law(name: sp.Expr, setting: Setting) -> Meanings:
     if name.name in ("g", "c") and queue.batch and (chance := _chance_of_batch(queue.batch, i)) is not None:
         return loose([Meaning(chance, "the chance of a batch of that size")])
     return ()
-
-
-_SIZE = sp.Symbol("size#", integer=True)
 
 
 def _over_batches(law: Listed | Indexed, function: sp.Expr) -> sp.Expr:

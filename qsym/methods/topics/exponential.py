@@ -6,7 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic, parameter
 from qsym.methods.common.integration import work_out_integrals
-from qsym.methods.topics.page import Page, chance, mean, put_in
+from qsym.methods.topics.page import EXPONENTIAL, Page, chance, law_of_time, mean, put_in
 from qsym.proof.step import Statement, Step
 
 TITLE = "The exponential law"
@@ -15,6 +15,7 @@ rate, X, t, s, h = map(parameter, ("lambda", "X", "t", "s", "h"))
 
 
 def write(page: Page) -> None:
+    page.directives = law_of_time(EXPONENTIAL)
     page.say("A time {} is exponential with the rate {} if its chance of lasting beyond {} is", X, rate, t)
     tail = page.define(chance(X, ">", t), sp.exp(-rate * t)).show()
     page.say(

@@ -6,7 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity, Statistic, parameter
 from qsym.methods.common.integration import work_out_integrals
-from qsym.methods.topics.page import Page, decimal, mean, put_in
+from qsym.methods.topics.page import EXPONENTIAL, Page, decimal, law_of_time, mean, put_in, queue
 from qsym.proof.step import Statement, Step
 
 TITLE = "The hitchhiker's paradox"
@@ -17,6 +17,7 @@ MINUTES, BUNCHED = 10, (2, 18)
 
 
 def write(page: Page) -> None:
+    page.directives = queue("M/E2/1")
     page.say(
         "Cars pass in a Poisson stream, one in {} minutes on average, and a hitchhiker reaches the road at a random "
         "instant. The stream has no memory, so the mean wait should be {} minutes. But the hitchhiker lands in the "
@@ -76,6 +77,7 @@ def _wait(page: Page, met: Step) -> Step:
 def _exponential(page: Page, wait: Step) -> None:
     page.section("Exponential gaps")
     page.say("In a Poisson stream of rate {}, the gaps have the density {}. Then", rate, rate * sp.exp(-rate * x))
+    page.turn_to(law_of_time(EXPONENTIAL))
     moments = []
     for order in (1, 2):
         working = page.define(mean(GAP**order), _over_all_gaps(x**order * rate * sp.exp(-rate * x)))
@@ -107,6 +109,7 @@ def _timetables(page: Page, wait: Step) -> None:
 
 
 def _with_gaps(page: Page, wait: Step, gaps: tuple[int, ...]) -> Step:
+    page.turn_to(law_of_time({"values": list(gaps), "probabilities": [f"1/{len(gaps)}"] * len(gaps)}))
     moments = []
     for order in (1, 2):
         powers = [sp.Pow(gap, order, evaluate=False) if order > 1 else sp.Integer(gap) for gap in gaps]

@@ -87,6 +87,7 @@ def _averages(page: Page, area: Step) -> Step:
         "the area only by an amount that is small against {}. In the limit,",
         *(end, end, end),
     )
+    page.turn_to(queue("M/M/c"))
     page.box(law := page.cite(Statement(LENGTH, rate * STAY), "Little's law", by=[finite]))
     page.say("Here {} counts only those who get in. Customers who are turned away spend no time in the box.", rate)
     return law

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import sympy as sp
@@ -11,8 +11,11 @@ from sympy.logic.boolalg import Boolean
 from qsym.algebra.atoms import Statistic
 from qsym.algebra.span import Span
 from qsym.methods.common.conclusion import by as reference
+from qsym.models.reading.directives import directives_for
 from qsym.proof.board import Board, Working
 from qsym.proof.step import Statement, Step
+
+EXPONENTIAL = {"density": "lambda*exp(-lambda*x)", "over": "x in 0..inf"}
 
 
 class Page(Board):
@@ -40,7 +43,13 @@ class Page(Board):
 
 
 def queue(kendall: str) -> tuple[str, ...]:
+    """The directives for a queue on which a general argument can be tried."""
     return (f"qsym: model {kendall}",)
+
+
+def law_of_time(law: Mapping[str, object]) -> tuple[str, ...]:
+    """The directives for a time X, which the checker knows as a service time."""
+    return directives_for({"queue": {"kendall": "M/G/1", "service": law}})
 
 
 def put_in(working: Working, value: sp.Expr | int, *steps: Step) -> Working:

@@ -46,6 +46,7 @@ def _theorem(page: Page) -> None:
         "given that the state is {}. By Bayes's rule, the chance of that state, given such an arrival, is",
         *(coming(n), h, n),
     )
+    page.turn_to(queue("M/M/2"))
     seen, every = Quantity("a", [n], [h]), STATES._replace(variable=j)
     bayes = page.argue(seen, coming(n) * of_count(n) / sp.Sum(coming(j) * of_count(j), every), "Bayes's rule").show()
     page.say(
