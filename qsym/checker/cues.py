@@ -40,6 +40,7 @@ _CHANGING = _words(
 _MOVING_ON = _words(r"consider|different|similarly|likewise|suppos\w+|assum\w+|case|if|when|let|next|now for|for an?")
 _QUALIFYING = re.compile(r"\W*(?:for|if|when|whenever|where|with|provided|in the case)\b|\W*$")
 _GOING_ON = re.compile(r"\W*(?!(?:and )?(?:so|hence|thus)\b)[a-z]")  # a consequence restricts nothing
+_INDUCTION = _words(r"(?:suppose|assume) (?:that )?(?:it|this|the \w+) (?:holds|is true)")  # it is meant to be true
 _KENDALL = re.compile(
     r"\b(?:M|D|GI?|[EH]_?\w?)(?:\^\S+?)? ?/ ?(?:M|D|G|[EH]_?\w?)(?:\^\S+?)? ?/(?: ?[\w∞]+ ?/)* ?[\w∞]*"
 )
@@ -65,7 +66,7 @@ class Surroundings:
     def supposes(self) -> bool:
         """Whether the formula may hold only in a case that is put in words."""
         rest = _SENTENCE_END.split(self.following)[0] if _GOING_ON.match(self.following) else ""
-        return bool(_SUPPOSING.search(f"{self.sentence} {rest}"))
+        return bool(_SUPPOSING.search(_INDUCTION.sub("", f"{self.sentence} {rest}")))
 
     @property
     def excludes(self) -> bool:

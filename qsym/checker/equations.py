@@ -10,11 +10,12 @@ from qsym.checker.doubts import doubt_about, is_own_letter, unconfirmed
 from qsym.checker.hearing import Hearing, Ruling, basis, lines_of
 from qsym.checker.lines import Line, family, names_in
 from qsym.checker.reading import Decimal, as_text
+from qsym.checker.rounding import is_miscalculated, is_rounded
 from qsym.checker.slips import likely_slip, slight_slip
 from qsym.checker.trial import Outcome, trial
 
 MOST_EXPLANATIONS = 4
-SHORTEST_IDENTITY = 6  # parts; a shorter equation, such as z = z^2, is near an identity by chance
+SHORTEST_IDENTITY = 5  # signs; a shorter equation, such as z = z^2, is near an identity by chance
 
 
 def ruling_on_equation(hearing: Hearing) -> Ruling:
@@ -36,7 +37,8 @@ def ruling_on_equation(hearing: Hearing) -> Ruling:
         return _fitted(hearing, fitting)
     if unsettled := next((outcome for outcome in tried if outcome.kind == "open"), None):
         return _given(hearing, unsettled)
-    if near := list(filter(hearing.is_near, whole)):
+    is_miscalculation = tried[0].kind == "fails" and is_miscalculated(tried[0]) if tried else False
+    if near := [x for x in whole if (is_rounded(x, hearing.scope.data) if is_miscalculation else hearing.is_near(x))]:
         hearing.chain.mistake = 0
     if near := near or list(filter(hearing.is_near, tried)):
         return _rounded(hearing, near)

@@ -48,11 +48,16 @@ def _suspects(first: Session) -> Iterator[Claim]:
             return
         is_open = ruling.verdict in ("given", "undecided") and not hearing.claim.link and not hearing.is_apart
         if is_open and hearing.scope.glossary and hearing.claim.relation == "=":
-            excused = ruling.excused
-            if excused and loosely_meant(excused) and first.limited(partial(likely_slip, excused), PROOF_SHARE):
+            if _is_near_usual_meaning(ruling, first):
                 yield hearing.claim
             else:
                 trusted.append(hearing.claim)
+
+
+def _is_near_usual_meaning(ruling: Ruling, session: Session) -> bool:
+    if ruling.excused is None or not loosely_meant(ruling.excused):
+        return False
+    return session.limited(partial(likely_slip, ruling.excused), PROOF_SHARE) is not None
 
 
 class _Retrial(Session):

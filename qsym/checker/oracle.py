@@ -22,7 +22,8 @@ from qsym.errors import QsymError
 from qsym.models.chain import Chain, State
 from qsym.models.laws import Hyperexponential
 from qsym.models.model import Model
-from qsym.models.query import Mean, Query, StateProbability
+from qsym.models.network import Network
+from qsym.models.query import Mean, Measure, Query, StateProbability
 from qsym.models.queue import Queue
 from qsym.models.reading.timing import started
 from qsym.models.reading.values import specialise
@@ -37,6 +38,7 @@ LONGEST_WALK = 20_000  # along a birth-death chain, from one probability to the 
 _STATES_AT_ONCE = 24
 _MOST_STATES = 60  # of a chain whose transforms are sought
 _MOST_ARRIVALS = 200
+_MOST_NODES = 8
 _LONGEST_JUMPS = {1: 12, 2: 4}  # by the number of state variables
 
 
@@ -75,6 +77,8 @@ class Instance:
         return None if (model := with_some_law(self.model)) is None else Instance(model)
 
     def answer(self, query: Question, time: sp.Expr | None = None) -> Number:
+        if isinstance(query, Measure) and (query, time) in self._node_measures:
+            return self._node_measures[query, time]
         if (query, time) in self._answers:
             pass
         elif isinstance(query, StateTransform | ArrivalsInService | Branch):
@@ -123,6 +127,17 @@ class Instance:
         except (QsymError, NoValueError):
             found = [None] * len(queries)
         self._answers.update({(query, time): x for query, x in zip(queries, found, strict=True)})
+
+    @cached_property
+    def _node_measures(self) -> dict[tuple[Query, sp.Expr | None], Number]:
+        """One solution of a network gives them all."""
+        if not isinstance(network := self.model.system, Network) or len(network.nodes) > _MOST_NODES:
+            return {}
+        queries = [Measure(name, node.name) for node in network.nodes for name in ("L", "Lq", "W", "Wq", "throughput")]
+        queries += [Measure("utilisation", node.name) for node in network.nodes if node.servers != sp.oo]
+        with suppress(QsymError, NoValueError):
+            return {(query, None): number(x) for query, x in zip(queries, numbers(self.model, queries), strict=True)}
+        return {}
 
     def _summed(self, function: sp.Expr) -> Number | None:
         """A mean that the solver of a queue has no route for, term by term."""

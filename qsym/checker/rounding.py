@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -12,7 +13,7 @@ from qsym.checker.grounds import Grounds
 from qsym.checker.lines import CALCULUS, Line, is_literal, numerals, replaced
 from qsym.checker.reading import Decimal
 from qsym.checker.trial import Outcome, Sample, again
-from qsym.checker.values import ZERO, Form, Number, magnitude, minus
+from qsym.checker.values import ZERO, Form, NoValueError, Number, magnitude, minus, number, rational
 
 MOST_SAMPLES = 8
 _OFF_ON_THE_WAY = arb("0.01")  # relatively, by partial results that were kept to three figures
@@ -36,10 +37,11 @@ def is_miscalculated(outcome: Outcome) -> bool:
     line, stated = outcome.line, _stated(outcome.line.right)
     if not isinstance(stated, Decimal) or stated.figures < 4 or line.names or line.left.has(*CALCULUS):
         return False
-    if any(x.figures > 1 and not _is_round(x) for x in line.left.atoms(Decimal)) and is_rounded(outcome, ()):
+    if is_rounded(outcome, ()):
         return False
-    is_one_step = len(list(numerals(line.left))) <= 2
-    return bool(relative_error(outcome) > (20 * arb(10) ** -stated.figures if is_one_step else _OFF_ON_THE_WAY))
+    if len(list(numerals(line.left))) > 2:
+        return bool(relative_error(outcome) > _OFF_ON_THE_WAY)
+    return bool(relative_error(outcome) * abs(number(stated.value)) > fmpq(11, 10) * fmpq(10) ** -stated.places)
 
 
 def relative_error(outcome: Outcome) -> Number:
@@ -60,6 +62,7 @@ def _rounded_decimals(outcome: Outcome, data: Container[sp.Rational]) -> set[Dec
     results = {x for side in line.sides if _stated(side) is not None for x in side.atoms(Decimal)}
     results -= {x for x in line.left.atoms(Decimal) - line.right.atoms(Decimal) if x.value in data}
     inner = {x for x in line.sides.atoms(Decimal) if x.value not in data and x.figures > 1 and not _is_round(x)}
+    inner -= {x for x in inner if x.value in _exact_values(outcome)}
     for premise in outcome.support:
         is_datum = premise in outcome.grounds.settings and premise.subject is not None
         for x in premise.sides.atoms(Decimal):
@@ -69,6 +72,16 @@ def _rounded_decimals(outcome: Outcome, data: Container[sp.Rational]) -> set[Dec
     return results | inner
 
 
+def _exact_values(outcome: Outcome) -> set[sp.Rational]:
+    """A decimal that is put in for a letter, and is just its value, has not been rounded."""
+    found = set()
+    for name in (name for name in outcome.line.names if name.is_Symbol and outcome.is_numeric):
+        with suppress(NoValueError, ZeroDivisionError):
+            value = outcome.failures[0].world.value(name, {})
+            found |= {rational(value)} if type(value) is fmpq else set()
+    return found
+
+
 def _is_round(x: Decimal) -> bool:
     return x.text.endswith("5") and x.figures < 3
 
@@ -76,10 +89,13 @@ def _is_round(x: Decimal) -> bool:
 def _is_within(sample: Sample, outcome: Outcome, decimals: set[Decimal]) -> bool:
     """Each decimal moves the gap between the sides a little; together they must be able to close it."""
     low = high = gap = minus(sample.left, sample.right)
-    for x in decimals:
+    own = outcome.line.sides.atoms(Decimal)
+    for x in sorted(decimals, key=lambda x: (x not in own, x.text)):  # to move a datum, the model is solved anew
         moves = [ZERO, *(minus(moved, gap) for moved in _moved_gaps(sample, outcome, x))]
         low, high = low + min(moves), high + max(moves)
-    return bool(decimals) and bool(low <= 0 <= high)
+        if low <= 0 <= high:
+            return True
+    return False
 
 
 def _moved_gaps(sample: Sample, outcome: Outcome, x: Decimal) -> Iterator[Number]:

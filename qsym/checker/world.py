@@ -116,7 +116,7 @@ class World(Evaluator):
         if isinstance(name, Asked):
             return self._asked(name, bound)
         if meaning := self.grounds.meaning(name):
-            if isinstance(name, Quantity) and not meaning.value.is_Symbol:
+            if not name.is_Symbol and not meaning.value.is_Symbol:
                 self.trace.add(MODEL)
             return self.value(meaning.value, {} if name.is_Symbol else bound)
         if not self.grounds.is_unknown(name):

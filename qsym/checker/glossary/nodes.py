@@ -52,14 +52,14 @@ def of_node(name: sp.Expr, setting: Setting) -> Meanings:
 
 
 def of_constant(name: sp.Expr, setting: Setting) -> Meanings:
-    """The normalising constant G(N) of a closed network, or G(m) of a chain with the bound m."""
-    if not (isinstance(name, Quantity) and name.name == "G" and len(name.arguments) == 1) or name.index:
-        return ()
-    (size,), system, words = name.arguments, setting.model.system, "the normalising constant"
-    if isinstance(system, Chain) and str(size) in setting.parameters and setting.is_whole(size):
-        first = StateProbability(tuple(span.low for span in system.spans))
-        return loose([Meaning(1 / Asked(first), words)])
-    if not isinstance(system, Network) or system.population is None or not setting.is_whole(size):
+    """The normalising constant G(N) of a closed network, or G of a chain whose first state has the weight 1."""
+    system, words = setting.model.system, "the normalising constant"
+    is_function = isinstance(name, Quantity) and name.name == "G" and len(name.arguments) == 1 and not name.index
+    size = name.arguments[0] if is_function and setting.is_whole(name.arguments[0]) else None
+    if isinstance(system, Chain) and (str(name) == "G" or str(size) in setting.parameters):
+        first = tuple(span.low for span in system.spans)
+        return () if -sp.oo in first else loose([Meaning(1 / Asked(StateProbability(first)), words)])
+    if not isinstance(system, Network) or system.population is None or size is None:
         return ()
     n = sp.Symbol("population#", nonnegative=True, integer=True)
 

@@ -95,7 +95,7 @@ def of_tail(event: sp.Basic, setting: Setting) -> Meanings:
         return ()
     if event.rhs == sp.oo:
         return (Meaning(sp.S.One, "1, as every service ends"),) * (spelling(event.lhs) == "S")
-    law, is_time = _density(queue), "t" in map(str, event.rhs.free_symbols)
+    law, is_time = _density(queue), bool(event.rhs.free_symbols) and not event.rhs.is_integer
     if (
         law is None
         or (law.low, law.high) != (0, sp.oo)

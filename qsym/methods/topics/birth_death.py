@@ -9,9 +9,9 @@ from qsym.algebra.span import Span
 from qsym.methods.birth_death.equations import cut_equations
 from qsym.methods.birth_death.line import line_of
 from qsym.methods.common.names import of_count
-from qsym.methods.topics.page import Page
+from qsym.methods.topics.page import Page, queue
 from qsym.models.chain import Chain, Transition
-from qsym.models.reading.directives import NO_MODEL, directives_for
+from qsym.models.reading.directives import directives_for
 from qsym.proof.derivation import Figure
 from qsym.proof.step import Statement, Step, text
 
@@ -100,7 +100,7 @@ def _examples(page: Page) -> None:
     ratio = sp.Pow(up / down, n, evaluate=False)
     page.section("Two examples")
     page.say("With one server, {} and {}. For {},", Statement(_birth(n), up), Statement(_death(n), down), up < down)
-    page.turn_to(NO_MODEL)
+    page.turn_to(queue("M/M/1"))
     with page.supposing(up < down):
         working = page.define(TOTAL, sp.Sum(ratio, STATES), reason="")
         working.then(down / (down - up), "geometric series", "geometric series")
@@ -109,6 +109,7 @@ def _examples(page: Page) -> None:
         "and otherwise the sum is infinite. With a server for everybody, {}, and there is always a steady state:",
         Statement(_death(n), n * down),
     )
+    page.turn_to(queue("M/M/inf"))
     working = page.define(TOTAL, sp.Sum(ratio / sp.factorial(n), STATES), reason="")
     working.then(sp.exp(up / down), "exponential series", "exponential series")
     working.show()

@@ -8,7 +8,7 @@ from qsym.algebra.atoms import Quantity, Statistic, parameter, variable
 from qsym.algebra.span import Span
 from qsym.methods.common.integration import work_out_integrals
 from qsym.methods.common.summation import poisson_term
-from qsym.methods.topics.page import Page, chance, mean, put_in
+from qsym.methods.topics.page import EXPONENTIAL, Page, chance, law_of_time, mean, put_in
 from qsym.methods.transient.line import OneWayLine
 from qsym.methods.transient.one_way import ByInduction
 from qsym.models.chain import Chain, Transition
@@ -61,6 +61,7 @@ def _gaps(page: Page, law: Step) -> None:
         "Its density is {}, and the mean gap is",
         rate * sp.exp(-rate * t),
     )
+    page.turn_to(law_of_time(EXPONENTIAL))
     working = page.define(mean(gap), sp.Integral(t * rate * sp.exp(-rate * t), (t, 0, sp.oo)))
     work_out_integrals(working)
     working.box()
