@@ -35,7 +35,7 @@ def _print(table: Table) -> None:
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
 @click.option("--quick", is_flag=True, help="Small sizes and single runs, to see that everything works.")
-@click.option("--limit", type=click.IntRange(1), default=10, show_default=True, help="Seconds of CPU for each peer.")
+@click.option("--limit", type=click.IntRange(1), default=12, show_default=True, help="Seconds of CPU for each peer.")
 def main(tables: tuple[str, ...], quick: bool, limit: int) -> None:
     start = time.monotonic()
     sys.set_int_max_str_digits(0)

@@ -92,8 +92,7 @@ def by_recurrence(rows: Rows, one: Element, budget: Budget) -> list[Element] | N
     weights = {start: first}
     for j, new in order:
         pivot = equations[j].pop(new)
-        for i, rate in equations[j].items():
-            budget.spend(weights[i], [rate, pivot])
+        budget.spend(weights[next(iter(equations[j]))], [pivot, *equations[j].values()])
         weights[new] = sum(times(weights[i], rate) for i, rate in equations[j].items()) / -pivot
     return [weights[i] for i in range(len(rows))]
 

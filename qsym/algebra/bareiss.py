@@ -50,7 +50,10 @@ def by_elimination(rows: Rows, one: Element, budget: Budget) -> list[Element]:
     weights = {last: determinant(touched[last])}
     for k, inflow in reversed(removed):
         budget.spend(weights[last], [determinants[k], *inflow.values()])
-        weights[k] = sum(weights[i] * rate for i, rate in inflow.items()) / determinants[k]
+        if inflow.keys() == {last} and weights[last] == determinants[k]:  # spares the longest product of all
+            weights[k] = inflow[last]
+        else:
+            weights[k] = sum(weights[i] * rate for i, rate in inflow.items()) / determinants[k]
     return [weights[i] for i in range(len(rows))]
 
 

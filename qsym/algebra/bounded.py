@@ -83,6 +83,8 @@ def substitute(formula: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Bas
 def _substitute(formula: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     if formula in values:
         return values[formula]
+    if not formula.args:
+        return formula
     parts = [_substitute(part, values) for part in formula.args]
     if all(new is old for new, old in zip(parts, formula.args, strict=True)):
         return formula

@@ -6,10 +6,12 @@ The matrix is given by its arcs: for each row, the entries off the diagonal. Its
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
 from flint import fmpq, fmpz
+from flint.utils.flint_exceptions import DomainError
 
 from qsym.algebra.arithmetic import Element, gcd, homogenised, is_homogeneous, lcm, times
 from qsym.algebra.balance import Points, by_detailed_balance, by_partial_balance, by_recurrence
@@ -35,8 +37,14 @@ class Weights:
     def shares(self) -> list[Quotient]:
         """Each weight over the sum of all, in lowest terms."""
         total = self.total
-        divisors = ((weight, gcd(weight, total)) for weight in self.polynomials)
-        return [(weight, total) if common == 1 else (weight / common, total / common) for weight, common in divisors]
+        reduced: dict[str, Element] = {}  # the states have few denominators between them
+        shares = []
+        for weight in self.polynomials:
+            common = gcd(weight, total)
+            if (key := str(common)) not in reduced:
+                reduced[key] = total / common
+            shares.append((weight if common.is_one() else weight / common, reduced[key]))
+        return shares
 
 
 def null_vector(arcs: Sequence[Mapping[int, sp.Expr]]) -> list[sp.Expr]:
@@ -75,12 +83,13 @@ def is_null_vector(weights: Weights, arcs: Sequence[Mapping[int, sp.Expr]]) -> b
     ratios = {rate: ring.ratio(rate) for rate in rates}
     scale = lcm([below for _, below in ratios.values()], ring.one)
     cleared = {rate: times(above, scale / below) for rate, (above, below) in ratios.items()}
-    gains: list[Element] = [0] * len(arcs)
+    gains = [ring.one * 0 for _ in arcs]
     for i, (weight, row) in enumerate(zip(weights.polynomials, arcs, strict=True)):
         for j, rate in row.items():
             flow = times(weight, cleared[rate])
-            gains[i], gains[j] = gains[i] - flow, gains[j] + flow
-    return weights.generators == ring.generators and weights.total != 0 and all(gain == 0 for gain in gains)
+            gains[i].isub(flow)
+            gains[j].iadd(flow)
+    return weights.generators == ring.generators and weights.total != 0 and all(gain.is_zero() for gain in gains)
 
 
 def _weights(
@@ -103,11 +112,19 @@ def _weights(
         or eliminate(rows, one, budget)
     )
     weights = [weight if scale is one else times(weight, scale) for weight, scale in zip(weights, scales, strict=True)]
+    return _without_common_factor(weights)
+
+
+def _without_common_factor(weights: list[Element]) -> list[Element]:
     common = weights[0] if len(weights) == 1 else gcd(weights[0], weights[-1])
+    if common == 1:
+        return weights
+    with suppress(DomainError):  # what divides the first and the last usually divides them all
+        return [weight / common for weight in weights]
     for weight in weights:
         if common != 1 and weight % common != 0:
             common = gcd(common, weight)
-    return weights if common == 1 else [weight / common for weight in weights]
+    return [weight / common for weight in weights]
 
 
 def _eliminated(rows: Rows, one: Element, budget: Budget) -> list[Element]:

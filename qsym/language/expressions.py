@@ -142,7 +142,7 @@ class _Reader:
             value = sp.zoo
         except (TypeError, ValueError):  # SymPy's ways of refusing, say, the remainder of an infinite number
             value = sp.nan
-        if value.is_Symbol:
+        if value.is_Symbol or phrase.text.isdecimal():
             return value
         if bounded.is_undefined(value):
             fault = "is undefined: it divides by zero" if value.has(sp.zoo) else "is not a real number"

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 from qsym.language.expressions import standing_names
 from qsym.language.syntax import Phrase
-from qsym.language.units import LETTERS, has_units, with_units
+from qsym.language.units import LETTERS, has_units, may_have_units, with_units
 
 
 def rates_with_units(rates: Sequence[Phrase], known: Collection[str] = (), *, timed: bool = False) -> list[Phrase]:
@@ -15,6 +15,8 @@ def rates_with_units(rates: Sequence[Phrase], known: Collection[str] = (), *, ti
 
     `known` are the parameters that stand outside the rates, and `timed` tells whether any value has a unit.
     """
+    if not any(map(may_have_units, rates)):
+        return list(rates)
     parameters = set(known).union(*(standing_names(with_units(rate, LETTERS)) for rate in rates))
     marked = [with_units(rate, LETTERS, parameters) for rate in rates]
     plain = [with_units(rate, LETTERS, parameters | LETTERS) for rate in rates]

@@ -63,6 +63,8 @@ def unit(word: str) -> sp.Expr:
 
 
 def units_in(formula: sp.Basic) -> list[Unit]:
+    if not formula.args:
+        return [formula] if isinstance(formula, Unit) else []
     return sorted(formula.atoms(Unit), key=str)
 
 
@@ -92,9 +94,11 @@ def with_units(phrase: Phrase, letters: Container[str], parameters: Container[st
 
     The `parameters` are never units.
     """
-    if not any(part.name in WORDS or part.kind == "unit" for part in phrase.walk()):
-        return phrase
-    return _Marker(letters, parameters).marked(phrase)
+    return _Marker(letters, parameters).marked(phrase) if may_have_units(phrase) else phrase
+
+
+def may_have_units(phrase: Phrase) -> bool:
+    return any(part.name in WORDS or part.kind == "unit" for part in phrase.walk())
 
 
 def has_units(phrase: Phrase) -> bool:

@@ -101,6 +101,8 @@ def _has_corner(chain: Chain, state: tuple[sp.Expr, ...]) -> bool:
         else:
             is_inside = entry.is_Integer and low.is_Integer and high.is_Integer and low.p <= entry.p <= high.p
             choices.append([entry.p] if is_inside else [])
+    if chain.where is sp.true:
+        return all(choices)
     if chain.listed is not None:  # too long to compile for each rule
         return False
     holds = compiled(chain.where, chain.variables)
