@@ -102,7 +102,8 @@ def surroundings(items: Sequence[Item]) -> Iterator[Surroundings]:
         yield Surroundings(
             sentence, following, (*stated, *_afterthoughts(item, ahead)), is_next, _is_solved(item, ahead)
         )
-        stated, is_over, is_next = [*stated, *_conditions(item)], item.display, False
+        stated = stated if is_next and _EXCLUDING.search(sentence) else [*stated, *_conditions(item)]
+        is_over, is_next = item.display, False
 
 
 def _conditions(formula: Formula) -> list[Boolean]:

@@ -24,7 +24,7 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
     line, scope, grounds = outcome.line, hearing.scope, outcome.grounds
     if not line.is_definition and not (line.subject == line.left and hearing.words.defines):
         return False
-    if outcome.presumes_law and not line.left.is_Symbol:
+    if not line.left.is_Symbol and states_law(outcome):
         return True
     if (meaning := grounds.meaning(line.left)) is None:
         old = (premise for premise in outcome.support if premise.left == line.left and premise.left.is_Symbol)
@@ -42,6 +42,11 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
     if is_formula:
         return not (line.left.name in ("lambda", "mu") or likely_slip(outcome))
     return bool(line.left.is_Symbol or not slight_slip(outcome))
+
+
+def states_law(outcome: Outcome) -> bool:
+    """Whether the line may be true of a particular law of service, where the model leaves that open."""
+    return outcome.presumes_law and not slight_slip(outcome)
 
 
 def doubt_about(hearing: Hearing, outcome: Outcome) -> str:
@@ -72,7 +77,7 @@ def _about_unread(hearing: Hearing, outcome: Outcome) -> str:
 def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
     if not outcome.failures[0].world.is_consistent:
         return "the lines above contradict each other"
-    if hearing.scope.is_law_stated and SOME_LAW in outcome.trace:
+    if SOME_LAW in outcome.trace and (hearing.scope.is_law_stated or states_law(outcome)):
         return "it depends on the law of service, which the model leaves open"
     if outcome.line.sides.has(sp.Integral) and any(premise.conditions for premise in outcome.support):
         return "it depends on an order of its letters that is not stated"

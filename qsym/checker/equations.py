@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from qsym.algebra.size import size
 from qsym.checker import carrying, intent
-from qsym.checker.doubts import doubt_about, is_own_letter, unconfirmed
+from qsym.checker.doubts import doubt_about, is_own_letter, states_law, unconfirmed
 from qsym.checker.hearing import Hearing, Ruling, basis, lines_of
 from qsym.checker.lines import Line, family, names_in
 from qsym.checker.reading import Decimal, as_text
@@ -48,7 +48,7 @@ def ruling_on_equation(hearing: Hearing) -> Ruling:
     if explained := _explained(hearing, failed):
         return explained
     failure = _likeliest(hearing, failed)
-    hearing.scope.is_law_stated |= failure.presumes_law and hearing.formula.display
+    hearing.scope.is_law_stated |= hearing.formula.display and states_law(failure)
     ruling = _redefined(hearing, failure) or _failure(hearing, failure, whole)
     return replace(ruling, excused=failure) if ruling.verdict in ("given", "undecided") else ruling
 

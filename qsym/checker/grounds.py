@@ -125,6 +125,11 @@ class Grounds:
     def unknown_families(self, line: Line) -> set[Hashable]:
         return {family(name) for name in line.names if self.is_unknown(name) and not self.meaning(name)}
 
+    def with_lines(self, changes: Mapping[Line, Line]) -> Grounds:
+        settings, premises = (tuple(changes.get(x, x) for x in lines) for lines in (self.settings, self.premises))
+        believed = frozenset(changes.get(line, line) for line in self.believed)
+        return replace(self, settings=settings, premises=premises, believed=believed)
+
     def without(self, lines: Iterable[Line]) -> Grounds:
         gone = set(lines)
         return replace(

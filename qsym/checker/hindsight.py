@@ -1,139 +1,153 @@
 """A slip in a line that was taken on trust, such as a definition, which only the lines below can show.
 
-A line that contradicts a premise is usually the wrong one. The blame moves to the premise only if, without it, nothing
-is wrong; two lines below then agree with the model on what its name stands for; and one small change mends it.
+A line that contradicts a premise is usually the wrong one. The blame moves to the premise only if one small change of
+it leaves nothing wrong, and the work below plainly goes on from the changed line.
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
+from qsym.checker import evidence
 from qsym.checker.asking import Asked, Branch
-from qsym.checker.doubts import loosely_meant, unconfirmed
-from qsym.checker.glossary.meanings import Meaning, headword
-from qsym.checker.hearing import Hearing, Ruling, basis
+from qsym.checker.doubts import loosely_meant
+from qsym.checker.grounds import Grounds
+from qsym.checker.hearing import Hearing, Ruling, lines_of
+from qsym.checker.lines import Line
 from qsym.checker.reading import Claim, Reading
+from qsym.checker.scope import Scope
 from qsym.checker.session import PROOF_SHARE, Session
-from qsym.checker.slips import likely_slip
-from qsym.checker.trial import Outcome
+from qsym.checker.slips import Slip, likely_slip, slip_in_premise
+from qsym.checker.trial import Outcome, trial
 from qsym.checker.verdicts import Finding
 from qsym.models.query import ServiceMoment, ServiceVariance
 
 MOST_SUSPECTS = 3
+_SOUND = ("proved", "tested", "rounded")
+
+
+@dataclass(frozen=True)
+class _Suspect:
+    hearing: Hearing
+    slip: Slip  # its line is the claim as it was probably meant
+    has_usual_meaning: bool = False  # then the books bear witness to it too
 
 
 def reconsidered(first: Session) -> tuple[Session, tuple[Finding, ...]] | None:
     """The findings with the blame on a premise, if it lies there."""
     for suspect in itertools.islice(_suspects(first), MOST_SUSPECTS):
-        if _Retrial(first, suspect, proofs=False).convicts():
+        if witnesses := _witnesses(first, suspect):
             retrial = _Retrial(first, suspect, proofs=first.proofs)
             findings = tuple(retrial.findings())
-            if (verdict := retrial.verdict) is not None:
-                return retrial, tuple(verdict if each is retrial.placeholder else each for each in findings)
+            if verdict := retrial.verdict(witnesses):
+                return retrial, tuple(verdict if each is retrial.mended_finding else each for each in findings)
     return None
 
 
-def _suspects(first: Session) -> Iterator[Claim]:
-    """The premises of the first wrong line, and lines that are one slip away from a name's usual meaning."""
-    trusted: list[Claim] = []
+def _suspects(first: Session) -> Iterator[_Suspect]:
+    """Lines that are one slip away from a name's usual meaning, and the premises of the first wrong line."""
+    trusted: list[Hearing] = []
     for hearing, ruling in first.heard:
         if ruling.verdict == "wrong" and ruling.outcome is not None:
-            lines = {line.number for line in ruling.outcome.support}
-            is_second_link = hearing.claim.link == 1 and trusted and trusted[-1].left == hearing.claim.first
-            lines |= {trusted[-1].line} if is_second_link else set()
-            yield from (claim for claim in reversed(trusted) if claim.line in lines)
+            for premise in reversed(trusted):
+                if slip := first.limited(partial(_slip_that_explains, premise, hearing, ruling.outcome), PROOF_SHARE):
+                    yield _Suspect(premise, slip)
             return
-        is_open = ruling.verdict in ("given", "undecided") and not hearing.claim.link and not hearing.is_apart
-        if is_open and hearing.scope.glossary and hearing.claim.relation == "=":
-            if _is_near_usual_meaning(ruling, first):
-                yield hearing.claim
-            else:
-                trusted.append(hearing.claim)
+        is_trusted = ruling.verdict in ("given", "undecided") and hearing.claim.relation == "="
+        if is_trusted and hearing.scope.glossary and not (hearing.claim.link or hearing.is_apart):
+            trusted.append(hearing)
+            excused = ruling.excused if ruling.excused and loosely_meant(ruling.excused) else None
+            slip = None if excused is None else first.limited(partial(likely_slip, excused), PROOF_SHARE)
+            yield from [_Suspect(hearing, slip, has_usual_meaning=True)] if slip else []
 
 
-def _is_near_usual_meaning(ruling: Ruling, session: Session) -> bool:
-    if ruling.excused is None or not loosely_meant(ruling.excused):
-        return False
-    return session.limited(partial(likely_slip, ruling.excused), PROOF_SHARE) is not None
+def _slip_that_explains(premise: Hearing, accused: Hearing, failure: Outcome) -> Slip | None:
+    written = premise.lines[0]
+    if accused.claim.link == 1 and accused.claim.left == written.right:  # the chain goes on from it
+        slip = likely_slip(failure)
+        is_in_left = slip is not None and slip.mended.right == failure.line.right
+        return Slip(slip.words, written.with_sides(written.left, slip.mended.left)) if slip and is_in_left else None
+    return slip_in_premise(failure, written) if written in failure.support else None
+
+
+def _witnesses(first: Session, suspect: _Suspect) -> set[Line]:
+    """The lines that the change makes sound; none unless they are enough, and it spoils no other.
+
+    A slip that is carried on also agrees with a changed premise. But then only lines about the model's results do:
+    where the author puts in the premise itself, it is the one that was written.
+    """
+    retrial = _Retrial(first, suspect, proofs=False)
+    for finding in retrial.findings():
+        if retrial.is_past_suspect:
+            break
+        if finding.verdict == "wrong":
+            return set()
+    cured: dict[Line, bool] = {}
+    for (hearing, ruling), (_, before) in zip(retrial.heard, first.heard, strict=False):
+        if before.verdict in _SOUND and ruling.verdict not in _SOUND:
+            return set()
+        is_below = hearing.claim.line > suspect.hearing.claim.line
+        if is_below and ruling.verdict in _SOUND and before.verdict not in _SOUND:
+            cured[hearing.lines[0]] = _is_about_results(hearing, ruling)
+    return set(cured) if len(set(cured.values())) >= (1 if suspect.has_usual_meaning else 2) else set()
+
+
+def _is_about_results(hearing: Hearing, ruling: Ruling) -> bool:
+    """Whether the line names something to derive, as L is and E[S^2] is not."""
+    grounds = ruling.outcome.grounds if ruling.outcome else hearing.scope.grounds()
+    meanings = filter(None, map(grounds.meaning, hearing.lines[0].names))
+    asked = (each for meaning in meanings for each in meaning.value.atoms(Asked))
+    return any(not isinstance(each.query, ServiceMoment | ServiceVariance | Branch) for each in asked)
 
 
 class _Retrial(Session):
-    """The document once more, with one claim put off until the lines below have settled its names."""
+    """The document once more, with one claim as it was probably meant."""
 
-    def __init__(self, first: Session, suspect: Claim, *, proofs: bool) -> None:
+    def __init__(self, first: Session, suspect: _Suspect, *, proofs: bool) -> None:
         super().__init__(first.document, first.first_model, first.seconds, proofs)
         self.suspect = suspect
-        self.placeholder: Finding | None = None
-        self.verdict: Finding | None = None
-        self._put_off: Hearing | None = None
-        self._guessed: set[object] = set()  # headwords whose usual meaning had not been confirmed
-        self._witnesses: set[bool] = set()  # for the lines that use its own names, whether they speak of the model
+        self.mended_finding: Finding | None = None
+        self._scope: Scope | None = None
+        self._grounds = Grounds()  # with the mended claim in force
 
-    def convicts(self) -> bool:
-        for finding in self.findings():
-            is_over = self._put_off is not None and self._put_off.scope is not self.scope
-            if is_over or finding.verdict == "wrong":
-                return is_over and self.verdict is not None
-        return self.verdict is not None
+    @property
+    def is_past_suspect(self) -> bool:
+        """Whether a fresh start has put it out of force."""
+        return self._scope not in (None, self.scope)
+
+    def rule(self, hearing: Hearing) -> Ruling:
+        claim, written, mended = hearing.claim, self.suspect.hearing.claim, self.suspect.slip.mended
+        if claim is written:
+            ruling = super().rule(replace(hearing, claim=_with_sides(claim, mended)))
+            self._scope, self._grounds = self.scope, self.scope.grounds()
+            return ruling
+        if claim.link == 1 and self._scope is self.scope and (claim.first, claim.left) == (written.left, written.right):
+            hearing = replace(hearing, claim=_with_sides(claim, Line(mended.right, claim.right)))
+        return super().rule(hearing)
 
     def finding(self, claim: Claim, ruling: Ruling) -> Finding:
         finding = super().finding(claim, ruling)
-        self.placeholder = self.placeholder or (finding if claim is self.suspect else None)
+        self.mended_finding = finding if claim is self.suspect.hearing.claim else self.mended_finding
         return finding
 
-    def rule(self, hearing: Hearing) -> Ruling:
-        if hearing.claim is self.suspect:
-            self._put_off = hearing
-            loose = (x for x in hearing.lines[0].names if (m := self.scope.grounds().meaning(x)) and not m.is_sure)
-            self._guessed = set(map(headword, loose)) - self.scope.options.keys()
-            return Ruling("undecided", "")
-        if self._put_off is None or self._put_off.scope is not self.scope:
-            return super().rule(hearing)
-        if self.heard[-1][0] is self._put_off and hearing.claim.link == 1:
-            hearing = replace(hearing, claim=_from_the_start(hearing.claim))
-        ruling = super().rule(hearing)
-        if self.verdict is None and self._is_settled_by(hearing, ruling, self._put_off):
-            self.verdict = self.limited(self._second_hearing)
-        return ruling
-
-    def _is_settled_by(self, hearing: Hearing, ruling: Ruling, put_off: Hearing) -> bool:
-        """A slip that is carried on agrees with itself too, but then no line both does without the model and fits."""
-        if ruling.verdict not in ("proved", "tested", "given"):
-            return False
-        if self._guessed and self._guessed <= self.scope.options.keys():
-            return True
-        line, grounds = hearing.lines[0], self.scope.grounds()
-        own: set[Hashable] = grounds.unknown_families(put_off.lines[0])
-        if own & line.families or (ruling.outcome and any(own & x.families for x in ruling.outcome.support)):
-            self._witnesses.add(any(_is_result(grounds.meaning(name)) for name in line.names))
-        return len(self._witnesses) == 2 and ruling.verdict != "given"
-
-    def _second_hearing(self) -> Finding | None:
-        assert self._put_off is not None
-        hearing = replace(self._put_off)
-        outcomes: list[Outcome] = [x for line in hearing.lines for found in hearing.trials(line) for x in found]
-        failure = outcomes[0]
-        if any(outcome.kind != "fails" or hearing.is_near(outcome) for outcome in outcomes):
+    def verdict(self, witnesses: set[Line]) -> Finding | None:
+        """On the claim as it was written, by the one that the lines below bear out."""
+        outcome = self.limited(lambda: trial(self.suspect.hearing.lines[0], self._grounds))
+        if outcome is None or not outcome.failures:
             return None
-        if failure.support & self.scope.stale or unconfirmed(failure, self.scope) or failure.presumes_law:
+        counterexample = self.limited(partial(evidence.counterexample, outcome))
+        if not counterexample or self.mended_finding is None:
             return None
-        if not failure.failures[0].world.is_consistent or not likely_slip(failure):
-            return None
-        reason = f"the two sides differ, {basis(failure) or 'by the lines below'}, and the work goes on rightly"
-        finding = self.finding(hearing.claim, Ruling("wrong", reason, failure))
-        return finding if finding.verdict == "wrong" else None
+        earliest = set(sorted(witnesses, key=lambda line: line.number)[:MOST_SUSPECTS])
+        reason = f"the two sides differ, by the model and {lines_of(earliest)}, where the work goes on without the slip"
+        slip = self.suspect.slip
+        accused = replace(self.mended_finding, verdict="wrong", reason=reason, counterexample=counterexample)
+        return replace(accused, right_result=evidence.as_mended(slip.mended), slip=slip.words)
 
 
-def _is_result(meaning: Meaning | None) -> bool:
-    """Whether it is something to derive, as L is and E[S^2] is not."""
-    data = ServiceMoment | ServiceVariance | Branch
-    return meaning is not None and any(not isinstance(each.query, data) for each in meaning.value.atoms(Asked))
-
-
-def _from_the_start(claim: Claim) -> Claim:
-    """The second link of a chain, without the expression between."""
-    readings = tuple(Reading(claim.first, each.right, each.read_as) for each in claim.readings)
-    return replace(claim, readings=readings, link=0)
+def _with_sides(claim: Claim, line: Line) -> Claim:
+    first = claim.first if claim.link else line.left
+    return replace(claim, readings=(Reading(line.left, line.right, claim.read_as),), first=first)

@@ -8,7 +8,7 @@ from qsym.algebra.atoms import Quantity, Statistic
 from qsym.algebra.size import size
 from qsym.checker.asking import Asked
 from qsym.checker.cues import Surroundings
-from qsym.checker.lines import CALCULUS, Line, algebraic, is_literal, names_in, numerals
+from qsym.checker.lines import CALCULUS, VARIABLES, Line, algebraic, is_literal, names_in, numerals
 from qsym.checker.reading import as_text
 from qsym.checker.reading.usage import PROBABILITIES
 from qsym.checker.scope import Scope
@@ -107,6 +107,7 @@ def _is_about_model(outcome: Outcome) -> bool:
     meanings = filter(None, map(outcome.grounds.meaning, line.names))
     asked = (each.query for meaning in meanings for each in meaning.value.atoms(Asked))
     variables |= set(map(str, symbols_in(tuple(asked))))
+    variables |= VARIABLES.intersection(*(map(str, names_in(side)) for side in line.sides))
     if outcome.letters - variables - outcome.grounds.parameters.keys():
         return False
     plain = next((side for side in line.sides if not names_in(side) and not side.has(*CALCULUS)), None)

@@ -161,9 +161,11 @@ class Instance:
                 return ball(law.arrivals(queue.arrivals.rate, int(question.count))) if is_near else None
         except (QsymError, ZeroDivisionError):
             return None
-        if isinstance(branches := queue.service, Hyperexponential) and 1 <= question.number <= len(branches.rates):
-            return number((branches.rates if question.part == "rate" else branches.probabilities)[question.number - 1])
-        return None
+        if not isinstance(branches := queue.service, Hyperexponential):
+            return None
+        if not 1 <= question.number <= len(branches.rates):
+            return ZERO if question.part == "chance" else None
+        return number((branches.rates if question.part == "rate" else branches.probabilities)[question.number - 1])
 
     def _resolvent_at(self, s: sp.Expr) -> dict[State, Number]:
         """The row x with x(sI - Q) = P(0)."""

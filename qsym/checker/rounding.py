@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 from contextlib import suppress
-from dataclasses import replace
 
 import sympy as sp
 from flint import arb, fmpq
@@ -111,13 +110,7 @@ def _changed(line: Line, change: dict[Decimal, sp.Expr]) -> Line:
 
 
 def _changed_grounds(grounds: Grounds, change: dict[Decimal, sp.Expr]) -> Grounds:
-    changed = {line: _changed(line, change) for line in (*grounds.settings, *grounds.premises)}
-    return replace(
-        grounds,
-        settings=tuple(map(changed.__getitem__, grounds.settings)),
-        premises=tuple(map(changed.__getitem__, grounds.premises)),
-        believed=frozenset(changed.get(line, line) for line in grounds.believed),
-    )
+    return grounds.with_lines({line: _changed(line, change) for line in (*grounds.settings, *grounds.premises)})
 
 
 def _is_nearest_integer(sample: Sample, line: Line) -> bool:

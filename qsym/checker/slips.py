@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Container, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from string import digits
 
 import sympy as sp
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
-from qsym.checker.lines import Line, entries, rebuilt, replaced
+from qsym.checker.lines import Line, algebraic, entries, rebuilt, replaced
 from qsym.checker.reading import as_text
 from qsym.checker.reading.written import added, inverted, multiplied, negated
 from qsym.checker.rounding import is_rounded
@@ -40,6 +41,18 @@ def slight_slip(outcome: Outcome) -> Slip | None:
     changes = (_sign, _index, _exponent, _number, _extra_number, _sibling(outcome))
     candidates = _on_either_side(line, lambda side: itertools.chain(*(_anywhere(side, change) for change in changes)))
     return _first_that_mends(((x, words) for x, words in candidates if x.left != x.right), outcome, ())
+
+
+def slip_in_premise(outcome: Outcome, premise: Line) -> Slip | None:
+    """The small change of a line above that would make this one hold."""
+    witness = outcome.failures[0]
+    for mended, words in itertools.islice(_candidates(replace(outcome, line=premise)), MOST_CHANGES):
+        grounds = outcome.grounds.with_lines({premise: mended})
+        with suppress(LimitError):
+            sample = again(witness, outcome.line, grounds)
+            if sample is not None and sample.kind == "holds" and trial(outcome.line, grounds).kind == "holds":
+                return Slip(words, mended)
+    return None
 
 
 def _first_that_mends(
@@ -133,24 +146,25 @@ def _opposite(x: sp.Expr) -> sp.Expr:
 
 
 def _index(x: sp.Basic) -> Changes:
-    for step in (1, -1):
-        if isinstance(x, sp.Sum | sp.Product | sp.Integral) and len(x.limits) == 1 and _has_ends(x):
-            n, low, high = x.limits[0]
-            yield (
-                x.func(x.function, (n, low + step, high)),
-                f"an index off by one: {n} should start at {as_text(low + step)}",
-            )
-            yield (
-                x.func(x.function, (n, low, high + step)),
-                f"an index off by one: {n} should end at {as_text(high + step)}",
-            )
-        for place, entry in enumerate(parts := entries(x) if isinstance(x, Quantity) else ()):
-            if entry.is_integer:
-                moved = [*parts[:place], entry + step, *parts[place + 1 :]]
-                other = Quantity(x.name, moved[: len(x.index)], moved[len(x.index) :])
-                yield other, _instead("an index off by one", other, x)
-        if isinstance(x, sp.factorial):
-            yield (other := _with(x, 0, sp.S(step) + x.args[0])), _instead("an index off by one", other, x)
+    if isinstance(x, sp.Sum | sp.Product | sp.Integral) and len(x.limits) == 1 and _has_ends(x):
+        n, low, high = x.limits[0]
+        for start, kind in _near(low):
+            yield x.func(x.function, (n, start, high)), f"{kind}: {n} should start at {as_text(start)}"
+        for end, kind in _near(high):
+            yield x.func(x.function, (n, low, end)), f"{kind}: {n} should end at {as_text(end)}"
+    for place, entry in enumerate(parts := entries(x) if isinstance(x, Quantity) else ()):
+        for near, kind in _near(entry) if entry.is_integer else ():
+            moved = [*parts[:place], near, *parts[place + 1 :]]
+            other = Quantity(x.name, moved[: len(x.index)], moved[len(x.index) :])
+            yield other, _instead(kind, other, x)
+    for near, kind in _near(x.args[0]) if isinstance(x, sp.factorial) else ():
+        yield (other := _with(x, 0, near)), _instead(kind, other, x)
+
+
+def _near(index: sp.Expr) -> Changes:
+    index = algebraic(index)
+    yield from ((index + step, "an index off by one") for step in (1, -1) if index.is_finite is not False)
+    yield from ((index - 2 * term, "a sign") for term in index.args if index.is_Add)
 
 
 def _has_ends(x: sp.Sum | sp.Product | sp.Integral) -> bool:
@@ -171,9 +185,9 @@ def _sibling(outcome: Outcome) -> Callable[[sp.Basic], Changes]:
 
 
 def _exponent(x: sp.Basic) -> Changes:
-    if isinstance(x, Statistic) and x.operand.is_Pow and x.operand.exp.is_Integer:
-        for step in (1, -1):
-            other = Statistic(x.operator, x.operand.base ** (x.operand.exp + step))
+    if isinstance(x, Statistic) and x.operator == "E" and isinstance(x.operand, sp.Expr):
+        base, order = x.operand.as_base_exp()
+        for other in (Statistic("E", base ** (order + step)) for step in (1, -1) if order + step):
             yield other, _instead("the wrong moment", other, x)
     if x.is_Pow and x.exp != -1:
         for step in (1, -1):

@@ -179,6 +179,8 @@ class World(Evaluator):
         variant = self._ground(asked.variant, bound)
         model = self._model(variant)
         time = None if asked.time is None or self.clock == "steady" else self.number(asked.time, bound)
+        if time is not None and time < 0 and self.clock != "any":
+            raise OutsideError
         if not isinstance(asked.query, StateProbability):
             return self._answer(Key(About(self._ground(asked.query, bound), variant)), time)
         state = tuple(whole(self.number(entry, bound)) for entry in asked.query.state)
@@ -335,7 +337,7 @@ class World(Evaluator):
                 return isinstance(error, OutsideError)
             finally:
                 self._taking.pop()
-        if type(rest) is not Form or (forces_zero(rest) and not premise.is_value):
+        if type(rest) is not Form or (forces_zero(rest) and not _may_vanish(rest, premise, wish)):
             self.is_consistent &= type(rest) is not Form and may_be_zero(rest)
             return True
         self._solve(rest, frozenset({*trace, premise}), wish)
@@ -386,6 +388,13 @@ def _with_premises_taken(grounds: Grounds, attempt: int) -> World:
 
 def _entry(x: Number) -> Number:
     return int(exact.p) if (exact := fraction(x)).q == 1 else exact
+
+
+def _may_vanish(rest: Form, premise: Line, wish: Key | None) -> bool:
+    """A value may be 0, and so may a term that the premise defines, or a constant of a general solution."""
+    (key,) = rest.terms
+    is_constant = isinstance(cast(Key, key).family, str) and bool(premise.indices)
+    return premise.is_value or (key == wish and premise.is_definition) or is_constant
 
 
 def forces_zero(rest: Form) -> bool:

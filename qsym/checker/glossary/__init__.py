@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -41,7 +41,7 @@ _PARTS = (
 
 
 class Glossary(Setting):
-    def __init__(self, model: Model, used: Iterable[sp.Expr]) -> None:
+    def __init__(self, model: Model, used: Collection[sp.Expr]) -> None:
         super().__init__(model, used)
         self.underived: set[Hashable] = set()  # the queries whose formula has been sought already
         self._found: dict[sp.Expr, Meanings] = {}

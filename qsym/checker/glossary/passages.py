@@ -27,9 +27,10 @@ def of_passage(name: sp.Expr, setting: Setting) -> Meanings:
     if (state := setting.state(name.index)) is None:
         return ()
     # A recurrence holds for many targets, so none is guessed: they are those that the document names.
-    targets = [_target(index, setting) for index in setting.passage_times]
+    kind = PASSAGE_LETTERS[name.name]
+    targets = [_target(index, setting) for operator, index in setting.passages if (operator == "P") == (kind == "hit")]
     variant = Variant(start=tuple(map(as_parameters, state)))
-    return loose(_meaning(PASSAGE_LETTERS[name.name], target, chain, variant) for target in targets if all(targets))
+    return loose(_meaning(kind, target, chain, variant) for target in targets if all(targets))
 
 
 def _from_the_start(name: Statistic, chain: Chain, setting: Setting) -> Meanings:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable
 
 import sympy as sp
 
@@ -16,7 +16,7 @@ from qsym.models.structure.service import as_queue
 
 
 class Setting:
-    def __init__(self, model: Model, used: Iterable[sp.Expr]) -> None:
+    def __init__(self, model: Model, used: Collection[sp.Expr]) -> None:
         """`used` are all the names of the document: beside Wq, the letter W cannot be the wait."""
         self.model, self.space = model, vocabulary(model).space
         self.parameters = {symbol.name: symbol for symbol in model.system.parameters}
@@ -32,13 +32,15 @@ class Setting:
         self.state_letters = frozenset(x.name for x in states)
         self.timed_letters = frozenset(x.name for x in states if x.index and x.arguments)
         self.has_wait_transform = any(x.name == "W*" and x.index for x in quantities)
-        self.passage_times = tuple(sorted({x.index for x in quantities if x.name == "tau" and x.index}, key=str))
+        statistics = (name for name in used if isinstance(name, Statistic))
+        passages = {(x.operator, y.index) for x in statistics for y in x.operand.atoms(Quantity) if y.name == "tau"}
+        self.passages = tuple(sorted(passages, key=str))  # P or E, and the states to be reached
 
     @property
     def key(self) -> Hashable:
         """Settings with the same key give the same meanings."""
         letters = self.spellings, self.state_letters, self.timed_letters, self.has_wait_transform
-        return self.model, letters, self.passage_times
+        return self.model, letters, self.passages
 
     def state(self, parts: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
         """The state that these subscripts or arguments name, if any."""

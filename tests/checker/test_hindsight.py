@@ -1,0 +1,38 @@
+"""Which of two lines that contradict each other gets the blame."""
+
+from qsym.checker.judging import judge_document
+from qsym.checker.reading import read
+from qsym.models.reading.load import load
+
+
+def verdicts(text: str, model: str | None = "M/M/1") -> list[str]:
+    report = judge_document(read(text, "notes.txt"), load(model) if model else None, 600, proofs=False)
+    return [finding.verdict for finding in report.findings]
+
+
+def test_a_slip_in_a_definition_is_named_when_the_work_goes_on_rightly() -> None:
+    text = "D = mu + lambda\nW = 1/D\n1/D = 1/(mu - lambda)\nL = lambda/D"
+    report = judge_document(read(text, "notes.txt"), load("M/M/1"), 600)
+    (finding,) = report.wrong
+    assert finding.line == 1
+    assert (finding.slip or "").startswith("a sign")
+
+
+def test_a_slip_that_is_carried_on_does_not_fall_on_the_definition() -> None:
+    assert verdicts("D = mu - lambda\nW = 2/D\nL = 2 lambda/D") == ["given", "wrong", "carried"]
+
+
+def test_with_no_model_a_premise_stands() -> None:
+    assert verdicts("Y = a + b\nZ = Y^2\n= (a - b)^2\n= a^2 - 2 a b + b^2", None)[2:] == ["wrong", "carried"]
+
+
+def test_a_case_that_is_left_out_sets_nothing() -> None:
+    text = "Unless $\\rho = 1$, we have\n\n$$P_0 = \\frac{1}{K + 1}$$"
+    report = judge_document(read(text, "notes.md"), load("M/M/1/K"), 600, proofs=False)
+    assert report.findings[-1].verdict not in ("proved", "tested")
+
+
+def test_a_long_decimal_is_held_to_its_arithmetic() -> None:
+    assert verdicts("2671642/16140225 ≈ 0.165527", None) == ["rounded"]
+    assert verdicts("2671642/16140225 ≈ 0.166527", None) == ["wrong"]
+    assert verdicts("(1 - 0.8^6)/(1 - 0.8) ≈ 3.690", None) == ["rounded"]
