@@ -9,8 +9,8 @@ from qsym.checker.glossary import Glossary
 from qsym.checker.glossary.meanings import measure
 from qsym.checker.glossary.service import service_time
 from qsym.checker.grounds import Grounds
-from qsym.checker.lines import Line, replaced
-from qsym.checker.reading.written import added, multiplied
+from qsym.checker.lines import Line, names_in, replaced
+from qsym.checker.reading.written import Decimal, added, multiplied
 from qsym.checker.rounding import is_rounded
 from qsym.checker.scope import Belief, Scope
 from qsym.checker.trial import Outcome, trial
@@ -31,12 +31,29 @@ def source(outcome: Outcome, scope: Scope) -> tuple[Line, Belief] | None:
                 line = max(used, key=lambda line: kinds[line] == "wrong")
                 return line, kinds[line]
     explaining = (x for x in scope.beliefs if _has_same_error(outcome, x) or _is_put_in(outcome, x[0], scope))
-    return next(explaining, None)
+    return next(explaining, None) or _source_of_results(outcome, scope)
+
+
+def _source_of_results(outcome: Outcome, scope: Scope) -> tuple[Line, Belief] | None:
+    """Several wrong results at once, each put in for its name, or as a bare number in the place of the true one."""
+    line, results = outcome.line, [x for x, kind in scope.beliefs[::-1] if kind == "wrong" and x.is_definition]
+    by_name = {x.left: x for x in results if x.left in line.names - {line.left} and not x.indices}
+    by_number = {x.right: x for x in results if isinstance(x.right, Decimal) and line.right.has(x.right)}
+    named, true = {name: x.right for name, x in by_name.items()}, {number: x.left for number, x in by_number.items()}
+    for used, changed in (
+        (by_name, line.with_sides(*(replaced(side, named) for side in line.sides))),
+        (by_number, line.with_sides(line.left, replaced(line.right, true))),
+    ):
+        if used and changed.left != changed.right and _passes(trial(changed, outcome.grounds, POINTS), scope):
+            return min(used.values(), key=lambda earlier: earlier.number), "wrong"
+    return None
 
 
 def _is_put_in(outcome: Outcome, earlier: Line, scope: Scope) -> bool:
     """Whether the line holds with an earlier result in the place of its name, and all else as it truly is."""
     line = outcome.line
+    hiding = {each.left: each.right for each in scope.abbreviations if earlier.left in names_in(each.right)}
+    line = line.with_sides(*(replaced(side, hiding) for side in line.sides))
     if not earlier.is_definition or earlier.left not in line.names or earlier.indices:
         return False
     sides = (replaced(side, {earlier.left: earlier.right}) for side in line.sides)

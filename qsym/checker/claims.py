@@ -8,8 +8,9 @@ from qsym.algebra.atoms import Label
 from qsym.checker import intent
 from qsym.checker.equations import ruling_on_equation
 from qsym.checker.glossary.meanings import headword
+from qsym.checker.glossary.service import letter_of_time
 from qsym.checker.hearing import Hearing, Ruling
-from qsym.checker.lines import Line, is_index, is_name, names_in
+from qsym.checker.lines import Line, is_index, is_name, names_in, replaced
 from qsym.checker.matrices import has_matrix, ruling_on_matrices
 from qsym.checker.reading import Decimal, as_text
 from qsym.checker.rounding import relative_error
@@ -33,12 +34,23 @@ def ruling_on(hearing: Hearing) -> Ruling:
     if line.right == sp.oo and hearing.scope.glossary and hearing.scope.glossary.is_parameter(line.left):
         hearing.scope.is_other_model, hearing.scope.naming = True, ""
         return Ruling("given", "a limiting case, which is another model")
+    _give_way_to_the_words(hearing, line)
     if not _is_definition(hearing, line):
         return ruling_on_equation(hearing)
     if not intent.sets_parameter(line, hearing.scope) and not hearing.is_apart:
         hearing.scope.take_as_own(line.left)
     hearing.adopt(line)
     return Ruling("given", f"it {'sets' if line.is_value else 'defines'} {as_text(line.left)}")
+
+
+def _give_way_to_the_words(hearing: Hearing, line: Line) -> None:
+    """After "let S be the sojourn time", E[S] is not the mean service time."""
+    scope = hearing.scope
+    for name in line.names if scope.glossary else ():
+        letter = letter_of_time(name)
+        is_other = letter in scope.other_times or (name == line.left and hearing.words.names_other_time)
+        if letter and is_other and headword(name) not in scope.told:
+            scope.options[headword(name)] = [None]
 
 
 def _is_definition(hearing: Hearing, line: Line) -> bool:
@@ -51,7 +63,9 @@ def _is_definition(hearing: Hearing, line: Line) -> bool:
     grounds = scope.grounds()
     if str(left) not in _ABBREVIATIONS or not grounds.meaning(left) or headword(left) in scope.told:
         return False
-    return not line.is_value and not line.right.has(Decimal) and grounds.in_parameters(line.right) is not None
+    own = {name: sp.S.One for name in names_in(line.right) if scope.options.get(headword(name)) == [None]}
+    is_formula = grounds.in_parameters(replaced(line.right, own)) is not None
+    return is_formula and not line.is_value and not line.right.has(Decimal)
 
 
 def _on_inequality(hearing: Hearing) -> Ruling:

@@ -41,6 +41,12 @@ _MOVING_ON = _words(r"consider|different|similarly|likewise|suppos\w+|assum\w+|c
 _QUALIFYING = re.compile(r"\W*(?:for|if|when|whenever|where|with|provided|in the case)\b|\W*$")
 _GOING_ON = re.compile(r"\W*(?!(?:and )?(?:so|hence|thus)\b)[a-z]")  # a consequence restricts nothing
 _INDUCTION = _words(r"(?:suppose|assume) (?:that )?(?:it|this|the \w+) (?:holds|is true)")  # it is meant to be true
+_WHAT_IF = _words(r"doubl\w+|tripl\w+|halv\w+|twice|half as|times as|faster|slower")
+_OTHER_TIMES = _words(r"sojourn|response|busy period|system time|in (?:the )?system|idle|vacation|batch|cycle|setup")
+_OTHER_START = re.compile(
+    r"(?i)\b(?:(?:start|begin)(?:s|ning|ing)? (?:off |out )?with|initially) (?!(?:an )?empty|no|idle|zero|0|the)"
+    r"|\b(?:busy|full|present) at (?:time|the start)"
+)
 _KENDALL = re.compile(
     r"\b(?:M|D|GI?|[EH]_?\w?)(?:\^\S+?)? ?/ ?(?:M|D|G|[EH]_?\w?)(?:\^\S+?)? ?/(?: ?[\w∞]+ ?/)* ?[\w∞]*"
 )
@@ -72,6 +78,22 @@ class Surroundings:
     def excludes(self) -> bool:
         """Whether the formula is the one case that is not meant."""
         return self.is_next and bool(_EXCLUDING.search(self.sentence))
+
+    @property
+    def changes_model(self) -> bool:
+        """Whether the formula may be about a queue with other rates, as in "with a server twice as fast"."""
+        return bool(_WHAT_IF.search(self.sentence))
+
+    @property
+    def lists_roots(self) -> bool:
+        return bool(re.search(r"(?i)\b(?:roots|solutions|zeros)\b", self.sentence))
+
+    @property
+    def names_other_time(self) -> bool:
+        """Whether the words next to a letter say that it is not the time of one service."""
+        before = re.split(r"\band\b|;", self.sentence)[-1]
+        after = re.split(r"\band\b|[,;.]", self.following)[0]
+        return bool(_OTHER_TIMES.search(after if re.match(r"\s*(?:be|is|denotes?|for|the)\b", after) else before))
 
     @property
     def poses(self) -> bool:
@@ -178,7 +200,7 @@ def _is_letter(size: str) -> bool:
 def names_other_start(text: str, model: Model) -> bool | None:
     """Whether the last start that the words name is another than the model's; None if they name none."""
     if not (found := _START.findall(text)) or not isinstance(chain := model.system, Chain):
-        return None
+        return True if _OTHER_START.search(text) else None
     state, is_random = found[-1]
     if is_random or len(chain.start) > 1:
         return bool(is_random) != (len(chain.start) > 1)

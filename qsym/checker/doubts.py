@@ -34,6 +34,8 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
         return False
     if is_visit_ratio(line.left) and not scope.is_narrowed(line.left):
         return grounds.in_parameters(line.right) is not None  # the first to be given a value sets the scale
+    if _has_new_argument(outcome) and not likely_slip(outcome):
+        return True
     if meaning.is_sure or headword(line.left) in scope.options:
         return bool(hearing.words.defines and line.left.is_Symbol and not (line.is_value and str(line.left) == "rho"))
     if outcome.letters & (outcome.failures[0].world.left_open | outcome.guessed) and line.indices:
@@ -42,6 +44,15 @@ def is_own_letter(hearing: Hearing, outcome: Outcome) -> bool:
     if is_formula:
         return not (line.left.name in ("lambda", "mu") or likely_slip(outcome))
     return bool(line.left.is_Symbol or not slight_slip(outcome))
+
+
+def _has_new_argument(outcome: Outcome) -> bool:
+    """As the cost C(c, w) has, where Erlang's formula would have a load."""
+    left, grounds = outcome.line.left, outcome.grounds
+    if not isinstance(left, Quantity) or len(left.arguments) < 2 or left.name not in ("B", "C"):
+        return False
+    known = {*grounds.parameters, *grounds.solved}
+    return any(x.is_Symbol and x.name not in known and not grounds.meaning(x) for x in left.arguments)
 
 
 def states_law(outcome: Outcome) -> bool:
@@ -87,11 +98,18 @@ def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
         return f"it differs from line {min(unranged)}, whose range is not stated"
     if basis(outcome) and hearing.scope.is_about_other_model(outcome.grounds):
         return "it does not hold for the model, but the text names another queue"
+    hearing.scope.is_other_start |= _is_start(outcome)
     if hearing.scope.is_other_start and _is_transient(outcome):
         return "it does not hold from the model's start, but the text names another"
     if tied := outcome.letters & hearing.scope.constrained:
         return f"it fails in general, but an equation above ties {enumerated(sorted(tied))}"
     return ""
+
+
+def _is_start(outcome: Outcome) -> bool:
+    """P_1(0) = 1 says where the chain starts, whatever the model says."""
+    meaning = outcome.grounds.meaning(outcome.line.left) if outcome.line.is_value else None
+    return meaning is not None and getattr(meaning.value, "time", None) == 0
 
 
 def _is_transient(outcome: Outcome) -> bool:
@@ -124,6 +142,10 @@ def _about_wording(hearing: Hearing, outcome: Outcome) -> str:
     written = {claim.left_unit, hearing.unit} - {""}
     if len(written) > 1 and not all(map(units.time_unit, written)):
         return "the two sides are in different units"
+    if hearing.words.lists_roots and line.left.is_Symbol and not claim.link and not hearing.formula.display:
+        return "it may be another root than the one that the model has"
+    if hearing.words.changes_model and outcome.asks_model and not (claim.link or outcome.is_numeric):
+        return "it does not hold for the model, but the words before it may change the rates"
     is_arithmetic = outcome.is_numeric and not basis(outcome) and not line.sides.has(*CALCULUS)
     if not claim.link and not is_arithmetic and _is_hedged(hearing):
         return "it fails in general, but the words around it may restrict it"

@@ -32,8 +32,8 @@ _SOUND = ("proved", "tested", "rounded")
 @dataclass(frozen=True)
 class _Suspect:
     hearing: Hearing
-    slip: Slip  # its line is the claim as it was probably meant
-    has_usual_meaning: bool = False  # then the books bear witness to it too
+    slip: Slip | None  # its line is the claim as it was probably meant
+    usual: Outcome | None = None  # its failure, where a name was taken for the author's own because of that
 
 
 def reconsidered(first: Session) -> tuple[Session, tuple[Finding, ...]] | None:
@@ -43,25 +43,27 @@ def reconsidered(first: Session) -> tuple[Session, tuple[Finding, ...]] | None:
             retrial = _Retrial(first, suspect, proofs=first.proofs)
             findings = tuple(retrial.findings())
             if verdict := retrial.verdict(witnesses):
-                return retrial, tuple(verdict if each is retrial.mended_finding else each for each in findings)
+                return retrial, tuple(verdict if each is retrial.on_suspect else each for each in findings)
     return None
 
 
 def _suspects(first: Session) -> Iterator[_Suspect]:
     """Lines that are one slip away from a name's usual meaning, and the premises of the first wrong line."""
-    trusted: list[Hearing] = []
+    trusted: list[tuple[Hearing, Outcome | None]] = []
     for hearing, ruling in first.heard:
-        if ruling.verdict == "wrong" and ruling.outcome is not None:
-            for premise in reversed(trusted):
-                if slip := first.limited(partial(_slip_that_explains, premise, hearing, ruling.outcome), PROOF_SHARE):
+        if ruling.verdict == "wrong" and (failure := ruling.outcome) is not None:
+            used = {line.number for line in failure.support}
+            yield from (_Suspect(each, None, usual) for each, usual in trusted if usual and each.claim.line in used)
+            for premise, _ in reversed(trusted):
+                if slip := first.limited(partial(_slip_that_explains, premise, hearing, failure), PROOF_SHARE):
                     yield _Suspect(premise, slip)
             return
         is_trusted = ruling.verdict in ("given", "undecided") and hearing.claim.relation == "="
         if is_trusted and hearing.scope.glossary and not (hearing.claim.link or hearing.is_apart):
-            trusted.append(hearing)
-            excused = ruling.excused if ruling.excused and loosely_meant(ruling.excused) else None
-            slip = None if excused is None else first.limited(partial(likely_slip, excused), PROOF_SHARE)
-            yield from [_Suspect(hearing, slip, has_usual_meaning=True)] if slip else []
+            usual = ruling.excused if ruling.excused and loosely_meant(ruling.excused) else None
+            trusted.append((hearing, usual))
+            slip = None if usual is None else first.limited(partial(likely_slip, usual), PROOF_SHARE)
+            yield from [_Suspect(hearing, slip, usual)] if slip else []
 
 
 def _slip_that_explains(premise: Hearing, accused: Hearing, failure: Outcome) -> Slip | None:
@@ -83,16 +85,17 @@ def _witnesses(first: Session, suspect: _Suspect) -> set[Line]:
     for finding in retrial.findings():
         if retrial.is_past_suspect:
             break
-        if finding.verdict == "wrong":
+        if finding.verdict == "wrong" and finding is not retrial.on_suspect:
             return set()
     cured: dict[Line, bool] = {}
     for (hearing, ruling), (_, before) in zip(retrial.heard, first.heard, strict=False):
-        if before.verdict in _SOUND and ruling.verdict not in _SOUND:
+        if hearing.claim.line <= suspect.hearing.claim.line:
+            continue
+        if before.verdict in _SOUND and ruling.verdict not in (*_SOUND, *["carried"] * bool(suspect.usual)):
             return set()
-        is_below = hearing.claim.line > suspect.hearing.claim.line
-        if is_below and ruling.verdict in _SOUND and before.verdict not in _SOUND:
+        if ruling.verdict in _SOUND and before.verdict not in _SOUND:
             cured[hearing.lines[0]] = _is_about_results(hearing, ruling)
-    return set(cured) if len(set(cured.values())) >= (1 if suspect.has_usual_meaning else 2) else set()
+    return set(cured) if len(set(cured.values())) >= (1 if suspect.usual else 2) else set()
 
 
 def _is_about_results(hearing: Hearing, ruling: Ruling) -> bool:
@@ -109,7 +112,7 @@ class _Retrial(Session):
     def __init__(self, first: Session, suspect: _Suspect, *, proofs: bool) -> None:
         super().__init__(first.document, first.first_model, first.seconds, proofs)
         self.suspect = suspect
-        self.mended_finding: Finding | None = None
+        self.on_suspect: Finding | None = None
         self._scope: Scope | None = None
         self._grounds = Grounds()  # with the mended claim in force
 
@@ -119,7 +122,13 @@ class _Retrial(Session):
         return self._scope not in (None, self.scope)
 
     def rule(self, hearing: Hearing) -> Ruling:
-        claim, written, mended = hearing.claim, self.suspect.hearing.claim, self.suspect.slip.mended
+        claim, written, usual = hearing.claim, self.suspect.hearing.claim, self.suspect.usual
+        if usual is not None or self.suspect.slip is None:
+            if claim is written and usual is not None:
+                self._scope = self.scope
+                self.scope.confirm(loosely_meant(usual))
+            return super().rule(hearing)
+        mended = self.suspect.slip.mended
         if claim is written:
             ruling = super().rule(replace(hearing, claim=_with_sides(claim, mended)))
             self._scope, self._grounds = self.scope, self.scope.grounds()
@@ -130,21 +139,23 @@ class _Retrial(Session):
 
     def finding(self, claim: Claim, ruling: Ruling) -> Finding:
         finding = super().finding(claim, ruling)
-        self.mended_finding = finding if claim is self.suspect.hearing.claim else self.mended_finding
+        self.on_suspect = finding if claim is self.suspect.hearing.claim else self.on_suspect
         return finding
 
     def verdict(self, witnesses: set[Line]) -> Finding | None:
         """On the claim as it was written, by the one that the lines below bear out."""
+        if self.suspect.usual is not None or self.suspect.slip is None:
+            return self.on_suspect if self.on_suspect and self.on_suspect.verdict == "wrong" else None
         outcome = self.limited(lambda: trial(self.suspect.hearing.lines[0], self._grounds))
         if outcome is None or not outcome.failures:
             return None
         counterexample = self.limited(partial(evidence.counterexample, outcome))
-        if not counterexample or self.mended_finding is None:
+        if not counterexample or self.on_suspect is None:
             return None
         earliest = set(sorted(witnesses, key=lambda line: line.number)[:MOST_SUSPECTS])
         reason = f"the two sides differ, by the model and {lines_of(earliest)}, where the work goes on without the slip"
         slip = self.suspect.slip
-        accused = replace(self.mended_finding, verdict="wrong", reason=reason, counterexample=counterexample)
+        accused = replace(self.on_suspect, verdict="wrong", reason=reason, counterexample=counterexample)
         return replace(accused, right_result=evidence.as_mended(slip.mended), slip=slip.words)
 
 

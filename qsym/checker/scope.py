@@ -51,6 +51,7 @@ class Scope:
         self.conditions: list[Boolean] = []
         self.assumed: list[Boolean] = []  # by a directive, and so beyond the next heading
         self.fitted: set[Line] = set()  # general solutions, which fix their constants
+        self.other_times: set[str] = set()  # letters that the words give to a time other than that of a service
         self.is_law_stated = False  # the document has taken a law of service, where the model leaves it open
         self.constrained: set[str] = set()  # letters tied by an equation that could not be solved
         self.stale: set[Line] = set()  # these may still confirm a line, but no longer refute one
@@ -117,6 +118,11 @@ class Scope:
         """Keep only the meanings under which the line held."""
         for word in set(map(headword, line.names)) & fitting[0].keys():
             self.options[word] = list(dict.fromkeys(choices[word] for choices in fitting))
+
+    def confirm(self, names: list[sp.Expr]) -> None:
+        """Hold these names to their usual meanings."""
+        for name in names if self.glossary else ():
+            self.options.setdefault(headword(name), list(range(len(self.glossary.meanings(name)))))  # type: ignore[union-attr]
 
     def is_narrowed(self, name: sp.Expr) -> bool:
         """Whether a line has ruled out some of its meanings."""

@@ -77,6 +77,7 @@ class Session:
                 yield from self._of_formula(item, words)
             else:
                 source = item.source.strip("$")
+                self.scope.other_times |= {source} if words.names_other_time else set()
                 heard, spoken = heard + "∞" * (source == r"\infty"), f"{spoken} {source} "
 
     def _hear(self, text: str, formula: Formula) -> None:

@@ -198,8 +198,9 @@ def _attempts(line: Line) -> Iterator[int]:
 
 def _outcome(line: Line, grounds: Grounds, rounds: list[list[Sample]]) -> Outcome:
     is_unranged = len(line.indices) == 1 and not any(c.has(*line.indices) for c in line.conditions)
+    # With no range stated, the ends do not count.
     if is_unranged and all(len(found) > 3 and {s.kind for s in found[1:-1]} == {"holds"} for found in rounds):
-        rounds = [[sample for sample in found if sample.kind == "holds"] for found in rounds]  # but for the ends
+        rounds = [[sample for sample in found if sample.kind == "holds" or sample.is_fitted] for found in rounds]
     samples = [sample for found in rounds for sample in found]
     kinds = {sample.kind for sample in samples}
     worst: tuple[Kind, ...] = ("fails", "open", "holds")

@@ -49,7 +49,8 @@ def of_measure(name: sp.Expr, setting: Setting) -> Meanings:
     for query, spellings in _SPELLINGS.items():
         if spelt in spellings.split():
             return measure(query), *_share_of_time(query, setting)
-    return loose([measure(_LOOSE[spelt])]) if spelt in _LOOSE else ()
+    is_meant = spelt in _LOOSE and (setting.queue is not None or spelt not in ("B", "C"))
+    return loose([measure(_LOOSE[spelt])]) if is_meant else ()
 
 
 def _share_of_time(query: str, setting: Setting) -> Meanings:
@@ -70,16 +71,23 @@ def _share_of_time(query: str, setting: Setting) -> Meanings:
 def of_erlang_formula(name: sp.Expr, setting: Setting) -> Meanings:
     if not (isinstance(name, Quantity) and name.name in ("B", "C") and len(name.arguments) == 2) or name.index:
         return ()
-    count, offered = name.arguments
-    if setting.is_whole(offered) and not setting.is_whole(count):
-        count, offered = offered, count
-    if setting.space.customers is None or isinstance(count, Label) or isinstance(offered, Label):
+    first, second = name.arguments
+    if setting.space.customers is None or isinstance(first, Label) or isinstance(second, Label):
         return ()
     formula, servers = _erlang(name.name)
-    loads = [(offered, "")] + [(count * offered, ", with the load of one server")] * (spelling(offered) == "rho")
-    meanings = tuple(
-        Meaning(formula.xreplace({servers: count, ARRIVAL_RATE: a}), f"Erlang's {name.name} formula{words}")
-        for a, words in loads
+
+    def erlang(count: sp.Expr, load: sp.Expr, words: str = "") -> Meaning:
+        return Meaning(formula.xreplace({servers: count, ARRIVAL_RATE: load}), f"Erlang's {name.name} formula{words}")
+
+    are_whole = setting.is_whole(first), setting.is_whole(second)
+    count, load = (second, first) if are_whole == (False, True) else (first, second)
+    usual, is_share = erlang(count, load), spelling(load) == "rho" or bool(load.is_Rational and load < 1)
+    # The same place in the list has the same meaning for all arguments; one that does not apply gives way to the usual.
+    meanings = (
+        usual,
+        erlang(count, count * load, ", with the load of one server") if is_share else usual,
+        erlang(second, first, ", with the load first") if all(are_whole) else usual,
+        Meaning(sp.binomial(first, second), "a binomial coefficient") if all(are_whole) and name.name == "C" else usual,
     )
     return meanings if setting.queue else loose(meanings)
 

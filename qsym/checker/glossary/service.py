@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Literal
 
 import sympy as sp
@@ -46,6 +47,15 @@ def _moment(queue: Queue, order: int) -> sp.Expr:
     return 1 / law.rate if isinstance(law, Erlang) and order == 1 else Asked(ServiceMoment(order))
 
 
+def letter_of_time(name: sp.Expr) -> str:
+    """The S of E[S^2] or of S*(s), if it is one that often stands for a service time."""
+    if isinstance(name, Statistic):
+        letter = spelling(name.operand.as_base_exp()[0]) if isinstance(name.operand, sp.Expr) else ""
+    else:
+        letter = name.name.removesuffix("*") if isinstance(name, Quantity) and name.name.endswith("*") else ""
+    return letter if letter in _SERVICE_LETTERS else ""
+
+
 def of_moment(name: Statistic, setting: Setting) -> Meanings:
     queue = setting.queue
     base, order = name.operand.as_base_exp() if isinstance(name.operand, sp.Expr) else (sp.S.One, sp.S.One)
@@ -62,7 +72,7 @@ def of_moment(name: Statistic, setting: Setting) -> Meanings:
         is_size = name.operator == "E" and spelling(base) == "X"
         return loose([Meaning(_over_batches(queue.batch, _SIZE**order), "a moment of the batch size")] * is_size)
     value = _moment(queue, int(order)) if name.operator == "E" else service_variance(queue)
-    return (Meaning(value, "a moment of the service time"),)
+    return (Meaning(value, "a moment of the service time", is_sure=spelling(base) != "B"),)
 
 
 def of_residual(name: Statistic, setting: Setting) -> Meanings:
@@ -140,6 +150,8 @@ def of_transform(name: sp.Expr, setting: Setting) -> Meanings:
 def of_law(name: sp.Expr, setting: Setting) -> Meanings:
     """The terms of a law: the density f(x), alpha_i and mu_i of the branches, a_k of the arrivals, g_i of a batch."""
     queue = setting.queue
+    if name.is_Symbol and re.fullmatch(r"a\d+", name.name):
+        name = Quantity("a", [sp.Integer(name.name[1:])])
     if queue is None or not isinstance(name, Quantity):
         return ()
     if queue.batch and name.name in ("G", "X") and len(name.arguments) == 1 and not name.index:

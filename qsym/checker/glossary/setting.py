@@ -32,6 +32,7 @@ class Setting:
         self.state_letters = frozenset(x.name for x in states)
         self.timed_letters = frozenset(x.name for x in states if x.index and x.arguments)
         self.has_wait_transform = any(x.name == "W*" and x.index for x in quantities)
+        self.has_function_of_s = any(str(argument) == "s" for x in quantities for argument in x.arguments)
         statistics = (name for name in used if isinstance(name, Statistic))
         passages = {(x.operator, y.index) for x in statistics for y in x.operand.atoms(Quantity) if y.name == "tau"}
         self.passages = tuple(sorted(passages, key=str))  # P or E, and the states to be reached
@@ -40,7 +41,7 @@ class Setting:
     def key(self) -> Hashable:
         """Settings with the same key give the same meanings."""
         letters = self.spellings, self.state_letters, self.timed_letters, self.has_wait_transform
-        return self.model, letters, self.passages
+        return self.model, letters, self.has_function_of_s, self.passages
 
     def state(self, parts: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
         """The state that these subscripts or arguments name, if any."""
