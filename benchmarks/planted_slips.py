@@ -5,6 +5,7 @@
 A slip goes into any row of a displayed formula that states a relation: definitions, facts of the model and steps alike.
 Left alone are matrices, side conditions, remarks and the o(dt) of a row, and all formulas in running text and tables.
 A change that leaves the value of each side as it was is no slip, and another is drawn.
+One that only the model makes harmless is printed with every other that is not named, to be read.
 """
 
 from __future__ import annotations
@@ -17,14 +18,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import sympy as sp
 
 from qsym.checker.judging import SECONDS, judge_document
 from qsym.checker.reading import as_text, exact, read
-from qsym.checker.verdicts import Report
+from qsym.checker.verdicts import Finding, Report
 from qsym.models.model import Model
 
 _AFTER_FORMULA = re.compile(r"\\qquad|\\quad|\\why|\\tag|\\label|\\\\|[+]\\frac\{o\(|[+]o\(")
@@ -40,7 +40,14 @@ _KINDS: dict[str, tuple[str, Callable[[re.Match[str]], str]]] = {
 }
 
 _INDICES = "ijkmn"
-_ROWS = {False: "rows that the checker confirms", True: "rows that it takes as given or leaves undecided"}
+
+NAMED, STILL_HOLDS, AT_LINK, AT_USE, MISSED = _FATES = (
+    "its line is named",
+    "the changed line still holds",
+    "the next link of its chain is named",
+    "a line that rests on it is named",
+    "nothing is named",
+)
 
 
 @dataclass(frozen=True)
@@ -61,22 +68,35 @@ class Page:
 @dataclass(frozen=True)
 class Trial:
     page: Page
-    kind: str
     line: int
     row: str
-    accused: frozenset[int]
-    verdicts: str  # on the row itself
-    is_premise: bool  # the checker cannot decide the row even as it was written
+    report: Report
 
     @property
-    def is_caught(self) -> bool:
-        return self.line in self.accused
+    def findings(self) -> list[Finding]:
+        return [finding for finding in self.report.findings if finding.line == self.line]
+
+    @property
+    def fate(self) -> str:
+        accused = {finding.line for finding in self.report.wrong}
+        if self.line in accused:
+            return NAMED
+        judged = {finding.verdict for finding in self.findings if not finding.reason.startswith("it sets")}
+        if judged and judged <= {"proved", "tested", "rounded"} and not accused:
+            return STILL_HOLDS
+        return AT_LINK if self._next_link in accused else AT_USE if accused else MISSED
 
     @property
     def false_alarms(self) -> list[int]:
-        """A next row that goes on with `=` has the spoilt expression for its left side, and so is not sound."""
-        goes_on = self.page.text.split("\n")[self.line].lstrip().startswith("&=")
-        return sorted(self.accused - {self.line, self.line + goes_on})
+        """A line that takes the changed one for its left side, or for a premise, is no longer sound."""
+        others = (finding for finding in self.report.wrong if finding.line not in (self.line, self._next_link))
+        return [
+            each.line for each in others if self.fate == NAMED or str(self.line) not in re.findall(r"\d+", each.reason)
+        ]
+
+    @property
+    def _next_link(self) -> int | None:
+        return self.line + 1 if self.page.text.split("\n")[self.line].lstrip().startswith(("&=", r"&\approx")) else None
 
 
 def rows_of(page: Page) -> list[int]:
@@ -104,26 +124,18 @@ def _counts(subscript: re.Match[str], row: str) -> bool:
 def trials(pages: Sequence[Page], count: int, seed: int) -> Iterator[Trial]:
     """Page by page, so that what the checker has worked out for a page serves all its trials."""
     slips = itertools.islice(_slips(pages, random.Random(seed)), count)
-    for page, line, kind, row in sorted(slips, key=lambda slip: pages.index(slip[0])):
-        report = page.checked(page.with_row(line, row))
-        verdicts = "; ".join(f"{each.verdict}, {each.reason}" for each in report.findings if each.line == line)
-        accused = frozenset(finding.line for finding in report.wrong)
-        yield Trial(page, kind, line, row.strip(), accused, verdicts, line in _premises(page))
+    for page, line, row in sorted(slips, key=lambda slip: pages.index(slip[0])):
+        yield Trial(page, line, row.strip(), page.checked(page.with_row(line, row)))
 
 
-@cache
-def _premises(page: Page) -> set[int]:
-    return {finding.line for finding in page.checked(page.text).findings if finding.verdict in ("given", "undecided")}
-
-
-def _slips(pages: Sequence[Page], generator: random.Random) -> Iterator[tuple[Page, int, str, str]]:
+def _slips(pages: Sequence[Page], generator: random.Random) -> Iterator[tuple[Page, int, str]]:
     rows = [(page, line) for page in pages for line in rows_of(page)]
     while rows:
         (page, line), kind = generator.choice(rows), generator.choice(list(_KINDS))
         written = page.text.split("\n")[line - 1]
         row = with_slip(written, kind, generator)
         if row is not None and not says_the_same(written, row, _case_at(page, line)):
-            yield page, line, kind, row
+            yield page, line, row
 
 
 def _case_at(page: Page, line: int) -> dict[str, sp.Expr]:
@@ -172,17 +184,15 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     pages = [Page(str(path), path.read_text(encoding="utf-8")) for path in arguments.pages]
-    planted, caught, alarms = Counter[str](), Counter[str](), Counter[str]()
+    fates, alarms = Counter[str](), 0
     for trial in trials(pages, arguments.trials, arguments.seed):
-        for group in (trial.kind, _ROWS[trial.is_premise], "all"):
-            planted[group] += 1
-            caught[group] += trial.is_caught
-            alarms[group] += bool(trial.false_alarms)
-        if trial.false_alarms or not trial.is_caught:
-            print(f"{trial.page.name}:{trial.line}: accused {sorted(trial.accused)}: {trial.row}")
-            print(f"    {trial.verdicts}", flush=True)
-    for group in (*_KINDS, *_ROWS.values(), "all"):
-        print(f"{group}: named {caught[group]} of {planted[group]}; accused a sound line in {alarms[group]}")
+        fates[trial.fate] += 1
+        alarms += bool(trial.false_alarms)
+        if trial.false_alarms or trial.fate != NAMED:
+            besides = f"; sound lines accused: {trial.false_alarms}" * bool(trial.false_alarms)
+            print(f"{trial.page.name}:{trial.line}: {trial.fate}{besides}\n    {trial.row}")
+            print("   ", "; ".join(f"{each.verdict}, {each.reason}" for each in trial.findings), flush=True)
+    print(*(f"{fate}: {fates[fate]}" for fate in _FATES), f"a sound line is accused: {alarms}", sep="\n")
 
 
 if __name__ == "__main__":

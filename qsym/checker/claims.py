@@ -48,7 +48,8 @@ def _give_way_to_the_words(hearing: Hearing, line: Line) -> None:
     scope = hearing.scope
     for name in line.names if scope.glossary else ():
         letter = letter_of_time(name)
-        is_other = letter in scope.other_times or (name == line.left and hearing.words.names_other_time)
+        is_of_batch = bool(scope.other_times and scope.glossary and scope.glossary.queue and scope.glossary.queue.batch)
+        is_other = is_of_batch or letter in scope.other_times or (name == line.left and hearing.words.names_other_time)
         if letter and is_other and headword(name) not in scope.told:
             scope.options[headword(name)] = [None]
 

@@ -41,7 +41,7 @@ _MOVING_ON = _words(r"consider|different|similarly|likewise|suppos\w+|assum\w+|c
 _QUALIFYING = re.compile(r"\W*(?:for|if|when|whenever|where|with|provided|in the case)\b|\W*$")
 _GOING_ON = re.compile(r"\W*(?!(?:and )?(?:so|hence|thus)\b)[a-z]")  # a consequence restricts nothing
 _INDUCTION = _words(r"(?:suppose|assume) (?:that )?(?:it|this|the \w+) (?:holds|is true)")  # it is meant to be true
-_WHAT_IF = _words(r"doubl\w+|tripl\w+|halv\w+|twice|half as|times as|faster|slower")
+_WHAT_IF = _words(r"doubl\w+|tripl\w+|halv\w+|twice|half as|times as|faster|slower|splitting|merging|pooling")
 _OTHER_TIMES = _words(r"sojourn|response|busy period|system time|in (?:the )?system|idle|vacation|batch|cycle|setup")
 _OTHER_START = re.compile(
     r"(?i)\b(?:(?:start|begin)(?:s|ning|ing)? (?:off |out )?with|initially) (?!(?:an )?empty|no|idle|zero|0|the)"
@@ -83,6 +83,10 @@ class Surroundings:
     def changes_model(self) -> bool:
         """Whether the formula may be about a queue with other rates, as in "with a server twice as fast"."""
         return bool(_WHAT_IF.search(self.sentence))
+
+    @property
+    def is_general_solution(self) -> bool:
+        return "general solution" in self.sentence.lower()
 
     @property
     def lists_roots(self) -> bool:

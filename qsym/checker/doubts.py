@@ -6,6 +6,7 @@ import sympy as sp
 
 from qsym.algebra.atoms import Quantity
 from qsym.checker import intent, units
+from qsym.checker.asking import Asked, StateTransform
 from qsym.checker.cues import Surroundings
 from qsym.checker.glossary.meanings import headword, is_visit_ratio
 from qsym.checker.hearing import FAR, Hearing, basis
@@ -114,7 +115,8 @@ def _is_start(outcome: Outcome) -> bool:
 
 def _is_transient(outcome: Outcome) -> bool:
     meanings = filter(None, map(outcome.grounds.meaning, outcome.line.names))
-    return any(getattr(meaning.value, "time", None) is not None for meaning in meanings)
+    asked = (each for meaning in meanings for each in meaning.value.atoms(Asked))
+    return any(each.time is not None or isinstance(each.query, StateTransform) for each in asked)
 
 
 def _has_loose_index(premise: Line, line: Line) -> bool:

@@ -19,7 +19,7 @@ SHORTEST_IDENTITY = 5  # signs; a shorter equation, such as z = z^2, is near an 
 
 
 def ruling_on_equation(hearing: Hearing) -> Ruling:
-    hearing.scope.free_constants(hearing.lines[0])
+    hearing.scope.free_constants(hearing.lines[0], is_announced=hearing.words.is_general_solution)
     tried: list[Outcome] = []
     for outcomes in (found for line in hearing.lines for found in hearing.trials(line)):
         if held := _holding(outcomes):
@@ -66,7 +66,6 @@ def _fitted(hearing: Hearing, fitting: list[Outcome]) -> Ruling:
     scope, outcome = hearing.scope, fitting[0]
     scope.narrow(outcome.line, [each.grounds.choices for each in fitting])
     hearing.adopt(outcome.line)
-    scope.fitted.add(outcome.line)
     return Ruling("tested", "by the model, for suitable constants")
 
 

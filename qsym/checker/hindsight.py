@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from qsym.algebra.atoms import Quantity
 from qsym.checker import evidence
 from qsym.checker.asking import Asked, Branch
 from qsym.checker.doubts import loosely_meant
@@ -59,11 +60,17 @@ def _suspects(first: Session) -> Iterator[_Suspect]:
                     yield _Suspect(premise, slip)
             return
         is_trusted = ruling.verdict in ("given", "undecided") and hearing.claim.relation == "="
-        if is_trusted and hearing.scope.glossary and not (hearing.claim.link or hearing.is_apart):
+        is_trusted &= hearing.scope.glossary is not None or _defines_function(hearing.claim)
+        if is_trusted and not (hearing.claim.link or hearing.is_apart):
             usual = ruling.excused if ruling.excused and loosely_meant(ruling.excused) else None
             trusted.append((hearing, usual))
             slip = None if usual is None else first.limited(partial(likely_slip, usual), PROOF_SHARE)
             yield from [_Suspect(hearing, slip, usual)] if slip else []
+
+
+def _defines_function(claim: Claim) -> bool:
+    """With no model, a given equation stands. Only a function's formula is used often enough to show a slip."""
+    return isinstance(claim.left, Quantity) and bool(claim.left.arguments)
 
 
 def _slip_that_explains(premise: Hearing, accused: Hearing, failure: Outcome) -> Slip | None:
@@ -79,7 +86,8 @@ def _witnesses(first: Session, suspect: _Suspect) -> set[Line]:
     """The lines that the change makes sound; none unless they are enough, and it spoils no other.
 
     A slip that is carried on also agrees with a changed premise. But then only lines about the model's results do:
-    where the author puts in the premise itself, it is the one that was written.
+    where the author puts in the premise itself, it is the one that was written. With no such lines, the change must
+    clear two lines that are wrong each by itself.
     """
     retrial = _Retrial(first, suspect, proofs=False)
     for finding in retrial.findings():
@@ -88,6 +96,7 @@ def _witnesses(first: Session, suspect: _Suspect) -> set[Line]:
         if finding.verdict == "wrong" and finding is not retrial.on_suspect:
             return set()
     cured: dict[Line, bool] = {}
+    accusations = 0
     for (hearing, ruling), (_, before) in zip(retrial.heard, first.heard, strict=False):
         if hearing.claim.line <= suspect.hearing.claim.line:
             continue
@@ -95,7 +104,9 @@ def _witnesses(first: Session, suspect: _Suspect) -> set[Line]:
             return set()
         if ruling.verdict in _SOUND and before.verdict not in _SOUND:
             cured[hearing.lines[0]] = _is_about_results(hearing, ruling)
-    return set(cured) if len(set(cured.values())) >= (1 if suspect.usual else 2) else set()
+            accusations += before.verdict == "wrong"
+    is_one_slip_for_two = accusations > 1 and suspect.hearing.lines[0].is_definition and not any(cured.values())
+    return set(cured) if is_one_slip_for_two or len(set(cured.values())) >= (1 if suspect.usual else 2) else set()
 
 
 def _is_about_results(hearing: Hearing, ruling: Ruling) -> bool:
@@ -153,7 +164,7 @@ class _Retrial(Session):
         if not counterexample or self.on_suspect is None:
             return None
         earliest = set(sorted(witnesses, key=lambda line: line.number)[:MOST_SUSPECTS])
-        reason = f"the two sides differ, by the model and {lines_of(earliest)}, where the work goes on without the slip"
+        reason = f"the two sides differ, by {lines_of(earliest)}, where the work goes on without the slip"
         slip = self.suspect.slip
         accused = replace(self.on_suspect, verdict="wrong", reason=reason, counterexample=counterexample)
         return replace(accused, right_result=evidence.as_mended(slip.mended), slip=slip.words)

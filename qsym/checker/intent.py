@@ -96,6 +96,13 @@ def _is_always_off(outcome: Outcome) -> bool:
     return is_varied and is_all and all(may_be_zero(gap - first) and magnitude(gap) > 1e-3 for gap in gaps)
 
 
+def _is_always_in_ratio(outcome: Outcome) -> bool:
+    """Whether one side is the same multiple of the other at all values, so that none could mend the line."""
+    first, *others = outcome.failures
+    is_varied = len({sample.world.attempt for sample in others}) > 1 and len(outcome.samples) == len(others) + 1
+    return is_varied and all(may_be_zero(x.left * first.right - first.left * x.right) and x.left != 0 for x in others)
+
+
 def _is_about_model(outcome: Outcome) -> bool:
     line = outcome.line
     inner = [
@@ -128,7 +135,7 @@ def unstated_value(outcome: Outcome) -> str:
     line = outcome.line
     numbers = sorted(_large_numbers(line.sides))[:4]
     absent = sorted(outcome.letters & outcome.grounds.parameters.keys() - set(map(str, line.names)))
-    if outcome.is_numeric or not numbers or not absent:
+    if outcome.is_numeric or not numbers or not absent or _is_always_in_ratio(outcome):
         return ""
     shown = [x for name in line.names if (x := outcome.grounds.in_parameters(name)) is not None]
     solved = outcome.grounds.solved

@@ -50,7 +50,6 @@ class Scope:
         self.matrices: dict[sp.Expr, sp.MatrixBase] = {}
         self.conditions: list[Boolean] = []
         self.assumed: list[Boolean] = []  # by a directive, and so beyond the next heading
-        self.fitted: set[Line] = set()  # general solutions, which fix their constants
         self.other_times: set[str] = set()  # letters that the words give to a time other than that of a service
         self.is_law_stated = False  # the document has taken a law of service, where the model leaves it open
         self.constrained: set[str] = set()  # letters tied by an equation that could not be solved
@@ -171,13 +170,21 @@ class Scope:
     def is_from_earlier_section(self, line: Line) -> bool:
         return 0 < line.number < self._heading.line
 
-    def free_constants(self, line: Line) -> None:
-        """A general solution in a new section may use the letters A and B of an earlier one anew."""
+    def free_constants(self, line: Line, *, is_announced: bool) -> None:
+        """Another general solution may use the letters A and B of an earlier one anew."""
+        constants = self._constants(line)
+        for old in list(self.premises):
+            is_other = is_announced or self.is_from_earlier_section(old) or family(old.left) != family(line.left)
+            if is_other and (theirs := self._constants(old)) and theirs <= constants:
+                self.discard({premise for premise in self.premises if theirs & premise.names})
+
+    def _constants(self, line: Line) -> set[sp.Expr]:
+        """Those of a general solution such as h_n = A + B r^n."""
+        if not (line.indices and isinstance(line.left, Quantity)):
+            return set()
         grounds = self.grounds()
-        earlier = filter(self.is_from_earlier_section, self.fitted.intersection(self.premises))
-        constants = grounds.unknown_families(line) & set().union(*map(grounds.unknown_families, earlier))
-        if line.indices and isinstance(line.left, Quantity) and grounds.meaning(line.left):
-            self.discard({premise for premise in self.premises if constants & premise.families})
+        letters = (name for name in names_in(line.right) if name.is_Symbol and name.name[0] in "ABCD")
+        return {name for name in letters if grounds.is_unknown(name) and not grounds.meaning(name)}
 
     def _forget(self, subject: sp.Expr, line: Line) -> None:
         """A letter that is defined again loses its old definition, but a formula is not lost to a value."""

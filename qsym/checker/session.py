@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
@@ -77,7 +78,7 @@ class Session:
                 yield from self._of_formula(item, words)
             else:
                 source = item.source.strip("$")
-                self.scope.other_times |= {source} if words.names_other_time else set()
+                self.scope.other_times |= set(re.findall(r"^\s*([A-Za-z])\b", source) * words.names_other_time)
                 heard, spoken = heard + "∞" * (source == r"\infty"), f"{spoken} {source} "
 
     def _hear(self, text: str, formula: Formula) -> None:

@@ -123,7 +123,7 @@ class World(Evaluator):
             return self._parameter(name)
         if isinstance(name, Quantity):
             place = tuple(_entry(self.number(x, bound)) for x in entries(name) if not isinstance(x, Label))
-            if any(entry < 0 for entry in place):
+            if any(entry < 0 for entry in place if type(entry) is int):
                 raise OutsideError
         else:
             inside = sorted(s.name for s in name.operand.free_symbols) if isinstance(name, Statistic) else []

@@ -92,9 +92,9 @@ def test_a_huge_power_is_tested_and_not_multiplied_out() -> None:
 
 def test_slips_planted_in_a_page_of_our_own_are_found(monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.syspath_prepend(Path(__file__).parents[2])
-    from benchmarks.planted_slips import Page, trials
+    from benchmarks.planted_slips import NAMED, Page, trials
 
     page = Page("page.tex", qsym.derive("M/M/1/K").latex(), seconds=600)
     assert not {"wrong", "unread", "undecided"} & {finding.verdict for finding in page.checked(page.text).findings}
     planted = list(trials([page], 12, seed=1))
-    assert [(trial.row, trial.accused) for trial in planted if not trial.is_caught or trial.false_alarms] == []
+    assert [(trial.row, trial.fate) for trial in planted if trial.fate != NAMED or trial.false_alarms] == []

@@ -144,7 +144,8 @@ def of_transform(name: sp.Expr, setting: Setting) -> Meanings:
     elif name.name == "W*" and setting.has_wait_transform:
         times = times[:1]
     times = tuple(time for time in times if time == "S" or queue.is_mg1)
-    return tuple(Meaning(Asked(TimeTransform(x, as_parameters(s))), f"the transform of {_TIMES[x]}") for x in times)
+    found = (Meaning(Asked(TimeTransform(x, as_parameters(s))), f"the transform of {_TIMES[x]}") for x in times)
+    return loose(found) if queue.batch else tuple(found)  # it may be that of a whole batch
 
 
 def of_law(name: sp.Expr, setting: Setting) -> Meanings:
