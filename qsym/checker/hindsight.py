@@ -21,12 +21,13 @@ from qsym.checker.lines import Line
 from qsym.checker.reading import Claim, Reading
 from qsym.checker.scope import Scope
 from qsym.checker.session import PROOF_SHARE, Session
-from qsym.checker.slips import Slip, likely_slip, slip_in_premise
+from qsym.checker.slips import Slip, likely_slip, slips_in_premise
 from qsym.checker.trial import Outcome, trial
 from qsym.checker.verdicts import Finding
 from qsym.models.query import ServiceMoment, ServiceVariance
 
-MOST_SUSPECTS = 3
+MOST_SUSPECTS = 8
+MOST_NAMED = 3  # of the lines that bear witness
 _SOUND = ("proved", "tested", "rounded")
 
 
@@ -56,8 +57,8 @@ def _suspects(first: Session) -> Iterator[_Suspect]:
             used = {line.number for line in failure.support}
             yield from (_Suspect(each, None, usual) for each, usual in trusted if usual and each.claim.line in used)
             for premise, _ in reversed(trusted):
-                if slip := first.limited(partial(_slip_that_explains, premise, hearing, failure), PROOF_SHARE):
-                    yield _Suspect(premise, slip)
+                slips = first.limited(partial(_slips_that_explain, premise, hearing, failure), PROOF_SHARE)
+                yield from (_Suspect(premise, slip) for slip in slips or ())
             return
         is_trusted = ruling.verdict in ("given", "undecided") and hearing.claim.relation == "="
         is_trusted &= hearing.scope.glossary is not None or _defines_function(hearing.claim)
@@ -73,13 +74,14 @@ def _defines_function(claim: Claim) -> bool:
     return isinstance(claim.left, Quantity) and bool(claim.left.arguments)
 
 
-def _slip_that_explains(premise: Hearing, accused: Hearing, failure: Outcome) -> Slip | None:
+def _slips_that_explain(premise: Hearing, accused: Hearing, failure: Outcome) -> list[Slip]:
     written = premise.lines[0]
     if accused.claim.link == 1 and accused.claim.left == written.right:  # the chain goes on from it
         slip = likely_slip(failure)
         is_in_left = slip is not None and slip.mended.right == failure.line.right
-        return Slip(slip.words, written.with_sides(written.left, slip.mended.left)) if slip and is_in_left else None
-    return slip_in_premise(failure, written) if written in failure.support else None
+        return [Slip(slip.words, written.with_sides(written.left, slip.mended.left))] if slip and is_in_left else []
+    slips = slips_in_premise(failure, written) if written in failure.support else ()
+    return list(itertools.islice(slips, MOST_SUSPECTS))
 
 
 def _witnesses(first: Session, suspect: _Suspect) -> set[Line]:
@@ -163,7 +165,7 @@ class _Retrial(Session):
         counterexample = self.limited(partial(evidence.counterexample, outcome))
         if not counterexample or self.on_suspect is None:
             return None
-        earliest = set(sorted(witnesses, key=lambda line: line.number)[:MOST_SUSPECTS])
+        earliest = set(sorted(witnesses, key=lambda line: line.number)[:MOST_NAMED])
         reason = f"the two sides differ, by {lines_of(earliest)}, where the work goes on without the slip"
         slip = self.suspect.slip
         accused = replace(self.on_suspect, verdict="wrong", reason=reason, counterexample=counterexample)

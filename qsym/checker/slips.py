@@ -43,16 +43,15 @@ def slight_slip(outcome: Outcome) -> Slip | None:
     return _first_that_mends(((x, words) for x, words in candidates if x.left != x.right), outcome, ())
 
 
-def slip_in_premise(outcome: Outcome, premise: Line) -> Slip | None:
-    """The small change of a line above that would make this one hold."""
+def slips_in_premise(outcome: Outcome, premise: Line) -> Iterator[Slip]:
+    """The small changes of a line above that would make this one hold."""
     witness = outcome.failures[0]
     for mended, words in itertools.islice(_candidates(replace(outcome, line=premise)), MOST_CHANGES):
         grounds = outcome.grounds.with_lines({premise: mended})
         with suppress(LimitError):
             sample = again(witness, outcome.line, grounds)
             if sample is not None and sample.kind == "holds" and trial(outcome.line, grounds).kind == "holds":
-                return Slip(words, mended)
-    return None
+                yield Slip(words, mended)
 
 
 def _first_that_mends(

@@ -123,7 +123,8 @@ class World(Evaluator):
             return self._parameter(name)
         if isinstance(name, Quantity):
             place = tuple(_entry(self.number(x, bound)) for x in entries(name) if not isinstance(x, Label))
-            if any(entry < 0 for entry in place if type(entry) is int):
+            is_of_reals = not name.index and not any(x.is_integer for x in name.arguments)
+            if not is_of_reals and any(entry < 0 for entry in place):
                 raise OutsideError
         else:
             inside = sorted(s.name for s in name.operand.free_symbols) if isinstance(name, Statistic) else []
