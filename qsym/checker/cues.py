@@ -40,7 +40,8 @@ _CHANGING = _words(
 _MOVING_ON = _words(r"consider|different|similarly|likewise|suppos\w+|assum\w+|case|if|when|let|next|now for|for an?")
 _QUALIFYING = re.compile(r"\W*(?:for|if|when|whenever|where|with|provided|in the case)\b|\W*$")
 _GOING_ON = re.compile(r"\W*(?!(?:and )?(?:so|hence|thus)\b)[a-z]")  # a consequence restricts nothing
-_INDUCTION = _words(r"(?:suppose|assume) (?:that )?(?:it|this|the \w+) (?:holds|is true)")  # it is meant to be true
+# After these words, the formula is meant to be true.
+_ASSERTING = _words(r"(?:suppose|assume) (?:that )?(?:it|this|the \w+) (?:holds|is true)|(?:has|is|to) the limit")
 _WHAT_IF = _words(r"doubl\w+|tripl\w+|halv\w+|twice|half as|times as|faster|slower|splitting|merging|pooling")
 _OTHER_TIMES = _words(r"sojourn|response|busy period|system time|in (?:the )?system|idle|vacation|batch|cycle|setup")
 _OTHER_START = re.compile(
@@ -72,7 +73,7 @@ class Surroundings:
     def supposes(self) -> bool:
         """Whether the formula may hold only in a case that is put in words."""
         rest = _SENTENCE_END.split(self.following)[0] if _GOING_ON.match(self.following) else ""
-        return bool(_SUPPOSING.search(_INDUCTION.sub("", f"{self.sentence} {rest}")))
+        return bool(_SUPPOSING.search(_ASSERTING.sub("", f"{self.sentence} {rest}")))
 
     @property
     def excludes(self) -> bool:

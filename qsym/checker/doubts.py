@@ -97,7 +97,7 @@ def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
         return f"it differs from line {min(tangled)}, where one of its indices may stand for a fixed count"
     if unranged := [premise.number for premise in outcome.support if _lacks_range(premise, outcome.line)]:
         return f"it differs from line {min(unranged)}, whose range is not stated"
-    if basis(outcome) and hearing.scope.is_about_other_model(outcome.grounds):
+    if basis(outcome) and hearing.scope.is_about_other_model():
         return "it does not hold for the model, but the text names another queue"
     hearing.scope.is_other_start |= _is_start(outcome)
     if hearing.scope.is_other_start and _is_transient(outcome):

@@ -73,12 +73,7 @@ def _rounded_decimals(outcome: Outcome, data: Container[sp.Rational]) -> set[Dec
 
 def _exact_values(outcome: Outcome) -> set[sp.Rational]:
     """A decimal that is put in for a letter, and is just its value, has not been rounded."""
-    found = set()
-    for name in (name for name in outcome.line.names if name.is_Symbol and outcome.is_numeric):
-        with suppress(NoValueError, ZeroDivisionError):
-            value = outcome.failures[0].world.value(name, {})
-            found |= {rational(value)} if type(value) is fmpq else set()
-    return found
+    return {known.value for known in outcome.grounds.solved.values() if known.value.is_Rational}
 
 
 def _is_round(x: Decimal) -> bool:

@@ -278,11 +278,11 @@ class Scope:
         """A case that a heading names holds throughout its section, whatever the words say."""
         return [line for line in self.cases if line not in self._headed]
 
-    def is_about_other_model(self, grounds: Grounds) -> bool:
+    def is_about_other_model(self) -> bool:
         """With K = 5 in force, M/M/1/5 is the model M/M/1/K."""
         if not (self.is_other_model and self.model and self.naming):
             return self.is_other_model
-        values = {name: str(known.value) for name, known in grounds.solved.items()}
+        values = {name: str(known.value) for name, known in self.grounds().solved.items()}
         return bool(cues.names_other_model(self.naming, self.model, values))
 
     def hear_start(self, text: str) -> None:

@@ -19,6 +19,8 @@ from qsym.methods.worked import sizing
 from qsym.methods.worked.arithmetic import ARITHMETIC, Arithmetic, meaning_of, outcome_lines, record_derivations
 from qsym.methods.worked.data import kendall_name, state_data
 from qsym.methods.worked.formulas import Formulas, with_letters
+from qsym.models.model import Model
+from qsym.models.reading.values import specialise
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.problems.posing import Posed
@@ -89,11 +91,16 @@ def answers_on(board: Board, problem: Problem, formulas: Formulas, *, with_unit:
     if isinstance(given, Network) and isinstance(lettered := problem.model.system, Network) and given != lettered:
         _explain_letters(board, given, lettered)
     state_data(board, problem, with_unit=with_unit)
-    board.turn_to(directives_of(sized_aside(problem).model))
+    board.turn_to(directives_of(_subject(sized_aside(problem))))
     solution = _Solution(board, problem, formulas)
     answers = [solution.answer(query) for query in problem.queries]
     record_derivations(board)
     return answers
+
+
+def _subject(problem: Problem) -> Model:
+    """An infinite size makes another model, where a finite one is only a value."""
+    return specialise(problem.model, {symbol: x for symbol, x in problem.values.items() if x == sp.oo})
 
 
 def has_number(problem: Problem, query: Query) -> bool:
