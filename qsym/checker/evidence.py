@@ -11,8 +11,8 @@ from qsym.checker.asking import Asked
 from qsym.checker.lines import Line, algebraic, is_literal, names_in
 from qsym.checker.proving import formula_of
 from qsym.checker.reading import as_text
-from qsym.checker.trial import Outcome, Sample, letters_of
-from qsym.checker.values import Form, NoValueError, number, shown
+from qsym.checker.sampling.outcomes import Outcome, Sample, letters_of
+from qsym.checker.sampling.values import Form, NoValueError, number, shown
 from qsym.language.spelling import spell
 from qsym.models.query import StateProbability
 

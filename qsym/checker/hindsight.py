@@ -14,15 +14,16 @@ from functools import partial
 from qsym.algebra.atoms import Quantity
 from qsym.checker import evidence
 from qsym.checker.asking import Asked, Branch
-from qsym.checker.doubts import loosely_meant
 from qsym.checker.grounds import Grounds
-from qsym.checker.hearing import Hearing, Ruling, lines_of
 from qsym.checker.lines import Line
 from qsym.checker.reading import Claim, Reading
-from qsym.checker.scope import Scope
+from qsym.checker.ruling.doubts import loosely_meant
+from qsym.checker.ruling.hearing import Hearing, Ruling, lines_of
+from qsym.checker.ruling.scope import Scope
+from qsym.checker.sampling.outcomes import Outcome
+from qsym.checker.sampling.slips import Slip, likely_slip, slips_in_premise
+from qsym.checker.sampling.trial import trial
 from qsym.checker.session import PROOF_SHARE, Session
-from qsym.checker.slips import Slip, likely_slip, slips_in_premise
-from qsym.checker.trial import Outcome, trial
 from qsym.checker.verdicts import Finding
 from qsym.models.query import ServiceMoment, ServiceVariance
 

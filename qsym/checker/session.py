@@ -13,19 +13,20 @@ import sympy as sp
 from flint import ctx
 
 from qsym.algebra.atoms import Label, Quantity, Statistic
-from qsym.checker import cues, evidence, intent
+from qsym.checker import evidence
 from qsym.checker.asking import Asked
-from qsym.checker.claims import ruling_on
 from qsym.checker.glossary.meanings import Meaning, headword
-from qsym.checker.hearing import Chain, Hearing, Ruling, lines_of
 from qsym.checker.lines import Line, names_in
 from qsym.checker.model_directives import model_of, with_models_joined
 from qsym.checker.proving import is_proved
 from qsym.checker.reading import Claim, Directive, Document, Formula, Heading, Item, Prose, as_text
-from qsym.checker.scope import Scope
-from qsym.checker.slips import likely_slip
-from qsym.checker.trial import Outcome
-from qsym.checker.values import PRECISION, NoValueError
+from qsym.checker.ruling import cues, intent
+from qsym.checker.ruling.claims import ruling_on
+from qsym.checker.ruling.hearing import Chain, Hearing, Ruling, lines_of
+from qsym.checker.ruling.scope import Scope
+from qsym.checker.sampling.outcomes import Outcome
+from qsym.checker.sampling.slips import likely_slip
+from qsym.checker.sampling.values import PRECISION, NoValueError
 from qsym.checker.verdicts import Finding, Note
 from qsym.errors import QsymError
 from qsym.limits import SECONDS

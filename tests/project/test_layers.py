@@ -18,6 +18,8 @@ LAYERS = {
     "model kendall structure checks reading problems",
     "qsym.methods": "common birth_death renewal first_step finite elementary generating reversible networks service "
     "discrete transient waiting_times delayed topics choice solution closed_form worked sheets notes",
+    "qsym.checker": "verdicts units reading lines asking glossary grounds sampling ruling proving evidence "
+    "model_directives session hindsight judging",
     "qsym.render": "markup spreadsheet typesetting formula style svg diagram page plot blame templating formats report",
 }
 

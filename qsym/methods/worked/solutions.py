@@ -20,7 +20,6 @@ from qsym.methods.worked.arithmetic import ARITHMETIC, Arithmetic, meaning_of, o
 from qsym.methods.worked.data import kendall_name, state_data
 from qsym.methods.worked.formulas import Formulas, with_letters
 from qsym.models.model import Model
-from qsym.models.reading.values import specialise
 from qsym.models.network import Network
 from qsym.models.parts import symbols_in
 from qsym.models.problems.posing import Posed
@@ -28,6 +27,7 @@ from qsym.models.problems.problem import Problem
 from qsym.models.problems.sizes import left_open, sized_aside
 from qsym.models.query import InUnit, Least, Query, StateProbability, measures_in
 from qsym.models.reading.query_reader import specialise_query
+from qsym.models.reading.values import specialise
 from qsym.models.reading.writing import directives_of
 from qsym.models.references import resolve
 from qsym.models.wording import spell_query

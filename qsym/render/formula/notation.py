@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, replace
+from functools import cache
 from typing import Any, Literal
 
 
 @dataclass(frozen=True)
 class Node:
     def parts(self) -> Iterator[Node]:
-        for field in fields(self):
-            yield from _nodes(getattr(self, field.name))
+        for name in _field_names(type(self)):
+            yield from _nodes(getattr(self, name))
+
+
+@cache
+def _field_names(kind: type[Node]) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind))
 
 
 def _nodes(value: object) -> Iterator[Node]:
@@ -278,7 +284,7 @@ def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
         return product(map(change, node.items), arithmetic=node.arithmetic)
     if isinstance(node, Applied) and isinstance(node.operator, Fraction):
         return replace(node, body=change(node.body))  # d/dx is one sign
-    return replace(node, **{field.name: changed(getattr(node, field.name)) for field in fields(node)})
+    return type(node)(*(changed(getattr(node, name)) for name in _field_names(type(node))))
 
 
 def slashed(fraction: Fraction) -> Slashed:

@@ -11,13 +11,14 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from qsym.algebra.atoms import Quantity
-from qsym.checker import cues, units
+from qsym.checker import units
 from qsym.checker.glossary import Glossary
 from qsym.checker.glossary.meanings import Meaning, headword, namesakes
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import VARIABLES, Line, bare, family, is_index, is_name, names_in
 from qsym.checker.reading import Decimal, Heading
-from qsym.checker.world import World
+from qsym.checker.ruling import cues
+from qsym.checker.sampling.world import World
 from qsym.language.units import TimePower
 from qsym.models.model import Model
 from qsym.models.problems.problem import problem

@@ -14,10 +14,10 @@ import sympy as sp
 from flint import arb_mat, fmpq
 
 from qsym.algebra.compiled import compiled, to_sympy
-from qsym.checker.analysis import series
 from qsym.checker.asking import ArrivalsInService, Branch, Question, StateTransform, Variant
-from qsym.checker.open_laws import with_some_law
-from qsym.checker.values import ZERO, NoValueError, Number, OutsideError, number, rational
+from qsym.checker.sampling.analysis import series
+from qsym.checker.sampling.open_laws import with_some_law
+from qsym.checker.sampling.values import ZERO, NoValueError, Number, OutsideError, number, rational
 from qsym.errors import QsymError
 from qsym.models.chain import Chain, State
 from qsym.models.laws import Hyperexponential

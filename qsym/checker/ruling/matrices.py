@@ -8,10 +8,10 @@ from functools import reduce
 import sympy as sp
 
 from qsym.algebra.atoms import Dots
-from qsym.checker.hearing import Hearing, Ruling
 from qsym.checker.lines import Line, algebraic, is_name, names_in
 from qsym.checker.reading import Decimal, as_text
-from qsym.checker.trial import trial
+from qsym.checker.ruling.hearing import Hearing, Ruling
+from qsym.checker.sampling.trial import trial
 
 LARGEST = 100  # entries
 HIGHEST_POWER = 64

@@ -7,13 +7,14 @@ import sympy as sp
 from qsym.algebra.atoms import Quantity, Statistic
 from qsym.algebra.size import size
 from qsym.checker.asking import Asked
-from qsym.checker.cues import Surroundings
 from qsym.checker.lines import CALCULUS, VARIABLES, Line, algebraic, is_literal, names_in, numerals
 from qsym.checker.reading import as_text
 from qsym.checker.reading.usage import PROBABILITIES
-from qsym.checker.scope import Scope
-from qsym.checker.trial import Outcome, letters_of, trial
-from qsym.checker.values import magnitude, may_be_zero, minus
+from qsym.checker.ruling.cues import Surroundings
+from qsym.checker.ruling.scope import Scope
+from qsym.checker.sampling.outcomes import Outcome, letters_of
+from qsym.checker.sampling.trial import trial
+from qsym.checker.sampling.values import magnitude, may_be_zero, minus
 from qsym.models.parts import symbols_in
 
 

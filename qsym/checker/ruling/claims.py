@@ -5,16 +5,16 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Label
-from qsym.checker import intent
-from qsym.checker.equations import ruling_on_equation
 from qsym.checker.glossary.meanings import headword
 from qsym.checker.glossary.service import letter_of_time
-from qsym.checker.hearing import Hearing, Ruling
 from qsym.checker.lines import Line, is_index, is_name, names_in, replaced
-from qsym.checker.matrices import has_matrix, ruling_on_matrices
 from qsym.checker.reading import Decimal, as_text
-from qsym.checker.rounding import relative_error
-from qsym.checker.trial import Outcome
+from qsym.checker.ruling import intent
+from qsym.checker.ruling.equations import ruling_on_equation
+from qsym.checker.ruling.hearing import Hearing, Ruling
+from qsym.checker.ruling.matrices import has_matrix, ruling_on_matrices
+from qsym.checker.sampling.outcomes import Outcome
+from qsym.checker.sampling.rounding import relative_error
 
 _ABBREVIATIONS = ("rho", "a", "A", "r")
 

@@ -7,7 +7,19 @@ from collections.abc import Callable
 
 from flint import arb, fmpq
 
-from qsym.checker.values import ONE, ZERO, Form, NoValueError, Number, Value, blurred, magnitude, minus, plus, scaled
+from qsym.checker.sampling.values import (
+    ONE,
+    ZERO,
+    Form,
+    NoValueError,
+    Number,
+    Value,
+    blurred,
+    magnitude,
+    minus,
+    plus,
+    scaled,
+)
 
 MOST_TERMS = 6000
 MOST_UNKNOWNS = 20

@@ -11,9 +11,10 @@ from qsym.checker.glossary.service import service_time
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import Line, names_in, replaced
 from qsym.checker.reading.written import Decimal, added, multiplied
-from qsym.checker.rounding import is_rounded
-from qsym.checker.scope import Belief, Scope
-from qsym.checker.trial import Outcome, trial
+from qsym.checker.ruling.scope import Belief, Scope
+from qsym.checker.sampling.outcomes import Outcome
+from qsym.checker.sampling.rounding import is_rounded
+from qsym.checker.sampling.trial import trial
 
 POINTS = 3
 MOST_RELATIONS = 14

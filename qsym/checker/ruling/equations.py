@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from qsym.algebra.size import size
-from qsym.checker import carrying, intent
-from qsym.checker.doubts import doubt_about, is_own_letter, states_law, unconfirmed
-from qsym.checker.hearing import Hearing, Ruling, basis, lines_of
 from qsym.checker.lines import Line, family, names_in
 from qsym.checker.reading import Decimal, as_text
-from qsym.checker.rounding import is_miscalculated, is_rounded
-from qsym.checker.slips import likely_slip, slight_slip
-from qsym.checker.trial import Outcome, trial
+from qsym.checker.ruling import carrying, intent
+from qsym.checker.ruling.doubts import doubt_about, is_own_letter, states_law, unconfirmed
+from qsym.checker.ruling.hearing import Hearing, Ruling, basis, lines_of
+from qsym.checker.sampling.outcomes import Outcome
+from qsym.checker.sampling.rounding import is_miscalculated, is_rounded
+from qsym.checker.sampling.slips import likely_slip, slight_slip
+from qsym.checker.sampling.trial import trial
 
 MOST_EXPLANATIONS = 4
 SHORTEST_IDENTITY = 5  # signs; a shorter equation, such as z = z^2, is near an identity by chance

@@ -14,8 +14,9 @@ from qsym.algebra.atoms import Label, Quantity, Statistic
 from qsym.checker.lines import Line, algebraic, entries, rebuilt, replaced
 from qsym.checker.reading import as_text
 from qsym.checker.reading.written import added, inverted, multiplied, negated
-from qsym.checker.rounding import is_rounded
-from qsym.checker.trial import Outcome, again, trial
+from qsym.checker.sampling.outcomes import Outcome
+from qsym.checker.sampling.rounding import is_rounded
+from qsym.checker.sampling.trial import again, trial
 from qsym.errors import LimitError
 
 MOST_CHANGES = 600

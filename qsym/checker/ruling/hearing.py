@@ -10,12 +10,13 @@ import sympy as sp
 
 from qsym.algebra.atoms import Label, Quantity
 from qsym.checker import units
-from qsym.checker.cues import Surroundings
 from qsym.checker.lines import Line, is_name, names_in
 from qsym.checker.reading import Claim, Formula
-from qsym.checker.rounding import is_miscalculated, is_rounded, relative_error
-from qsym.checker.scope import Scope
-from qsym.checker.trial import Outcome, trial
+from qsym.checker.ruling.cues import Surroundings
+from qsym.checker.ruling.scope import Scope
+from qsym.checker.sampling.outcomes import Outcome
+from qsym.checker.sampling.rounding import is_miscalculated, is_rounded, relative_error
+from qsym.checker.sampling.trial import trial
 from qsym.checker.verdicts import Verdict
 from qsym.language.places import enumerated
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
-from contextlib import suppress
 
 import sympy as sp
 from flint import arb, fmpq
@@ -11,8 +10,9 @@ from flint import arb, fmpq
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import CALCULUS, Line, is_literal, numerals, replaced
 from qsym.checker.reading import Decimal
-from qsym.checker.trial import Outcome, Sample, again
-from qsym.checker.values import ZERO, Form, NoValueError, Number, magnitude, minus, number, rational
+from qsym.checker.sampling.outcomes import Outcome, Sample
+from qsym.checker.sampling.trial import again
+from qsym.checker.sampling.values import ZERO, Form, Number, magnitude, minus, number
 
 MOST_SAMPLES = 8
 _OFF_ON_THE_WAY = arb("0.01")  # relatively, by partial results that were kept to three figures

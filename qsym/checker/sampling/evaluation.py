@@ -14,9 +14,9 @@ from flint import arb, fmpq
 from sympy.core.relational import Relational
 
 from qsym.algebra.atoms import Dots, Label, LittleO, Unknown
-from qsym.checker import analysis
 from qsym.checker.reading import Decimal
-from qsym.checker.values import (
+from qsym.checker.sampling import analysis
+from qsym.checker.sampling.values import (
     LONGEST_FRACTION,
     ONE,
     ZERO,

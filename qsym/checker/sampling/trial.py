@@ -5,9 +5,8 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
-from typing import Literal
 
 import sympy as sp
 from flint import arb, fmpq
@@ -15,11 +14,13 @@ from sympy.core.relational import Relational
 
 from qsym.algebra.atoms import LittleO, Quantity
 from qsym.checker.asking import Asked
-from qsym.checker.evaluation import Bound, is_ordered
 from qsym.checker.grounds import Grounds
 from qsym.checker.lines import Line, is_index, names_in
-from qsym.checker.values import ONE, ZERO, Form, NoValueError, Value, magnitude, may_be_zero, minus, whole
-from qsym.checker.world import LIGHT_POINTS, MODEL, SOME_LAW, World, forces_zero
+from qsym.checker.sampling.evaluation import Bound, is_ordered
+from qsym.checker.sampling.outcomes import Kind, Outcome, Sample, letters_of
+from qsym.checker.sampling.point import LIGHT_POINTS
+from qsym.checker.sampling.values import ONE, ZERO, Form, NoValueError, magnitude, may_be_zero, minus, whole
+from qsym.checker.sampling.world import World, forces_zero
 from qsym.models.query import StateProbability
 
 POINTS = 5
@@ -30,89 +31,6 @@ MOST_PLACES = 30
 INDICES = range(10)
 SHORT_TIME = fmpq(1, 2**40)
 _SLIGHT = arb("1e-6")
-
-Kind = Literal["holds", "fails", "open", "void"]
-
-
-@dataclass(frozen=True)
-class Sample:
-    kind: Kind
-    world: World
-    bound: Bound
-    left: Value
-    right: Value
-    left_trace: frozenset[Line | str]
-    right_trace: frozenset[Line | str]
-    is_fitted: bool = False  # a constant was chosen to make it hold
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A line is "open" if its unknowns can still make it true or false, and "void" if it has no value anywhere."""
-
-    kind: Kind
-    line: Line
-    grounds: Grounds
-    samples: list[Sample] = field(default_factory=list)
-    is_partial: bool = False  # with no range stated, it holds for a stretch of indices
-
-    @property
-    def failures(self) -> list[Sample]:
-        return [sample for sample in self.samples if sample.kind == "fails"]
-
-    @property
-    def trace(self) -> frozenset[Line | str]:
-        return frozenset().union(*(sample.left_trace | sample.right_trace for sample in self.samples))
-
-    @property
-    def support(self) -> set[Line]:
-        return {part for part in self.trace if isinstance(part, Line)}
-
-    @property
-    def asks_model(self) -> bool:
-        return MODEL in self.trace
-
-    @property
-    def presumes_law(self) -> bool:
-        """Whether one side depends on a law of service that the model leaves open, and the other does not."""
-        return any((SOME_LAW in each.left_trace) != (SOME_LAW in each.right_trace) for each in self.samples)
-
-    @property
-    def guessed(self) -> set[str]:
-        """The unknowns that were given values only to make a premise linear."""
-        return self.failures[0].world.guessed
-
-    @property
-    def is_fitted(self) -> bool:
-        return any(sample.is_fitted for sample in self.samples)
-
-    @property
-    def fits(self) -> bool:
-        """Whether it holds for suitable constants."""
-        is_tested = sum(sample.kind == "holds" for sample in self.samples) > 0
-        return self.is_fitted and is_tested and all(x.is_fitted or x.kind == "holds" for x in self.samples)
-
-    @property
-    def letters(self) -> set[str]:
-        """The names whose values were chosen freely."""
-        return letters_of(self.trace)
-
-    @property
-    def is_numeric(self) -> bool:
-        """Whether each side is one definite number, as L is when rho is known, whatever mu may be."""
-        if not self.samples or any(sample.bound or sample.kind == "open" for sample in self.samples):
-            return False
-        first, *rest = self.samples
-        gaps = (gap for x in rest for gap in (minus(x.left, first.left), minus(x.right, first.right)))
-        return not self.letters or (len(rest) > 1 and all(type(gap) is not Form and may_be_zero(gap) for gap in gaps))
-
-    @property
-    def is_exact(self) -> bool:
-        return self.is_numeric and not self.letters and all(type(s.left) is type(s.right) is fmpq for s in self.samples)
-
-
-def letters_of(trace: frozenset[Line | str]) -> set[str]:
-    return {part for part in trace if isinstance(part, str) and part not in (MODEL, SOME_LAW)}
 
 
 def trial(line: Line, grounds: Grounds, points: int = POINTS) -> Outcome:

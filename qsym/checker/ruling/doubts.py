@@ -5,18 +5,19 @@ from __future__ import annotations
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity
-from qsym.checker import intent, units
+from qsym.checker import units
 from qsym.checker.asking import Asked, StateTransform
-from qsym.checker.cues import Surroundings
 from qsym.checker.glossary.meanings import headword, is_visit_ratio
-from qsym.checker.hearing import FAR, Hearing, basis
 from qsym.checker.lines import CALCULUS, Line, bare, is_literal
 from qsym.checker.reading import as_text
-from qsym.checker.rounding import is_miscalculated, relative_error
-from qsym.checker.scope import Scope
-from qsym.checker.slips import likely_slip, slight_slip
-from qsym.checker.trial import Outcome
-from qsym.checker.world import SOME_LAW
+from qsym.checker.ruling import intent
+from qsym.checker.ruling.cues import Surroundings
+from qsym.checker.ruling.hearing import FAR, Hearing, basis
+from qsym.checker.ruling.scope import Scope
+from qsym.checker.sampling.outcomes import Outcome
+from qsym.checker.sampling.point import SOME_LAW
+from qsym.checker.sampling.rounding import is_miscalculated, relative_error
+from qsym.checker.sampling.slips import likely_slip, slight_slip
 from qsym.language.places import enumerated
 
 

@@ -1,0 +1,1 @@
+"""Trying a line at sample points, against the model and the premises."""
