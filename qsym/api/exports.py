@@ -48,6 +48,10 @@ def export(
     ending = ending_of(target, (".sty", ".tex", ".tikz", ".svg", ".pdf"))
     if (ending == ".sty") != bool(names):
         raise InputError(f"{path}: named queries, such as wait=Wq, go into a .sty file, and a diagram into any other")
+    if not names and (at is not None or digits != DIGITS):
+        raise InputError(
+            f"{path}: a diagram has no time and no digits to set; they are for named queries in a .sty file"
+        )
     request = read_request(model, list((names or {}).values()), values, at, start)
     if names:
         asking = _Asking(model, values or {}, at, start, request, style, digits)

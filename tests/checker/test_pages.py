@@ -1,4 +1,4 @@
-"""Our own pages pass the checker. These are a spread of them; `qsym check output/[0-9]*.tex` takes them all."""
+"""Our own pages pass the checker."""
 
 from pathlib import Path
 
@@ -7,13 +7,12 @@ import pytest
 from qsym.checker.judging import judge_document
 from qsym.checker.reading import read_file
 
-OUTPUT = Path(__file__).parents[2] / "output"
-NUMBERS = (1, 6, 12, 15, 18, 20, 24, 36, 37, 38, 39, 41, 45, 52, 54, 57, 59, 60, 65, 70)
+PAGES = sorted((Path(__file__).parents[2] / "output").glob("[0-9]*.tex"))
 
 
-@pytest.mark.parametrize("number", NUMBERS)
-def test_nothing_is_wrong_or_unread(number: int) -> None:
-    (page,) = OUTPUT.glob(f"{number:02}-*.tex")
-    findings = judge_document(read_file(page), seconds=600, proofs=False).findings
-    assert any(finding.verdict in ("proved", "tested") for finding in findings)
-    assert [(each.line, each.reason) for each in findings if each.verdict in ("wrong", "unread")] == []
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_nothing_is_wrong_or_unread(page: Path) -> None:
+    report = judge_document(read_file(page), seconds=600, proofs=False)
+    assert report.counts["proved"] + report.counts["tested"]
+    assert [(each.line, each.reason) for each in report.findings if each.verdict in ("wrong", "unread")] == []
+    assert [note.text for note in report.notes if note.is_problem] == []

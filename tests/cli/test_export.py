@@ -129,3 +129,10 @@ def test_a_diagram_alone():
 def test_export_refuses(arguments, reason, bank):
     assert reason in run("export", bank, *arguments, status=2).stderr
     assert not list(Path().glob("a.*"))
+
+
+@pytest.mark.parametrize("option", [{"at": 2}, {"digits": 6}])
+def test_an_option_that_a_diagram_has_no_use_for_is_refused(option):
+    with pytest.raises(qsym.InputError, match="a diagram has no time and no digits"):
+        qsym.export("M/M/1/2", "chain.svg", **option)
+    assert not Path("chain.svg").exists()

@@ -83,7 +83,7 @@ def _about_unread(hearing: Hearing, outcome: Outcome) -> str:
     letters = {*map(bare, names), *(letter.replace("_", "") for letter in outcome.letters)}
     missed = {name: line for name, line in hearing.scope.missed.items() if line < hearing.claim.line}
     if name := min(letters & missed.keys(), default=None):
-        return f"it depends on {name}, which the unread formula on line {missed[name]} may have set"
+        return f"it depends on {name}, which line {missed[name]} may have set, but that could not be read or worked out"
     return ""
 
 

@@ -22,7 +22,7 @@ from qsym.models.chain import Chain, State, Transition
 from qsym.models.checks.soundness import sound, with_label_conditions
 from qsym.models.checks.typos import refuse_misspelt_states, refuse_stray_rules
 from qsym.models.reading.counts import with_integer_counts
-from qsym.models.reading.listed import named_space, numbered_space, position_of, state_name
+from qsym.models.reading.listed import are_numbers, named_space, numbered_space, position_of, state_name
 from qsym.models.reading.rules import boxed, normalised, read_state
 from qsym.models.reading.tables import Table
 
@@ -30,7 +30,6 @@ KEYS = ("state", "where", "time", "start", "customers", "servers", "transitions"
 
 _WORD = r"\w+(?: \w+|(?<=\w\w)-[^\W\d]\w+)*"  # "both up" and "on-hold" are names; "n-1" is not
 _NAME = re.compile(rf"{_WORD}(?:, {_WORD})*")
-_NUMBERS = re.compile(r"-?[0-9]{1,18}(?:, -?[0-9]{1,18})*")
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ def _space(table: Table, arrows: list[_Arrow], mentioned: set[str]) -> Chain:
     mentions = [(state_name(text), place) for text, place in listed or ends]
     names = list(dict.fromkeys(name for name, _ in mentions))
     taken = [parameter(name) for name in mentioned | _names_in(table, arrows)]
-    if all(_NUMBERS.fullmatch(name) and not re.search(r"\b0\d", name) for name in names):
+    if are_numbers(names):
         with at(table.place("transitions")):
             return numbered_space([_numbers(name) for name in names], taken)
     for name, place in mentions:

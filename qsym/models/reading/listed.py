@@ -16,6 +16,13 @@ from qsym.language.places import advice, quoted
 from qsym.language.syntax import plain
 from qsym.models.chain import Chain, State
 
+_NUMBERS = re.compile(r"(0|-?[1-9][0-9]{0,17})(, (0|-?[1-9][0-9]{0,17}))*")
+
+
+def are_numbers(names: Iterable[str]) -> bool:
+    """With a leading zero, as in 01, a state is a name."""
+    return all(map(_NUMBERS.fullmatch, names))
+
 
 def named_space(names: Sequence[str], taken: Iterable[sp.Symbol]) -> Chain:
     """A chain with these states, and no transitions yet."""

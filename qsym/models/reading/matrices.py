@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,11 +14,11 @@ from qsym.language.units import in_unit
 from qsym.models.chain import Chain, State, Transition
 from qsym.models.checks.soundness import sound, with_label_conditions
 from qsym.models.parts import symbols_in
-from qsym.models.reading.listed import named_space, numbered_space
+from qsym.models.reading.listed import are_numbers, named_space, numbered_space
 
 _NOISE = sp.Rational(1, 10**12)  # of floats, relative to the largest entry of their row
 _PLAIN_DENOMINATOR = 10**5
-_NUMBERS = re.compile(r"(0|-?[1-9][0-9]{0,17})(, (0|-?[1-9][0-9]{0,17}))*")
+
 
 Position = tuple[int, int]
 
@@ -68,7 +67,7 @@ def total(row: Iterable[sp.Expr]) -> sp.Expr:
 
 
 def _space(names: Sequence[str], taken: Iterable[sp.Symbol]) -> tuple[Chain, list[State]]:
-    if not all(map(_NUMBERS.fullmatch, names)):
+    if not are_numbers(names):
         return named_space(names, taken), [(position,) for position in range(len(names))]
     states = [tuple(map(int, name.split(","))) for name in names]
     return numbered_space(states, taken), states

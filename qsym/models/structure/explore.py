@@ -42,7 +42,7 @@ def explore(chain: Chain, limit: int = MAX_STATES) -> Graph:
                 arcs[i][j] = arcs[i][j] + rate if j in arcs[i] else rate
     for position, row in enumerate(arcs):
         if chain.time == "discrete":
-            _check_total(chain, states[position], sp.Add(*row.values()))
+            check_total(chain, states[position], sp.Add(*row.values()))
         for target in [target for target, rate in row.items() if target == position or rate is sp.S.Zero]:
             del row[target]
     return Graph(tuple(states), tuple(arcs))
@@ -119,7 +119,7 @@ def _sign(factor: sp.Expr) -> int | None:
     return 1 if factor.is_positive else -1 if factor.is_negative else 0
 
 
-def _check_total(chain: Chain, state: State, total: sp.Expr) -> None:
+def check_total(chain: Chain, state: State, total: sp.Expr) -> None:
     if (total - 1).is_positive:
         raise InputError(
             f"the probabilities out of state {spell_state(chain, state)} add up to {spell(total)}, which is more than 1"

@@ -17,7 +17,7 @@ from qsym.language.places import at
 from qsym.language.spelling import spell
 from qsym.limits import STATES
 from qsym.models.chain import Chain, State, Transition
-from qsym.models.structure.explore import explore, is_explicit
+from qsym.models.structure.explore import check_total, explore, is_explicit
 from qsym.models.structure.graph import Graph
 from qsym.models.wording import label_word, place_of, spell_state
 
@@ -100,9 +100,8 @@ def moves_of(chain: Chain) -> Moves:
         row: dict[State, sp.Expr] = {}
         for target, rate in filter(None, (rule(state) for rule in rules)):
             row[target] = row[target] + rate if target in row else rate
-        if chain.time == "discrete" and ((total := sum(row.values(), sp.S.Zero)) - 1).is_positive:
-            where = spell_state(chain, state)
-            raise InputError(f"the probabilities out of state {where} add up to {spell(total)}, which is more than 1")
+        if chain.time == "discrete":
+            check_total(chain, state, sum(row.values(), sp.S.Zero))
         return {target: rate for target, rate in row.items() if target != state and rate != 0}
 
     return moves

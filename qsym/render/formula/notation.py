@@ -10,14 +10,14 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class Node:
+    @classmethod
+    @cache
+    def field_names(cls) -> tuple[str, ...]:
+        return tuple(field.name for field in fields(cls))
+
     def parts(self) -> Iterator[Node]:
-        for name in _field_names(type(self)):
+        for name in self.field_names():
             yield from _nodes(getattr(self, name))
-
-
-@cache
-def _field_names(kind: type[Node]) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind))
 
 
 def _nodes(value: object) -> Iterator[Node]:
@@ -284,7 +284,7 @@ def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
         return product(map(change, node.items), arithmetic=node.arithmetic)
     if isinstance(node, Applied) and isinstance(node.operator, Fraction):
         return replace(node, body=change(node.body))  # d/dx is one sign
-    return type(node)(*(changed(getattr(node, name)) for name in _field_names(type(node))))
+    return type(node)(*(changed(getattr(node, name)) for name in node.field_names()))
 
 
 def slashed(fraction: Fraction) -> Slashed:
