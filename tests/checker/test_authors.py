@@ -63,3 +63,9 @@ def test_a_true_line_in_the_author_s_own_terms_is_not_accused(model: str, lines:
 )
 def test_only_the_first_line_is_wrong(model: str, lines: list[str]) -> None:
     assert wrong_lines(model, *lines) == [1]
+
+
+@pytest.mark.parametrize("between", ["<!-- qsym: new -->", "# Another topic"])
+def test_a_letter_may_be_an_index_in_one_place_and_the_load_in_another(between: str) -> None:
+    load = [r"Put $a = \lambda/\mu$.", "# The mean", r"$$\sum_{n=0}^\infty n P_n = a e^a P_0$$"]
+    assert wrong_lines("M/M/inf", r"$$\sum_{a=0}^3 a = 6$$", between, *load) == []

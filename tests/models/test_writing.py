@@ -1,6 +1,5 @@
 """A page names each model that it turns to in comments, which the checker must read back as that model."""
 
-
 import qsym
 from qsym.models.reading.directives import MARGIN, NO_MODEL
 from qsym.models.reading.load import load

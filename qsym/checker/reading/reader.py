@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,11 +35,21 @@ def read(text: str, name: str, folder: str | Path | None = None) -> Document:
     """`name` is the file in every message. Only files within `folder` can be taken in by \\input."""
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     kind = format_of(text, name)
-    macros, usage = Macros(), Usage()
-    found = [
-        _surveyed(piece, macros, usage) for piece in joined(pieces(text, name, kind, Path(folder) if folder else None))
-    ]
-    return Document(name, kind, tuple(_with_ignored(_in_order(list(_items(found, usage))))))
+    macros, items = Macros(), list[Item]()
+    for part in _parts(joined(pieces(text, name, kind, Path(folder) if folder else None))):
+        usage = Usage()
+        items += _items([_surveyed(piece, macros, usage) for piece in part], usage)
+    return Document(name, kind, tuple(_with_ignored(_in_order(items))))
+
+
+def _parts(whole: Iterable[Piece]) -> list[list[Piece]]:
+    """After a fresh start, a letter that was an index may be a rate."""
+    parts: list[list[Piece]] = [[]]
+    for piece in whole:
+        if isinstance(piece, Comment) and re.match(r"(?i)qsym\s*:\s*(?:model|new)\b", piece.text):
+            parts.append([])
+        parts[-1].append(piece)
+    return parts
 
 
 def _surveyed(piece: Piece, macros: Macros, usage: Usage) -> tuple[Piece, Rows]:

@@ -88,6 +88,8 @@ def _about_unread(hearing: Hearing, outcome: Outcome) -> str:
 
 
 def _about_grounds(hearing: Hearing, outcome: Outcome) -> str:
+    if twofold := hearing.scope.misread.intersection(outcome.line.indices):
+        return f"the document uses {min(map(str, twofold))} both as an index and for something else"
     if not outcome.failures[0].world.is_consistent:
         return "the lines above contradict each other"
     if SOME_LAW in outcome.trace and (hearing.scope.is_law_stated or states_law(outcome)):

@@ -15,7 +15,7 @@ from qsym.checker import units
 from qsym.checker.glossary import Glossary
 from qsym.checker.glossary.meanings import Meaning, headword, namesakes
 from qsym.checker.grounds import Grounds
-from qsym.checker.lines import VARIABLES, Line, bare, family, is_index, is_name, names_in
+from qsym.checker.lines import VARIABLES, Line, algebraic, bare, family, is_index, is_name, names_in
 from qsym.checker.reading import Decimal, Heading
 from qsym.checker.ruling import cues
 from qsym.checker.sampling.world import World
@@ -53,6 +53,7 @@ class Scope:
         self.assumed: list[Boolean] = []  # by a directive, and so beyond the next heading
         self.other_times: set[str] = set()  # letters that the words give to a time other than that of a service
         self.is_law_stated = False  # the document has taken a law of service, where the model leaves it open
+        self.misread: set[sp.Expr] = set()  # read as indices, from a sum elsewhere, but given a value that is none
         self.constrained: set[str] = set()  # letters tied by an equation that could not be solved
         self.stale: set[Line] = set()  # these may still confirm a line, but no longer refute one
         self.data: set[sp.Rational] = set()
@@ -148,6 +149,7 @@ class Scope:
             self.cases.insert(0, line)
             self.stale.add(line)
             self._lives[line] = 99
+            self.misread |= {subject} if is_index(subject) and not algebraic(line.other).is_integer else set()
         elif None not in sides and not line.indices:
             self._set(line, is_special=is_special)
         elif any(grounds.is_unknown(name) and not grounds.meaning(name) for name in line.names) or (

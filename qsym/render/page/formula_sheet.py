@@ -18,7 +18,9 @@ def formulas_in(blocks: Sequence[d.Block]) -> list[d.Result]:
     """Those of the closing tables, or failing that the boxed ones."""
     results = [row for block in blocks if isinstance(block, d.Results) for row in block.rows]
     displays = [block for block in blocks if isinstance(block, d.Equations | d.Calculation)]
-    results = results or [d.Result((), step, block.proviso) for block in displays for step in boxed(block)]
+    boxes = (d.Result((), step, block.proviso) for block in displays for step in boxed(block))
+    # A solution's numbers, and the formulas that it quotes, may be about another model than the chapter's.
+    results = results or [x for x in boxes if x.step.rule != "formula" and not x.step.statement.right.is_number]
     return [row for row in results if _is_formula(row.step)]
 
 
