@@ -69,3 +69,8 @@ def test_only_the_first_line_is_wrong(model: str, lines: list[str]) -> None:
 def test_a_letter_may_be_an_index_in_one_place_and_the_load_in_another(between: str) -> None:
     load = [r"Put $a = \lambda/\mu$.", "# The mean", r"$$\sum_{n=0}^\infty n P_n = a e^a P_0$$"]
     assert wrong_lines("M/M/inf", r"$$\sum_{a=0}^3 a = 6$$", between, *load) == []
+
+
+def test_a_side_condition_that_cannot_be_read_may_still_hold() -> None:
+    assert wrong_lines("M/M/1/K", r"$$P_0 = \frac{1}{K+1} \qquad (\rho = 1) \mynote{x}$$") == []
+    assert wrong_lines("M/M/1/K", r"$$P_0 = \frac{1}{K+1}$$") == [1]

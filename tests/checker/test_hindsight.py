@@ -36,3 +36,14 @@ def test_a_long_decimal_is_held_to_its_arithmetic() -> None:
     assert verdicts("2671642/16140225 ≈ 0.165527", None) == ["rounded"]
     assert verdicts("2671642/16140225 ≈ 0.166527", None) == ["wrong"]
     assert verdicts("(1 - 0.8^6)/(1 - 0.8) ≈ 3.690", None) == ["rounded"]
+
+
+def test_long_decimals_that_are_put_in_for_letters_are_no_estimate() -> None:
+    values = "lambda = 2\nmu = 7\n"
+    assert verdicts(values + "Lq ≈ 0.28571^2/(1 - 0.28571)")[-1] == "rounded"
+    assert verdicts(values + "Lq ≈ 0.28571^2/(1 - 0.38571)")[-1] == "wrong"
+
+
+def test_a_formula_for_one_law_does_not_contradict_that_for_any() -> None:
+    general = "P(z) = (1 - z) (1 - rho) B(z)/(B(z) - z)"
+    assert verdicts(f"{general}\nP(z) = (1 - rho)/(1 - rho z)", None) == ["given", "given"]

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
+
 import sympy as sp
 
 from qsym.algebra.atoms import Quantity
 from qsym.checker import units
 from qsym.checker.asking import Asked, StateTransform
 from qsym.checker.glossary.meanings import headword, is_visit_ratio
-from qsym.checker.lines import CALCULUS, Line, bare, is_literal
-from qsym.checker.reading import as_text
+from qsym.checker.lines import CALCULUS, Line, bare, is_literal, names_in
+from qsym.checker.reading import Decimal, as_text
 from qsym.checker.ruling import intent
 from qsym.checker.ruling.cues import Surroundings
 from qsym.checker.ruling.hearing import FAR, Hearing, basis
@@ -138,7 +140,9 @@ def _lacks_range(premise: Line, line: Line) -> bool:
 def _about_wording(hearing: Hearing, outcome: Outcome) -> str:
     claim, line = hearing.claim, outcome.line
     is_absurd = outcome.is_numeric and 0 not in line.sides and relative_error(outcome) > FAR
-    if hearing.is_approximate and not is_absurd and not is_miscalculated(outcome):
+    is_put_in = outcome.is_numeric and not names_in(line.right) and not is_literal(line.right)
+    is_put_in &= any(x.figures > 4 for x in line.right.atoms(Decimal))  # such long decimals are no estimate
+    if hearing.is_approximate and not (is_absurd or is_put_in or is_miscalculated(outcome)):
         return "an approximation, whose quality is not judged"
     if outcome.is_partial:
         return "it holds for some values of the index only, and no range is stated"
@@ -159,7 +163,8 @@ def _about_wording(hearing: Hearing, outcome: Outcome) -> str:
 
 def _is_hedged(hearing: Hearing) -> bool:
     """A case that is stated as a formula has been tried; one that is put in words cannot be."""
-    if hearing.formula.in_table:
+    has_unread_condition = any(re.match(r"\(?\s*\w+\s*[=<>≠≤≥]", remark) for remark in hearing.claim.remarks)
+    if hearing.formula.in_table or has_unread_condition:
         return True
     is_stated = any(c.is_Relational and c.lhs != hearing.claim.left for c in hearing.words.conditions)
     return not is_stated and (hearing.words.supposes or Surroundings(" ".join(hearing.claim.remarks)).supposes)

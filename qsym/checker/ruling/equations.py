@@ -186,7 +186,9 @@ def _failure(hearing: Hearing, outcome: Outcome, whole: list[Outcome]) -> Ruling
 def _is_nearly_true(hearing: Hearing, outcome: Outcome) -> bool:
     """Whether a line that might be an equation to solve, or a premise, is one slip of the pen from an identity."""
     line = outcome.line
-    if outcome.kind != "fails" or size(line.sides) < SHORTEST_IDENTITY or outcome.letters & outcome.guessed:
+    if outcome.kind != "fails" or outcome.letters & outcome.guessed:
+        return False
+    if size(line.sides) < SHORTEST_IDENTITY and not (outcome.asks_model and line.subject is None):
         return False
     is_posed = hearing.words.poses or (hearing.words.is_solved and not outcome.asks_model)
     may_be_identity = hearing.claim.link or outcome.asks_model or (line.subject is None and not is_posed)

@@ -52,7 +52,8 @@ def is_asserted(outcome: Outcome, words: Surroundings, *, is_link: bool) -> bool
     """Whether a failing equation claims to hold for all values of the letters that were chosen freely."""
     line = outcome.line
     has_probability = any(isinstance(name, Quantity) and name.name in PROBABILITIES for name in line.names)
-    if outcome.letters & outcome.guessed and not has_probability:
+    guessed = outcome.letters & outcome.guessed
+    if guessed and (not has_probability or any("(" in name for name in guessed)):
         return False  # other guesses might have made it hold; only the rates beside probabilities are truly free
     if outcome.is_numeric or (_is_always_off(outcome) and line.subject not in names_in(line.other)):
         return True

@@ -49,7 +49,7 @@ def _law(page: Page) -> tuple[Step, Step]:
     page.say("so the probabilities are geometric,")
     powers = Statement(of_count(n), sp.Pow(rate / mu, n, evaluate=False) * of_count(0), (STATES,))
     page.show(law := page.deduce(powers, "induction", by=[cut]))
-    page.say("and they add up to one only if")
+    page.say("and since they add up to one,")
     whole = page.given(Statement(sp.Sum(of_count(n), STATES), sp.S.One), "normalisation")
     page.show(empty := page.deduce(Statement(of_count(0), 1 - rate / mu), "geometric series", by=[whole, law]))
     page.say(
