@@ -5,7 +5,7 @@
 A slip goes into any row of a displayed formula that states a relation: definitions, facts of the model and steps alike.
 Left alone are matrices, side conditions, remarks and the o(dt) of a row, and all formulas in running text and tables.
 A change that leaves the value of each side as it was is no slip, and another is drawn.
-One that only the model makes harmless is printed with every other that is not named, to be read.
+So is one that the model makes harmless; as only the checker says so, it is printed with the misses, to be read.
 """
 
 from __future__ import annotations
@@ -122,10 +122,14 @@ def _counts(subscript: re.Match[str], row: str) -> bool:
 
 
 def trials(pages: Sequence[Page], count: int, seed: int) -> Iterator[Trial]:
-    """Page by page, so that what the checker has worked out for a page serves all its trials."""
-    slips = itertools.islice(_slips(pages, random.Random(seed)), count)
-    for page, line, row in sorted(slips, key=lambda slip: pages.index(slip[0])):
-        yield Trial(page, line, row.strip(), page.checked(page.with_row(line, row)))
+    """A change after which the line still holds is no slip, so another is drawn in its place."""
+    slips = _slips(pages, random.Random(seed))
+    while count:
+        # Page by page, so that what the checker has worked out for a page serves all its trials.
+        for page, line, row in sorted(itertools.islice(slips, count), key=lambda slip: pages.index(slip[0])):
+            trial = Trial(page, line, row.strip(), page.checked(page.with_row(line, row)))
+            count -= trial.fate != STILL_HOLDS
+            yield trial
 
 
 def _slips(pages: Sequence[Page], generator: random.Random) -> Iterator[tuple[Page, int, str]]:

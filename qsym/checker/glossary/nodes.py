@@ -72,7 +72,8 @@ def of_constant(name: sp.Expr, setting: Setting) -> Meanings:
 
 def _scaled(network: Network, value: Callable[[sp.Expr, str], sp.Expr], words: str) -> Meanings:
     """Visit ratios are fixed only up to a factor. Most authors give one node the ratio 1, or the demand 1."""
-    choices = [(sp.S.One, node.name) for node in network.nodes] + [(node.rate, node.name) for node in network.nodes]
+    lettered = (node for node in network.nodes if node.rate.free_symbols)  # any number could pass for a rate
+    choices = [(sp.S.One, node.name) for node in network.nodes] + [(node.rate, node.name) for node in lettered]
     return loose(Meaning(value(x, base), f"{words}, with the visit ratio {spell(x)} at {base}") for x, base in choices)
 
 

@@ -217,6 +217,9 @@ def _extra_number(x: sp.Basic) -> Changes:
 
 
 def _number(x: sp.Basic) -> Changes:
+    for place, term in enumerate(x.args if x.is_Add else ()):
+        if algebraic(term) == -1:
+            yield added([*x.args[:place], *x.args[place + 1 :]]), f"a term too many: the -1 in {as_text(x)}"
     for place, part in enumerate(x.args if x.is_Add or x.is_Mul else x.args[:1] if x.is_Pow else ()):
         for other in (part - 1, part + 1) if part.is_Integer and part > 0 else ():
             if other or x.is_Add:

@@ -70,7 +70,7 @@ class Transforms(MeanValues):
         during = self._arrivals_during_a_service()
         board.say("The generating function that we seek is")
         board.show(definition := board.given(Statement(whole, sp.Sum(of_count(n) * z**n, (n, 0, sp.oo))), "definition"))
-        board.say("Taking one customer away, if there is one, lowers each power but the first:")
+        board.say("Taking one customer away from a busy system lowers each power but the first:")
         fewer = Statistic("E", z ** sp.Max(n - 1, 0))
         working = by_definition(self.board, fewer, EMPTY + sp.Sum(of_count(n) * z ** (n - 1), (n, 1, sp.oo)))
         working.then(EMPTY + (whole - EMPTY) / z, "shift of index", by(definition), [definition])

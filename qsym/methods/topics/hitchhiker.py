@@ -94,10 +94,10 @@ def _exponential(page: Page, wait: Step) -> None:
 
 def _timetables(page: Page, wait: Step) -> None:
     page.section("Gaps by a timetable")
-    page.say("Formula {} needs no density. If a bus comes every {} minutes exactly, then", wait, MINUTES)
+    page.say("Formula {} needs no density. With a bus every {} minutes exactly,", wait, MINUTES)
     _with_gaps(page, wait, (MINUTES,))
     page.say(
-        "which is the least that any law with this mean can give. If the gaps are {} or {} minutes, equally often,",
+        "which is the least that any law with this mean can give. With gaps of {} or {} minutes, equally often,",
         *BUNCHED,
     )
     longer = _with_gaps(page, wait, BUNCHED)
