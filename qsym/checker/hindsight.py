@@ -14,8 +14,9 @@ from functools import partial
 from qsym.algebra.atoms import Quantity
 from qsym.checker import evidence
 from qsym.checker.asking import Asked, Branch
+from qsym.checker.glossary.meanings import Meaning
 from qsym.checker.grounds import Grounds
-from qsym.checker.lines import Line
+from qsym.checker.lines import Line, names_in
 from qsym.checker.reading import Claim, Reading
 from qsym.checker.ruling.doubts import loosely_meant
 from qsym.checker.ruling.hearing import Hearing, Ruling, lines_of
@@ -113,10 +114,15 @@ def _witnesses(first: Session, suspect: _Suspect) -> set[Line]:
 
 
 def _is_about_results(hearing: Hearing, ruling: Ruling) -> bool:
-    """Whether the line names something to derive, as L is and E[S^2] is not."""
+    """Whether the line says what something to derive is. A step that has the same ones on both sides does not."""
     grounds = ruling.outcome.grounds if ruling.outcome else hearing.scope.grounds()
-    meanings = filter(None, map(grounds.meaning, hearing.lines[0].names))
-    asked = (each for meaning in meanings for each in meaning.value.atoms(Asked))
+    left, right = ({x for x in names_in(side) if _is_result(grounds.meaning(x))} for side in hearing.lines[0].sides)
+    return left != right if hearing.claim.link else bool(left | right)
+
+
+def _is_result(meaning: Meaning | None) -> bool:
+    """As L is, and E[S^2] is not."""
+    asked = meaning.value.atoms(Asked) if meaning else ()
     return any(not isinstance(each.query, ServiceMoment | ServiceVariance | Branch) for each in asked)
 
 

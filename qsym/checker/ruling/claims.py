@@ -46,11 +46,12 @@ def ruling_on(hearing: Hearing) -> Ruling:
 def _give_way_to_the_words(hearing: Hearing, line: Line) -> None:
     """After "let S be the sojourn time", E[S] is not the mean service time."""
     scope = hearing.scope
+    has_batches = bool(scope.glossary and scope.glossary.queue and scope.glossary.queue.batch)
     for name in line.names if scope.glossary else ():
-        letter = letter_of_time(name)
-        is_of_batch = bool(scope.other_times and scope.glossary and scope.glossary.queue and scope.glossary.queue.batch)
-        is_other = is_of_batch or letter in scope.other_times or (name == line.left and hearing.words.names_other_time)
-        if letter and is_other and headword(name) not in scope.told:
+        if not (letter := letter_of_time(name)) or (has_batches and letter == "X"):  # that is the size of a batch
+            continue
+        is_told = bool(scope.other_times) if has_batches else letter in scope.other_times
+        if (is_told or (name == line.left and hearing.words.names_other_time)) and headword(name) not in scope.told:
             scope.options[headword(name)] = [None]
 
 

@@ -41,7 +41,10 @@ _MOVING_ON = _words(r"consider|different|similarly|likewise|suppos\w+|assum\w+|c
 _QUALIFYING = re.compile(r"\W*(?:for|if|when|whenever|where|with|provided|in the case)\b|\W*$")
 _GOING_ON = re.compile(r"\W*(?!(?:and )?(?:so|hence|thus)\b)[a-z]")  # a consequence restricts nothing
 # After these words, the formula is meant to be true.
-_ASSERTING = _words(r"(?:suppose|assume) (?:that )?(?:it|this|the \w+) (?:holds|is true)|(?:has|is|to) the limit")
+_ASSERTING = _words(
+    r"(?:suppose|assume) (?:that )?(?:it|this|the \w+) (?:holds|is true)|"
+    r"(?:has|is|to) the limit|(?:would \w+|as) if"
+)
 _WHAT_IF = _words(r"doubl\w+|tripl\w+|halv\w+|twice|half as|times as|faster|slower|splitting|merging|pooling")
 _OTHER_TIMES = _words(r"sojourn|response|busy period|system time|in (?:the )?system|idle|vacation|batch|cycle|setup")
 _OTHER_START = re.compile(

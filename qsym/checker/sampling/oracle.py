@@ -17,7 +17,7 @@ from qsym.algebra.compiled import compiled, to_sympy
 from qsym.checker.asking import ArrivalsInService, Branch, Question, StateTransform, Variant
 from qsym.checker.sampling.analysis import series
 from qsym.checker.sampling.open_laws import with_some_law
-from qsym.checker.sampling.values import ZERO, NoValueError, Number, OutsideError, number, rational
+from qsym.checker.sampling.values import ONE, ZERO, NoValueError, Number, OutsideError, number, rational
 from qsym.errors import QsymError
 from qsym.models.chain import Chain, State
 from qsym.models.laws import Hyperexponential
@@ -164,7 +164,7 @@ class Instance:
         if not isinstance(branches := queue.service, Hyperexponential):
             return None
         if not 1 <= question.number <= len(branches.rates):
-            return ZERO if question.part == "chance" else None
+            return ZERO if question.part == "chance" else ONE  # a branch that is never taken may have any rate
         return number((branches.rates if question.part == "rate" else branches.probabilities)[question.number - 1])
 
     def _resolvent_at(self, s: sp.Expr) -> dict[State, Number]:

@@ -65,7 +65,7 @@ def _rounded_decimals(outcome: Outcome, data: Container[sp.Rational]) -> set[Dec
     for premise in outcome.support:
         is_datum = premise in outcome.grounds.settings and premise.subject is not None
         for x in premise.sides.atoms(Decimal):
-            is_long = x.figures > 2 or x.text.endswith(("33", "67"))
+            is_long = (x.figures > 2 and x.value.q not in (8, 16)) or x.text.endswith(("33", "67"))  # 0.125 is exact
             if not _is_round(x) and (is_long or (not is_datum and (x.figures > 1 or premise.is_value))):
                 inner.add(x)
     return results | inner

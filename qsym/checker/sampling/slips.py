@@ -40,7 +40,11 @@ def slight_slip(outcome: Outcome) -> Slip | None:
     """A slip of the pen. A line so near a true one was meant to be that one, and is no equation to solve."""
     line = outcome.line
     changes = (_sign, _index, _exponent, _number, _extra_number, _sibling(outcome))
-    candidates = _on_either_side(line, lambda side: itertools.chain(*(_anywhere(side, change) for change in changes)))
+
+    def changed(side: sp.Basic) -> Changes:
+        return itertools.chain(*(_anywhere(side, change) for change in changes), _zero(side))
+
+    candidates = _on_either_side(line, changed)
     return _first_that_mends(((x, words) for x, words in candidates if x.left != x.right), outcome, ())
 
 
@@ -93,7 +97,7 @@ def _candidates(outcome: Outcome) -> Iterator[tuple[Line, str]]:
     def changed(side: sp.Basic) -> Changes:
         small = (_anywhere(side, change) for change in (_moment, _sign, _index, _exponent, _plus, _extra_factor))
         lost = _factors(side, letters), _anywhere(side, lambda x: _inner_factors(x, letters))
-        return itertools.chain(*small, *lost, _anywhere(side, _number), _anywhere(side, _sibling(outcome)))
+        return itertools.chain(*small, *lost, _anywhere(side, _number), _anywhere(side, _sibling(outcome)), _zero(side))
 
     yield from _on_either_side(line, changed)
 
@@ -208,6 +212,11 @@ def _extra_factor(x: sp.Basic) -> Changes:
     for place, factor in enumerate(x.args if x.is_Mul else ()):
         if not factor.is_Mul:
             yield multiplied([*x.args[:place], *x.args[place + 1 :]]), f"a factor too many: {as_text(factor)}"
+
+
+def _zero(side: sp.Basic) -> Changes:
+    if side == 1:
+        yield sp.S.Zero, _instead("a number off by one", sp.S.Zero, side)
 
 
 def _extra_number(x: sp.Basic) -> Changes:
